@@ -1,0 +1,94 @@
+"""Look a problem up, and bind it to a size and a back end."""
+
+import operator
+from collections.abc import Callable
+from functools import cached_property
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from scalcg.extras import require
+from scalcg.names import lookup
+
+# Importing a family enters its problems in DEFINITIONS.
+from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
+from scalcg.problems.definition import DEFINITIONS
+from scalcg.problems.problem import Problem, Vector, real_array
+
+_NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not None}
+
+ANDREI70: tuple[str, ...] = tuple(_NUMBERED[number] for number in range(1, 71))
+"""The keys of the 70 problems, in order."""
+
+_SMALLEST_COMPILED = 1000  # Below this, loading Numba usually costs more than it saves.
+_FLOAT64 = np.dtype(np.float64)
+
+
+def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
+    """Return the problem `key` in `n` variables.
+
+    `backend` is "numpy", "numba", or "auto": Numba if it is installed and n >= 1000. Nothing is
+    compiled before the first call of `fun_and_grad`.
+    """
+    definition = lookup("problem", key, DEFINITIONS)
+    if isinstance(n, bool) or not isinstance(n, int | np.integer):
+        raise TypeError(f"n must be an integer, got {n!r}")
+    n = operator.index(n)
+    if n < definition.smallest_size():
+        raise ValueError(f"{key} needs n >= {definition.smallest_size()}, got n = {n}")
+    return Problem(
+        key,
+        definition.start(n),
+        Objective(key, n, _wants_numba(backend, n)).fun_and_grad,
+        name=definition.name,
+        cute=definition.cute,
+        minimum=definition.least_value(n),
+        formula=definition.formula,
+    )
+
+
+def _wants_numba(backend: str, n: int) -> bool:
+    wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
+    if wanted is None:
+        return n >= _SMALLEST_COMPILED and find_spec("numba") is not None
+    if wanted:
+        require("numba", "fast")
+    return wanted
+
+
+class Objective:
+    """Guards a problem's evaluator, which trusts its arguments and checks no bounds."""
+
+    def __init__(self, key: str, n: int, compiled: bool) -> None:
+        self.key = key
+        self.n = n
+        self.compiled = compiled
+        self.constants = DEFINITIONS[key].constants
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Objective, (self.key, self.n, self.compiled)  # A worker loads its own kernel.
+
+    @cached_property
+    def evaluate(self) -> Callable[..., float]:
+        if self.compiled:
+            from scalcg.problems.kernels import kernel
+
+            return kernel(DEFINITIONS[self.key])
+
+        evaluator = DEFINITIONS[self.key].evaluator()
+
+        def quietly(*arguments: Any) -> float:
+            with np.errstate(all="ignore"):
+                return float(evaluator(*arguments))
+
+        return quietly
+
+    def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
+        """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""
+        if not (type(x) is np.ndarray and x.dtype is _FLOAT64 and x.flags.c_contiguous):
+            x = real_array(x, "x")
+        if x.shape != (self.n,):
+            raise ValueError(f"{self.key} takes x of shape ({self.n},), got shape {x.shape}")
+        g = np.empty(self.n)
+        return self.evaluate(x, g, *self.constants), g
