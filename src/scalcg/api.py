@@ -1,0 +1,131 @@
+"""The public entry point, `minimize`."""
+
+from collections.abc import Callable
+from math import inf
+from time import perf_counter
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from scalcg import kernels, observers
+from scalcg import settings as options
+from scalcg.arrays import as_point
+from scalcg.conclusion import conclude
+from scalcg.driver import Run
+from scalcg.history import History
+from scalcg.methods import Method
+from scalcg.objective import DifferencedObjective, Jac, wrap
+from scalcg.presets import Preset
+from scalcg.restarts import Restart
+from scalcg.result import Result
+from scalcg.scaling import Scaling
+from scalcg.status import Stop
+from scalcg.step import Rule
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    jac: Jac = None,
+    method: str | Rule | Method = "scalcg",
+    *,
+    scaling: str | Scaling = "spectral",
+    restart: str | Restart = "powell",
+    preset: str | Preset = "robust",
+    gtol: float = 1e-6,
+    ftol: float | None = None,
+    maxiter: float | None = None,
+    maxfev: float | None = None,
+    maxtime: float | None = None,
+    sigma1: float = 1e-4,
+    sigma2: float = 0.9,
+    callback: Callable[..., Any] | None = None,
+    backend: str = "auto",
+    disp: bool = False,
+    history: bool = False,
+) -> Result:
+    """Minimise a smooth function of many variables by a scaled conjugate gradient method.
+
+    Args:
+        fun: `fun(x, *args)`, which returns f, or (f, g) if `jac` is True. It may keep or
+            overwrite x, and may reuse the array in which it returns g.
+        x0: The starting point, of any shape. `fun` sees float64 arrays of that shape.
+        args: Further arguments for `fun` and `jac`.
+        jac: True if `fun` returns the gradient too, or a function `jac(x, *args)`, or None for
+            central differences, which take 2n more calls of `fun` at each point.
+        method: "scalcg", "scg", "sprp", "sfr" or "conmin", or your own rule or `Method`.
+        scaling: "spectral" (5) or "anticipative" (36). CONMIN has its own, and ignores this.
+        restart: "powell" (24), "angle" (25), "both" or "none".
+        preset: "robust", or "paper" for the line search, stop and cap of the paper's experiment.
+        gtol: The run succeeds when max|g| <= gtol.
+        ftol: The run stops, without success, when a step's first-order change in f is at most
+            ftol |f|. By default off, and 1e-20 under "paper".
+        maxiter: The most iterations. By default only `maxfev` limits them.
+        maxfev: The most calls of `fun`. By default enough for f and g at 20,000 + 100 n points,
+            and at 100,000 under "paper".
+        maxtime: The seconds after which no further call of `fun` is started.
+        sigma1, sigma2: The constants of the Wolfe conditions (21) and (22).
+        callback: Called after each iteration as `callback(x)`, or with an `Iterate` if its one
+            parameter is named `intermediate_result`. It may raise StopIteration to end the run.
+        backend: "numpy", "numba", or "auto" for Numba when it is installed and n >= 1000.
+        disp: Print a line for each iteration.
+        history: Keep a few scalars for each iteration in `result.history`.
+
+    Returns:
+        A `Result`. Under the default preset a failed run returns the best point that it saw.
+    """
+    began = perf_counter()
+    start = as_point(x0, "x0")
+    shape, n = start.shape, start.size
+    objective = wrap(fun, jac, args, shape)
+    chosen = options.as_method(method)
+    preset = options.as_preset(preset, chosen)
+    gtol = options.non_negative("gtol", gtol)
+    settings = options.Settings(
+        chosen,
+        options.as_scaling(scaling),
+        options.as_restart(restart),
+        preset,
+        # With differences, half of the tolerance is left for their error.
+        gtol / 2 if isinstance(objective, DifferencedObjective) else gtol,
+        preset.ftol if ftol is None else options.non_negative("ftol", ftol),
+        inf if maxiter is None else options.count("maxiter", maxiter, least=0),
+        *options.wolfe_constants(sigma1, sigma2),
+    )
+    if maxfev is None:
+        maxfev = (preset.base_points + preset.points_per_variable * n) * objective.calls_per_point
+    objective.maxfev = options.count("maxfev", maxfev, least=1)
+    if maxtime is not None:
+        objective.deadline = began + options.non_negative("maxtime", maxtime)
+
+    record = History() if history else None
+    watching = [] if record is None else [observers.recording(record)]
+    if disp:
+        watching.append(observers.log)
+    if callback is not None:
+        watching.append(observers.calling(callback, shape))
+
+    vectors = kernels.choose(backend, n)(start.ravel(), chosen.keeps_pair)
+    del start  # It may be a converted copy of x0.
+    run = Run(objective, vectors, settings)
+    try:
+        stop = Stop(run.iterate(observers.together(watching)))
+    except Stop as raised:
+        stop = Stop(raised.status, raised.message)  # Without the traceback, which holds the run.
+    x, f, g, stop = conclude(run, stop, gtol)
+    if disp:
+        print(stop.message)
+    return Result(
+        x=x.reshape(shape),
+        fun=f,
+        jac=g.reshape(shape),
+        nit=run.iterations,
+        nfev=objective.nfev,
+        njev=objective.njev,
+        status=stop.status,
+        message=stop.message,
+        restarts=run.restarts,
+        negative_gammas=run.steering.negative_gammas,
+        history=record,
+    )

@@ -1,0 +1,100 @@
+"""Test a gradient against finite differences, component by component."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalcg import differences
+from scalcg.arrays import as_point
+from scalcg.kernels import Vector
+from scalcg.objective import Jac, wrap
+from scalcg.settings import count, non_negative
+
+SAFETY = 10  # The error of the differences is only an estimate.
+LISTED = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GradientCheck:
+    """The outcome of `check_gradient`, which is true if no component looks wrong.
+
+    Attributes:
+        components: The indices that were tested, into the flattened x.
+        given, differenced: The two derivatives at each of those.
+        wrong: The indices at which they disagree by more than the differences can explain.
+    """
+
+    components: list[int]
+    given: Vector
+    differenced: Vector
+    wrong: list[int]
+
+    def __bool__(self) -> bool:
+        return not self.wrong
+
+    def __repr__(self) -> str:
+        if self:
+            return f"The gradient agrees with differences in all {len(self.components)} tested."
+        lines = [f"The gradient looks wrong in {len(self.wrong)} of {len(self.components)} tested:"]
+        for i in self.wrong[:LISTED]:
+            k = self.components.index(i)
+            lines.append(
+                f"  g[{i}] is {self.given[k]:.8g}; differences give {self.differenced[k]:.8g}"
+            )
+        if len(self.wrong) > LISTED:
+            lines.append(f"  and {len(self.wrong) - LISTED} more, listed in .wrong")
+        return "\n".join(lines)
+
+
+def check_gradient(
+    fun: Callable[..., Any],
+    x: ArrayLike,
+    args: Any = (),
+    jac: Jac = True,
+    *,
+    rtol: float = 1e-6,
+    max_components: float = 1000,
+) -> GradientCheck:
+    """Say which components of a gradient disagree with central differences of f at x.
+
+    Choose an x away from the solution and from special values, where a wrong term can vanish.
+
+    Args:
+        fun, args, jac: As for `minimize`, but the gradient must be given.
+        rtol: The relative disagreement allowed, on top of the estimated error of the differences.
+        max_components: Each costs four evaluations. If x has more, a fixed sample is tested,
+            which includes both ends.
+    """
+    if not jac:
+        raise ValueError("jac must be True or a callable: there is no gradient to check")
+    rtol = non_negative("rtol", rtol)
+    point = as_point(x, "x")
+    objective = wrap(fun, jac, args, point.shape)
+    point = point.ravel()
+    components = _sample(point.size, count("max_components", max_components, least=2))
+    f, g = objective.evaluate(point.copy())
+    given = g[components]
+    if not isfinite(f):
+        raise ValueError(f"f is {f} at x; check the gradient at a point where f is finite")
+
+    def value(moved: Vector) -> float:
+        return objective.evaluate(moved)[0]
+
+    steps = differences.spacing(point[components])
+    fine = differences.derivatives(value, point, f, components, steps)
+    coarse = differences.derivatives(value, point, f, components, 2 * steps)
+    allowed = rtol * np.abs(fine) + SAFETY * differences.error_estimate(f, steps, fine, coarse)
+    wrong = np.compress(~(np.abs(given - fine) <= allowed), components)
+    return GradientCheck(components, given, fine, wrong.tolist())
+
+
+def _sample(n: int, most: float) -> list[int]:
+    if n <= most:
+        return list(range(n))
+    # Not evenly spaced, which could miss every other component of a periodic problem.
+    inner = 1 + np.random.default_rng(0).choice(n - 2, int(most) - 2, replace=False)
+    return [0, *sorted(inner.tolist()), n - 1]

@@ -1,0 +1,56 @@
+"""`minimize` in the form that `scipy.optimize.minimize` takes as its `method`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from scalcg.api import minimize
+from scalcg.extras import require
+from scalcg.observers import wants_result
+from scalcg.result import Iterate
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: Any = (),
+    jac: Callable[..., Any] | None = None,
+    hess: Any = None,
+    hessp: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., Any] | None = None,
+    tol: float | None = None,
+    **options: Any,
+) -> Any:
+    """Use as `scipy.optimize.minimize(f, x0, jac=g, method=scalcg.scipy_method)`.
+
+    `options` are the keywords of `scalcg.minimize`, and `tol` stands in for a missing `gtol`.
+    Returns a `scipy.optimize.OptimizeResult`.
+    """
+    optimize = require("scipy.optimize", "peers")
+    if bounds is not None:
+        raise ValueError("scalcg cannot handle bounds; use method='L-BFGS-B' for them")
+    if constraints:
+        raise ValueError("scalcg cannot handle constraints; use method='SLSQP' for them")
+    if hess is not None or hessp is not None:
+        warnings.warn("scalcg does not use hess or hessp", RuntimeWarning, stacklevel=3)
+    known = inspect.signature(minimize).parameters
+    if unknown := sorted(options.keys() - known.keys()):
+        message = f"Unknown solver options: {', '.join(unknown)}"
+        warnings.warn(message, optimize.OptimizeWarning, stacklevel=3)
+    options = {
+        name: value for name, value in options.items() if name in known and value is not None
+    }
+    if tol is not None:
+        options.setdefault("gtol", tol)
+
+    def relay(intermediate_result: Iterate) -> None:
+        assert callback is not None
+        callback(intermediate_result=optimize.OptimizeResult(vars(intermediate_result)))
+
+    observer = relay if callback is not None and wants_result(callback) else callback
+    result = minimize(fun, x0, args, jac, callback=observer, **options)
+    fields = {name: value for name, value in vars(result).items() if value is not None}
+    return optimize.OptimizeResult(fields, success=result.success, status=int(result.status))
