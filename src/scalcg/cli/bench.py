@@ -1,0 +1,71 @@
+"""Run methods and peers on many problems, and save a row for each run.
+
+After an interruption the same command resumes. The exit code is 1 if any run raised an error.
+
+examples:
+  scalcg bench scalcg scg cg-descent --sizes 1000 4000
+  scalcg bench rule.py:hager_zhang scalcg --problems tridia mine.py:spring --out out/mine
+"""
+
+import argparse
+import sys
+from dataclasses import asdict
+
+from scalcg import benchmark, problems
+from scalcg.benchmark import tables
+from scalcg.benchmark.rows import ERROR
+from scalcg.benchmark.store import ROWS
+from scalcg.cli.options import add_run_options, count, print_json, run_options
+from scalcg.cli.solvers import SYNTAX, parse_solver
+
+_ALL = "all"
+_ERRORS_SHOWN = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "solvers",
+        nargs="*",
+        default=["scalcg"],
+        metavar="SOLVER",
+        help=f"{SYNTAX}; or a peer: {', '.join(benchmark.PEERS)} (default scalcg)",
+    )
+    add(
+        "--problems",
+        nargs="+",
+        default=[_ALL],
+        metavar="PROBLEM",
+        help=f"keys from `scalcg problems`, your own as file.py:name, or {_ALL} (the default)",
+    )
+    add("--sizes", nargs="+", type=count, default=[1000], metavar="N", help="(default 1000)")
+    add("--gtol", type=float, default=1e-6, help="solved means max|g| <= GTOL (default 1e-6)")
+    add("--maxfev", type=count, default=100_000, help="cap on evaluations (default 100000)")
+    add("--backend", default="auto", help="of the built-in problems: auto, numpy or numba")
+    add("--json", action="store_true", help="print the rows as JSON")
+    add_run_options(parser, out="out/bench")
+
+
+def run(args: argparse.Namespace) -> int:
+    grid = benchmark.Grid(
+        [parse_solver(text) for text in args.solvers],
+        [key for text in args.problems for key in (problems.ANDREI70 if text == _ALL else [text])],
+        args.sizes,
+        gtol=args.gtol,
+        maxfev=args.maxfev,
+        backend=args.backend,
+    )
+    rows = benchmark.run(grid, args.out, **run_options(args))
+    if args.json:
+        print_json([asdict(row) for row in rows])
+    else:
+        table = tables.comparison(benchmark.performance_profiles(benchmark.costs_of(rows)))
+        print(tables.as_text(table, tables.legend(table, "evaluations")), end="")
+        print(f"The rows are in {args.out / ROWS}; draw them with: scalcg profile {args.out}")
+
+    errors = [row for row in rows if row.status == ERROR]
+    if errors:
+        print(f"{len(errors)} of {len(rows)} runs raised an error:", file=sys.stderr)
+    for row in errors[:_ERRORS_SHOWN]:
+        print(f"  {row.solver} on {row.problem}, n = {row.n}: {row.message}", file=sys.stderr)
+    return 1 if errors else 0

@@ -1,0 +1,101 @@
+"""Solve one problem and show its convergence.
+
+The exit code is 0 if the gradient test holds at the answer, and 1 if not.
+
+examples:
+  scalcg solve tridia -n 10000 --plot tridia.png
+  scalcg solve mine.py:spring --method rule.py:hager_zhang --json
+"""
+
+import argparse
+import sys
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+import scalcg
+from scalcg.benchmark import Family, save_figure, tables
+from scalcg.benchmark.plots import figure_format
+from scalcg.benchmark.scoring import explain
+from scalcg.cli.options import count, print_json
+from scalcg.cli.solvers import SYNTAX, parse_solver
+from scalcg.extras import require
+from scalcg.history import History
+
+_LINES_SHOWN = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a key from `scalcg problems`, or file.py:name")
+    add("-n", type=count, default=1000, help="the size, unless the problem has one (default 1000)")
+    add("--method", default="scalcg", help=f"{SYNTAX} (default scalcg)")
+    add("--gtol", type=float, default=1e-6, help="stop at max|g| <= GTOL (default 1e-6)")
+    add("--maxfev", type=count, help="cap on evaluations")
+    add("--plot", metavar="FILE", help="draw the convergence as .png, .svg or .pdf")
+    add("--json", action="store_true", help="print the result, x and the history as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    solver = parse_solver(args.method)
+    if solver.peer:
+        raise ValueError(f"{solver.peer} keeps no history; run it with scalcg bench")
+    solver.check()
+    family, *others = Family.parse(args.problem)
+    if others:
+        raise ValueError(f"{args.problem} holds {1 + len(others)} problems; use scalcg bench")
+    [n] = family.sizes([args.n])
+    if args.plot:
+        figure_format(args.plot)
+        require("matplotlib", "reproduce")
+
+    keywords = {"gtol": args.gtol, "maxfev": args.maxfev} | solver.keywords()
+    try:
+        problem = family.build(n)
+        result = scalcg.minimize(
+            problem.fun_and_grad, problem.x0, jac=True, history=True, **keywords
+        )
+    except Exception as error:
+        raise ValueError(explain(error).removeprefix("ValueError: ")) from error
+    assert result.history is not None
+
+    if args.json:
+        print_json({"solver": solver.name, "problem": family.name, "n": n} | _summary(result))
+    else:
+        print(f"{solver.name} on {family.name}, n = {n}\n")
+        print(tables.as_text(_convergence(result.history)))
+        print(result)
+        if problem.minimum is not None:
+            print(f"\nThe least value of f is {problem.minimum:.12g}.")
+    if args.plot:
+        save_figure(result.history.plot(), args.plot)
+        print(f"Wrote {args.plot}", file=sys.stderr)
+    return 0 if result.success else 1
+
+
+def _convergence(history: History) -> tables.Table:
+    shown = np.unique(np.linspace(0, len(history) - 1, _LINES_SHOWN).round().astype(int))
+    return [
+        {
+            "iteration": int(k),
+            "evaluations": history.nfev[k],
+            "f": f"{history.f[k]:.10e}",
+            "max|g|": f"{history.gnorm[k]:.2e}",
+        }
+        for k in shown
+    ]
+
+
+def _summary(result: scalcg.Result) -> dict[str, Any]:
+    return {
+        "solved": result.success,
+        "status": result.status.name.lower(),
+        "message": result.message,
+        "iterations": result.nit,
+        "evaluations": result.nfev,
+        "f": result.fun,
+        "gnorm": float(np.abs(result.jac).max()),
+        "x": result.x.tolist(),
+        "history": result.history and asdict(result.history),
+    }
