@@ -1,0 +1,78 @@
+"""From vectors to the `Step` that a rule reads, and from its `Direction` back to a vector.
+
+The entries may be of any number type: `Fraction`, `mpmath.mpf`, `float`. Plain `int` entries
+turn into floats at a rule's first division, so exact work needs `Fraction`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalcg.step import Direction, Step
+
+Number = Any
+Array = NDArray[Any]
+Entries = Sequence[Number] | Array
+
+
+def array(entries: Entries) -> Array:
+    """A NumPy array whose arithmetic, `@` included, is that of the entries' own type."""
+    return np.array(entries, dtype=object)
+
+
+def make_step(
+    g: Entries,
+    s: Entries,
+    y: Entries,
+    *,
+    pair: tuple[Entries, Entries] | None = None,
+    alpha: Number = 1,
+    theta_old: Number = 1,
+    f_old: Number = 0,
+    f: Number | None = None,
+) -> Step:
+    """The step s = alpha d that changed the gradient by y, to g. `pair` is s_r, y_r.
+
+    Unless it is given, f is the value that a quadratic with these gradients would take.
+    """
+    g, s, y = array(g), array(s), array(y)
+    g_old = g - y
+    step = Step(
+        gg=g @ g,
+        gs=g @ s,
+        gy=g @ y,
+        ss=s @ s,
+        ys=y @ s,
+        yy=y @ y,
+        alpha=alpha,
+        dd=s @ s / (alpha * alpha),
+        f=f_old + (g_old + g) @ s / 2 if f is None else f,
+        f_old=f_old,
+        gg_old=g_old @ g_old,
+        gd_old=g_old @ s / alpha,
+        theta_old=theta_old,
+    )
+    if pair is not None:
+        s_r, y_r = map(array, pair)
+        step.g_sr, step.y_sr, step.yr_sr = g @ s_r, y @ s_r, y_r @ s_r
+        step.g_yr, step.y_yr, step.yr_yr = g @ y_r, y @ y_r, y_r @ y_r
+    return step
+
+
+def as_vector(
+    direction: Direction,
+    g: Entries,
+    s: Entries,
+    y: Entries,
+    *,
+    pair: tuple[Entries, Entries] | None = None,
+) -> Array:
+    """The vector that `direction` stands for."""
+    d = array(g) * direction.g + array(s) * direction.s + array(y) * direction.y
+    if pair is not None:
+        return d + array(pair[0]) * direction.sr + array(pair[1]) * direction.yr
+    if direction.sr or direction.yr:
+        raise ValueError("the direction uses s_r or y_r, but there is no restart pair")
+    return d
