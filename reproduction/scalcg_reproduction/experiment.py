@@ -1,0 +1,36 @@
+"""The paper's experiment: nine configurations on 70 functions at ten sizes."""
+
+from collections.abc import Sequence
+
+from scalcg.benchmark import Grid, Solver
+from scalcg.problems import ANDREI70
+from scalcg_reproduction.published import SIZES
+
+EVALUATION_CAP = 100_000  # The paper states none.
+
+
+def _paper(name: str, method: str, scaling: str, restart: str = "powell") -> Solver:
+    return Solver(
+        name, {"method": method, "scaling": scaling, "restart": restart, "preset": "paper"}
+    )
+
+
+CONFIGURATIONS = {
+    solver.name: solver
+    for solver in (
+        _paper("scalcg-anticipative", "scalcg", "anticipative"),
+        _paper("scalcg-spectral", "scalcg", "spectral"),
+        _paper("scg-anticipative", "scg", "anticipative"),
+        _paper("scg-spectral", "scg", "spectral"),
+        _paper("scg-anticipative-angle", "scg", "anticipative", "angle"),
+        _paper("scg-spectral-angle", "scg", "spectral", "angle"),
+        _paper("sprp", "sprp", "anticipative"),
+        _paper("sfr", "sfr", "anticipative"),
+        Solver("conmin", {"method": "conmin", "restart": "powell", "preset": "paper"}),
+    )
+}
+
+
+def grid(sizes: Sequence[int] = SIZES, problems: Sequence[str] = ANDREI70) -> Grid:
+    """The whole experiment, or the part of it at some sizes or on some functions."""
+    return Grid(list(CONFIGURATIONS.values()), problems, sizes, maxfev=EVALUATION_CAP)
