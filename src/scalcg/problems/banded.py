@@ -185,7 +185,7 @@ def dixon_term(i: Real, a: Real, b: Real) -> Jet:
     minimum=0,
     smallest=2,
 )
-def dixon3dq(x: Vector, g: Vector, left: float) -> Real:
+def dixon3dq(left: float, x: Vector, g: Vector) -> Real:
     f = chain(dixon_term, x, g)
     g[0] += 2 * (x[0] - left)
     g[-1] += 2 * (x[-1] - 1)

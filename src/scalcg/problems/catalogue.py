@@ -1,20 +1,20 @@
 """Look a problem up, and bind it to a size and a back end."""
 
-import operator
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
+from scalcg.arrays import real_array
 from scalcg.extras import require
 from scalcg.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
 from scalcg.problems.definition import DEFINITIONS
-from scalcg.problems.problem import Problem, Vector, real_array
+from scalcg.problems.problem import Problem, Vector
 
 _NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not None}
 
@@ -34,7 +34,7 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     definition = lookup("problem", key, DEFINITIONS)
     if isinstance(n, bool) or not isinstance(n, int | np.integer):
         raise TypeError(f"n must be an integer, got {n!r}")
-    n = operator.index(n)
+    n = int(n)
     if n < definition.smallest_size():
         raise ValueError(f"{key} needs n >= {definition.smallest_size()}, got n = {n}")
     return Problem(
@@ -57,6 +57,11 @@ def _wants_numba(backend: str, n: int) -> bool:
     return wanted
 
 
+def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
+    with np.errstate(all="ignore"):
+        return float(function(*arguments))
+
+
 class Objective:
     """Guards a problem's evaluator, which trusts its arguments and checks no bounds."""
 
@@ -64,31 +69,26 @@ class Objective:
         self.key = key
         self.n = n
         self.compiled = compiled
-        self.constants = DEFINITIONS[key].constants
+        self.shape = (n,)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Objective, (self.key, self.n, self.compiled)  # A worker loads its own kernel.
 
     @cached_property
-    def evaluate(self) -> Callable[..., float]:
+    def evaluate(self) -> Callable[[Vector, Vector], float]:
+        """The function `(x, g) -> f`, which is compiled or loaded when first asked for."""
+        definition = DEFINITIONS[self.key]
         if self.compiled:
             from scalcg.problems.kernels import kernel
 
-            return kernel(DEFINITIONS[self.key])
-
-        evaluator = DEFINITIONS[self.key].evaluator()
-
-        def quietly(*arguments: Any) -> float:
-            with np.errstate(all="ignore"):
-                return float(evaluator(*arguments))
-
-        return quietly
+            return partial(kernel(definition), *definition.constants)
+        return partial(_quietly, definition.evaluator(), *definition.constants)
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""
         if not (type(x) is np.ndarray and x.dtype is _FLOAT64 and x.flags.c_contiguous):
-            x = real_array(x, "x")
-        if x.shape != (self.n,):
-            raise ValueError(f"{self.key} takes x of shape ({self.n},), got shape {x.shape}")
+            x = real_array(x, "x").copy()  # A copy is contiguous.
+        if x.shape != self.shape:
+            raise ValueError(f"{self.key} takes x of shape {self.shape}, got shape {x.shape}")
         g = np.empty(self.n)
-        return self.evaluate(x, g, *self.constants), g
+        return self.evaluate(x, g), g

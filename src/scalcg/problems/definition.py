@@ -1,13 +1,15 @@
 """How a family module states a problem, for every size and both back ends at once."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import WIDTHS, indices
+from scalcg.problems.scaffolds import WIDTHS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,7 +19,7 @@ class Definition:
     """A problem of any size.
 
     With `over`, f is that scaffold's sum of the term `function`. Without, it is
-    `function(x, g, *constants)`, which returns f and writes every entry of the gradient g.
+    `function(*constants, x, g)`, which returns f and writes every entry of the gradient g.
     """
 
     key: str
@@ -41,16 +43,18 @@ class Definition:
 
     def start(self, n: int) -> Vector:
         if callable(self.x0):
-            return self.x0(indices(n), n)
+            return self.x0(np.arange(1.0, n + 1), n)
         return np.tile(np.array(self.x0, dtype=np.float64), n // len(self.x0) + 1)[:n]
 
     def least_value(self, n: int) -> float | None:
         if self.minimum is None:
             return None
-        return float(self.minimum(indices(n), n) if callable(self.minimum) else self.minimum)
+        return float(
+            self.minimum(np.arange(1.0, n + 1), n) if callable(self.minimum) else self.minimum
+        )
 
     def evaluator(self) -> Callable[..., Any]:
-        """The function `(x, g, *constants) -> f`, which NumPy runs and Numba compiles."""
+        """The function `(*constants, x, g) -> f`, which NumPy runs and Numba compiles."""
         scaffold, term = self.over, self.function
         if scaffold is None:
             return self.function
@@ -73,3 +77,13 @@ def problem(
         return function
 
     return enter
+
+
+def source_digest() -> str:
+    """A fingerprint of the files that go into a compiled problem, as they now stand on disk."""
+    here = Path(__file__).parent
+    sources = [*sorted(here.glob("*.py")), *here.parent.glob("compiling.py")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
+
+
+DIGEST_AT_IMPORT = source_digest()

@@ -6,10 +6,11 @@ from scalcg.problems.scaffolds import Jet, Real, add_couples, fourth
 
 
 def weight(i: Real, n: float, power: float) -> Real:
-    """(i/n)^power for a power of 0, 1 or 2, without the cost of pow."""
+    """(i/n)^power for a power of 0, 1 or 2, without the cost of pow or a division a term."""
     if power == 0:
         return 1.0
-    return i / n if power == 1 else (i / n) ** 2
+    ratio = i * (1 / n)
+    return ratio if power == 1 else ratio**2
 
 
 def product_term(i: Real, a: Real, b: Real, factor: float, n: float, power: float) -> Jet:
@@ -27,7 +28,7 @@ def gamma_term(i: Real, a: Real, b: Real, gamma: float) -> Jet:
     return gamma * a**2 * b4, 2 * gamma * a * b4, 4 * gamma * a**2 * b**2 * b
 
 
-def dixmaan(x: Vector, g: Vector, beta: float, gamma: float, p: float, q: float) -> Real:
+def dixmaan(beta: float, gamma: float, p: float, q: float, x: Vector, g: Vector) -> Real:
     n = x.size
     m = n // 3  # CUTE has n = 3m. Otherwise the last variables enter only the first two sums.
     g[:] = 0.0

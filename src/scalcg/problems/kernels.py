@@ -1,18 +1,19 @@
 """Compile a problem, or load it from Numba's disk cache. Loads Numba."""
 
-import hashlib
 import inspect
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
-from scalcg import compiling
 from scalcg.compiling import compiled, numba
 from scalcg.problems import loops, scaffolds
-from scalcg.problems.definition import DEFINITIONS, Definition
+from scalcg.problems.definition import DEFINITIONS, DIGEST_AT_IMPORT, Definition, source_digest
+
+# The families were read at import and the loops only now. Both moments count, or an edit between
+# them would leave old code in the cache under the name of the new.
+_VERSION = DIGEST_AT_IMPORT + source_digest()
 
 _KERNELS: dict[Callable[..., Any], Callable[..., float]] = {}
 
@@ -31,16 +32,16 @@ def _compile(definition: Definition) -> Callable[..., float]:
     # Numba names its cache files after __qualname__, and notices an edit only in the outermost
     # function's file. This name keeps workers that compile different problems out of each other's
     # files, and retires the cache when a term, a loop or a compiler flag changes.
-    copy.__qualname__ = f"{definition.function.__name__}_{_source_digest()}"
+    copy.__qualname__ = f"{definition.function.__name__}_{_VERSION}"
 
     # One signature serves writable and read-only x alike, so each cache index has a single entry.
     real = numba.float64
     x, g = numba.types.Array(real, 1, "C", readonly=True), real[::1]
     dispatcher: Any = compiled(copy)
     if not numba.config.DISABLE_JIT:
-        dispatcher.compile((x, g, *(real for _ in definition.constants)))
+        dispatcher.compile((*(real for _ in definition.constants), x, g))
         dispatcher.disable_compile()
-    return dispatcher  # type: ignore[no-any-return]
+    return cast(Callable[..., float], dispatcher)
 
 
 @cache
@@ -55,9 +56,3 @@ def _admit_functions() -> None:
     ]
     for function in (scaffolds.cube, scaffolds.fourth, *functions):
         numba.extending.register_jitable(**loops.OPTIONS)(function)
-
-
-@cache
-def _source_digest() -> str:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(compiling.__file__)]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

@@ -1,11 +1,14 @@
 """The compiled twin of each scaffold: a loop that calls the term on scalars. Loads Numba.
 
-Each loop writes an entry of g once and never reads back what an earlier turn stored, so LLVM can
-vectorise it. Only the sums made with `add` may be reordered.
+No turn of a loop reads what an earlier turn stored, so LLVM can vectorise them all but the two of
+`running`. Only the sums made with `add` may be reordered.
+
+The index i is counted in floating point, which is exact: before AVX-512 there is no vector
+instruction that turns a 64-bit integer into a float.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from scalcg.compiling import add, numba
 from scalcg.problems import scaffolds
@@ -20,9 +23,8 @@ OPTIONS = {"error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
 
 def chosen_by_type(function: Function) -> Callable[[Function], Function]:
     """In compiled code, replace `function` by what the decorated one returns for the types."""
-    decorator: Callable[[Function], Function]
     decorator = numba.extending.overload(function, jit_options=OPTIONS, strict=False)
-    return decorator
+    return cast(Callable[[Function], Function], decorator)
 
 
 def twin_of(scaffold: Function) -> Callable[[Function], Function]:
@@ -99,11 +101,12 @@ def band(width: int) -> Function:
         first_hub, has_hubs = 1 + width, bool(hubs)
 
         def loop(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
-            sums = no_sums
+            i, sums = 0.0, no_sums
             pending = no_slopes  # What the terms so far give to g[k], g[k + 1], ...
             count = x.size - width + 1
             for k in range(count):
-                jet = term(k + 1.0, *entries(x, k, no_slopes), *hubs)
+                i = add(i, 1.0)
+                jet = term(i, *entries(x, k, no_slopes), *hubs)
                 sums = add_each(sums, (jet[0], *jet[first_hub:]))
                 pending = plus((*pending[1:], -0.0), jet[1:first_hub])  # Adding -0.0 is free.
                 g[k] = pending[0]
@@ -138,26 +141,32 @@ def running(term: Term, x: Vector, g: Vector) -> float:
 
 @twin_of(scaffolds.total)
 def total(term: Term, x: Vector) -> float:
-    f = 0.0
+    i = f = 0.0
     for k in range(x.size):
-        f = add(f, term(k + 1.0, x[k])[0])
+        i = add(i, 1.0)
+        f = add(f, term(i, x[k])[0])
     return f
 
 
 @twin_of(scaffolds.add_gradient)
 def add_gradient(term: Term, x: Vector, g: Vector, factor: float) -> None:
+    i = 0.0
     for k in range(x.size):
-        g[k] += factor * term(k + 1.0, x[k])[1]
+        i = add(i, 1.0)
+        g[k] += factor * term(i, x[k])[1]
 
 
 @twin_of(scaffolds.add_couples)
 def add_couples(term: Term, x: Vector, g: Vector, count: int, gap: int, *constants: float) -> float:
-    f = 0.0
+    i = f = 0.0
     far_x, far_g = x[gap:], g[gap:]
     for k in range(count):
-        value, da, _ = term(k + 1.0, x[k], far_x[k], *constants)
+        i = add(i, 1.0)
+        value, da, _ = term(i, x[k], far_x[k], *constants)
         f = add(f, value)
         g[k] += da
+    i = 0.0
     for k in range(count):  # A pass of its own, because far_g may overlap g.
-        far_g[k] += term(k + 1.0, x[k], far_x[k], *constants)[2]
+        i = add(i, 1.0)
+        far_g[k] += term(i, x[k], far_x[k], *constants)[2]
     return f

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-Vector = NDArray[np.float64]
+from scalcg.arrays import as_point
+from scalcg.kernels import Vector as Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +34,8 @@ class Problem:
             raise TypeError(f"key must be a string, not {type(self.key).__name__}")
         if not callable(self.fun_and_grad):
             raise TypeError(f"fun_and_grad of {self.key} must be callable, and return (f, g)")
-        x0 = real_array(self.x0, f"x0 of {self.key}").copy()
-        if x0.ndim != 1 or x0.size == 0:
-            raise ValueError(f"x0 of {self.key} must be a non-empty vector, got shape {x0.shape}")
-        if not np.isfinite(x0).all():
-            raise ValueError(f"x0 of {self.key} must be finite")
+        x0 = as_point(self.x0, "x0").copy()
+        if x0.ndim != 1:
+            raise ValueError(f"x0 of {self.key} must be a vector, got shape {x0.shape}")
         object.__setattr__(self, "x0", x0)
         object.__setattr__(self, "n", x0.size)
-
-
-def real_array(values: object, name: str) -> Vector:
-    """Convert to contiguous float64. NumPy alone would drop imaginary parts and parse strings."""
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    return np.asarray(array, dtype=np.float64, order="C")

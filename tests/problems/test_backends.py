@@ -1,0 +1,87 @@
+"""The compiled loops against NumPy, and the floating-point promises of both."""
+
+import re
+
+import numpy as np
+import pytest
+
+from scalcg import problems
+from tests.problems.common import BACKENDS, KEYS, assert_same, near_start, smallest_size
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def formula(key):
+    return problems.get(key).formula
+
+
+BLOCKS = [key for key in KEYS if formula(key).startswith(("pairs", "quads"))]
+CHAINS = [key for key in KEYS if "chain(" in formula(key) and not re.search(r"\bi\b", formula(key))]
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_backends_agree(key):
+    # Sizes that leave every remainder after a vector loop, and sizes too small to enter one.
+    for n in (*range(smallest_size(key), 40), 1000):
+        plain, compiled = (problems.get(key, n, backend) for backend in BACKENDS)
+        x = near_start(plain)
+        assert_same(compiled.fun_and_grad(x), plain.fun_and_grad(x), rtol=1e-11)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("key", KEYS)
+def test_an_evaluator_fills_g_and_touches_nothing_around_it(key, backend):
+    for n in (smallest_size(key), 37, 38, 39, 40):
+        problem = problems.get(key, n, backend)
+        x, g = np.full((2, n + 16), np.nan)  # A stray read of either would spread the NaN.
+        x[8:-8] = near_start(problem)
+        g[:8] = g[-8:] = 7.0
+        f = problem.fun_and_grad.__self__.evaluate(x[8:-8], g[8:-8])
+        assert_same((f, g[8:-8]), problem.fun_and_grad(near_start(problem)))
+        assert {*g[:8], *g[-8:]} == {7.0}
+        np.testing.assert_array_equal(x[8:-8], near_start(problem))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("key", [*BLOCKS, *CHAINS, "raydan2", "diagonal5", "diagonal6"])
+def test_equal_blocks_get_equal_gradients_to_the_last_bit(key, backend):
+    problem = problems.get(key, 124, backend)  # 31 blocks: a vector body and its longest tail.
+    for block in np.random.default_rng(0).uniform(-1, 1, (20, 4)):
+        rows = problem.fun_and_grad(np.tile(block, 31))[1].reshape(31, 4)
+        if key in CHAINS:
+            rows = rows[1:-1]  # The ends of a chain lack a neighbour.
+        assert (rows == rows[0]).all()
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("key", BLOCKS)
+def test_leftover_variables_do_not_enter(key, backend):
+    whole = problems.get(key, 12, backend)
+    f, g = whole.fun_and_grad(whole.x0)
+    for extra in range(1, smallest_size(key)):
+        longer = problems.get(key, 12 + extra, backend)
+        assert longer.minimum == whole.minimum
+        f_longer, g_longer = longer.fun_and_grad(np.r_[whole.x0, [np.nan] * extra])
+        assert (f_longer, *g_longer) == (f, *g, *[0] * extra)
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_nan_and_overflow_pass_through_quietly(key):
+    plain, compiled = (problems.get(key, 36, backend) for backend in BACKENDS)
+    for wild in (np.nan, np.inf, -np.inf, 1e200, -1e200):
+        for place in (0, 17, 35):
+            x = near_start(plain)
+            x[place] = wild
+            with np.errstate(all="raise"):
+                (f, g), (f_compiled, g_compiled) = plain.fun_and_grad(x), compiled.fun_and_grad(x)
+            np.testing.assert_allclose(f_compiled, f, rtol=1e-11)  # Matches inf and NaN too.
+            np.testing.assert_array_equal(np.isfinite(g_compiled), np.isfinite(g))
+            if np.isnan(wild):
+                assert np.isnan(f)
+                assert np.isnan(g[place])
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("key", ["ext_rosenbrock", "raydan2", "dixon3dq", "vardim"])
+def test_overflow_is_infinite(key, backend):
+    assert problems.get(key, 36, backend).fun_and_grad(np.full(36, 1e200))[0] == np.inf
