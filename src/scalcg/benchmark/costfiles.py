@@ -109,6 +109,7 @@ def _cost_column(sheet: Sheet, measure: str | None) -> str:
 def _entries(sheet: Sheet, column: str, decimal: str | None) -> list[Entry]:
     if not sheet.records:
         raise ValueError(f"{sheet.header}: no rows follow the header")
+    names = [(_filled(record, "solver"), _problem(record)) for record in sheet.records]
     solved = [record for record in sheet.records if _is_solved(record, column)]
     numbers = read_numbers(solved, column, sheet.separator, decimal)
     costs = {record.where: cost for record, cost in zip(solved, numbers, strict=True)}
@@ -116,8 +117,8 @@ def _entries(sheet: Sheet, column: str, decimal: str | None) -> list[Entry]:
         if cost < 0:
             raise ValueError(f"{where}: {column} {cost:g} is negative; write inf for a failure")
     return [
-        Entry(_filled(r, "solver"), _problem(r), costs.get(r.where, math.inf), r.where)
-        for r in sheet.records
+        Entry(solver, problem, costs.get(record.where, math.inf), record.where)
+        for (solver, problem), record in zip(names, sheet.records, strict=True)
     ]
 
 
@@ -152,6 +153,8 @@ def _problem(record: Record) -> str:
 def _filled(record: Record, column: str, advice: str = "") -> str:
     if not record.cells[column]:
         raise ValueError(f"{record.where}: {column} is empty{advice}")
+    if re.search(r"[\x00-\x1f\x7f]", record.cells[column]):
+        raise ValueError(f"{record.where}: {column} holds a control character")
     return record.cells[column]
 
 

@@ -1,13 +1,16 @@
 """Where the runs happen: in this process, in local workers, or on a Dask cluster."""
 
 import os
+import re
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from importlib.util import find_spec
+from pickle import PicklingError
 from typing import Any
 
 from scalcg.extras import require
@@ -80,8 +83,15 @@ class _Processes(Executor):
 @contextmanager
 def _local(count: int) -> Iterator[Workers]:
     death = require("loky.process_executor", "reproduce").TerminatedWorkerError
-    with _Processes() as executor:
-        yield Workers(executor, lambda: count, (death,))
+    try:
+        with _Processes() as executor:
+            yield Workers(executor, lambda: count, (death,))
+    except (PicklingError, BrokenExecutor) as error:
+        cause = str(error.__cause__ or error).strip('"\n ').splitlines()[-1]
+        raise ValueError(
+            f"a solver or problem cannot be sent to the workers ({cause}); "
+            "give it as file.py:name, or use workers=0"
+        ) from error
 
 
 def _follow_parent(parent: int) -> None:
@@ -100,16 +110,33 @@ def _follow_parent(parent: int) -> None:
 @contextmanager
 def _cluster(address: str, say: Callable[[str], None]) -> Iterator[Workers]:
     distributed = require("distributed", "cluster")
+    if not re.fullmatch(r"(\w+://)?[^/\s]+:\d+", address):
+        raise ValueError(f"a scheduler's address looks like tcp://HOST:8786, not {address!r}")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        if not client.nthreads():
+    lost = ConnectionError(f"lost the scheduler at {address}; the same command resumes the run")
+    count = -1
+
+    def slots() -> int:
+        nonlocal count
+        try:
+            before, count = count, len(client.nthreads())
+        except OSError as error:
+            raise lost from error
+        if before and not count:
             say(f"Waiting for a worker to join {address}")
-        # Two calls a worker hide the network's delay.
-        yield Workers(
-            client.get_executor(pure=False),
-            lambda: 2 * max(1, len(client.nthreads())),
-            (distributed.KilledWorker,),
-        )
+        return 2 * max(1, count)  # Two calls a worker hide the network's delay.
+
+    with client:
+        found = client.run(find_spec, "scalcg")
+        found["the scheduler"] = client.run_on_scheduler(find_spec, "scalcg")
+        if lacking := [machine for machine, spec in found.items() if spec is None]:
+            raise ValueError(f"scalcg is not installed on {', '.join(lacking)}")
+        try:
+            yield Workers(client.get_executor(pure=False), slots, (distributed.KilledWorker,))
+        except Exception as error:
+            if isinstance(error, CancelledError) or client.status != "running":
+                raise lost from None
+            raise

@@ -12,8 +12,10 @@ from enum import Enum
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
+from pickle import PicklingError
 from types import FunctionType, MethodType
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
@@ -24,7 +26,14 @@ from scalcg.extras import require
 
 _PACKAGE = Path(__file__).parent.parent
 _SCORING = ("grid.py", "peers.py", "scoring.py")
-_NO_EFFECT_ON_ROWS = ("benchmark", "cli", "history.py", "gradient_check.py", "scipy_adapter.py")
+_NO_EFFECT_ON_ROWS = (
+    "benchmark",
+    "cli",
+    "checking",
+    "history.py",
+    "gradient_check.py",
+    "scipy_adapter.py",
+)
 _ARITHMETIC_VARIABLES = (
     "NUMBA_CPU_NAME",
     "NUMBA_CPU_FEATURES",
@@ -150,7 +159,10 @@ def _describe_definition(definition: FunctionType | type) -> str:
 
 
 def _pickled_digest(value: object) -> str:
-    return _digest(require("cloudpickle", "reproduce").dumps(value))
+    try:
+        return _digest(require("cloudpickle", "reproduce").dumps(value))
+    except (TypeError, PicklingError):
+        return uuid4().hex  # Nothing can vouch for it, so its rows are never reused.
 
 
 def _file_digest(file: Path) -> str:

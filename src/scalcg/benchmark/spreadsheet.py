@@ -18,7 +18,8 @@ _MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first.
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SEPARATORS = ",;\t|"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+_END = "\x1a"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b" + _END))
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,16 @@ def read_sheet(
     text = _decode(file, encoding, say).translate(_INVISIBLE)
     lines = io.StringIO(text, newline=None).readlines()
     start, separator, columns = _find_header(file, lines, required)
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+    # The extra line is swallowed by a quote left open, which would otherwise hide rows silently.
+    reader = csv.reader([*lines[start:], "\n", _END], delimiter=separator, skipinitialspace=True)
     records, number = [], start + 1
     try:
         for row in reader:
             where, number = f"{file}, line {number}", start + reader.line_num + 1
+            if row == [_END]:
+                break
+            if row and row[-1].endswith(_END):
+                raise ValueError(f"{where}: a quote is never closed")
             cells = [_tidy(cell) for cell in row]
             if not any(cells) or column_names(cells) == columns:  # Joined files repeat the header.
                 continue
@@ -147,9 +153,9 @@ def _decode(file: Path, encoding: str | None, say: Callable[[str], None]) -> str
     if marked or encoding:
         raise ValueError(problem)
     # Nothing in a file names its code page. A wrong one misspells names, but changes no number.
-    try:
-        text = content.decode("cp1252")
-    except UnicodeDecodeError:
-        raise ValueError(f"{problem}; name its code page with --encoding") from None
+    text = content.decode("cp1252", errors="replace")
+    partly_utf8 = not content.decode(errors="ignore").isascii()
+    if partly_utf8 or "\ufffd" in text:
+        raise ValueError(f"{problem}; save it as UTF-8, or name its code page with --encoding")
     say(f"{problem}, so read as Windows-1252; if names look wrong, use --encoding")
     return text

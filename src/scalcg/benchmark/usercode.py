@@ -13,6 +13,8 @@ from typing import Any, Self
 
 from scalcg import loading
 
+_loaded: dict[Path, tuple[Path, str]] = {}  # Where each file was last loaded from, and its digest.
+
 
 @dataclass(frozen=True)
 class UserCode:
@@ -62,29 +64,34 @@ def _imported_neighbours(file: Path, folder: Path) -> Iterator[Path]:
 @cache
 def _load(code: UserCode) -> Any:
     """Load in place, beside any data files. On another machine, or after an edit, use a copy."""
-    home, spare = code.path.parent, Path(_spare_folder(code.path.parent).name)
-    if all(_holds(home / name, source) for name, source in code.sources):
-        folder = home
-    else:
-        folder = spare
+    home = folder = code.path.parent
+    if not all(_holds(home / name, source) for name, source in code.sources):
+        folder = Path(_spare_folder(code.digest).name).resolve()
         for name, source in code.sources:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(source)
-    # A cluster's worker outlives a run: make it forget earlier versions of these files.
-    files = {str(place / name) for place in (home, spare) for name, _ in code.sources}
-    for name, module in list(sys.modules.items()):
-        if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in files:
-            del sys.modules[name]
-    if (other := str(spare if folder == home else home)) in sys.path:
-        if str(folder) in sys.path:
-            sys.path.remove(str(folder))
-        sys.path.insert(sys.path.index(other), str(folder))
-    importlib.invalidate_caches()
+        if str(home) in sys.path:
+            sys.path.insert(sys.path.index(str(home)), str(folder))
+    earlier = _loaded.setdefault(code.path, (folder, code.digest))
+    if earlier != (folder, code.digest):
+        _forget(earlier[0], code)
+        _loaded[code.path] = folder, code.digest
     return loading.load(f"{folder / code.path.name}:{code.name}")
 
 
+def _forget(folder: Path, code: UserCode) -> None:
+    """Drop an earlier version of the files: a cluster's worker, or a notebook, outlives a run."""
+    files = {str(folder / name) for name, _ in code.sources}
+    for name, module in list(sys.modules.items()):
+        if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in files:
+            del sys.modules[name]
+    if str(folder) in sys.path and folder != code.path.parent:
+        sys.path.remove(str(folder))
+    importlib.invalidate_caches()
+
+
 @cache
-def _spare_folder(home: Path) -> TemporaryDirectory[str]:
+def _spare_folder(digest: str) -> TemporaryDirectory[str]:
     return TemporaryDirectory(prefix="scalcg-")
 
 

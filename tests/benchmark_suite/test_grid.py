@@ -1,0 +1,77 @@
+import math
+
+import numpy as np
+import pytest
+
+from scalcg import problems
+from scalcg.benchmark import Family, Perturbation, Solver
+from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, write
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"solvers": []}, "at least one solver"),
+        ({"solvers": [SCALCG, SCALCG]}, "'scalcg' appears 2 times"),
+        ({"solvers": [Solver("a", {"scaling": "spectal"})]}, "solver a.*did you mean 'spectral'"),
+        ({"solvers": [Solver("a", {"colour": 1})]}, "solver a.*colour"),
+        ({"problems": ["trida"]}, "did you mean 'tridia'"),
+        ({"problems": ["mine.py"]}, "expected file.py:name"),
+        ({"problems": [Family("odd", 3)]}, "problem odd must be"),
+        ({"sizes": [4, 4]}, "size 4 appears 2 times"),
+        ({"sizes": [0]}, "at least 1"),
+        ({"sizes": [1]}, "needs n >= 2"),
+        ({"gtol": math.nan}, "gtol"),
+        ({"maxfev": 0}, "maxfev"),
+        ({"backend": "nunpy"}, "did you mean 'numpy'"),
+    ],
+)
+def test_bad_input_is_refused_before_any_run(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        small_grid(**arguments)
+
+
+@pytest.mark.parametrize("name", ["", "=1+1", "two\nlines"])
+def test_a_name_is_one_line_and_no_formula(name):
+    with pytest.raises(ValueError, match="name must be"):
+        Solver(name)
+
+
+def test_every_form_of_a_users_problem(tmp_path):
+    forms = """
+from scalcg.problems import Problem
+pair = bowl(3)
+whole = Problem("titled", pair[1], pair[0])
+suite = {"first": bowl, "second": bowl(5)}
+"""
+    file = write(tmp_path / "mine.py", BOWL + forms)
+    names = [f"{file}:{name}" for name in ("bowl", "pair", "whole", "suite")]
+    rows = run_here(small_grid([SCALCG], names))
+    assert [(row.problem, row.n) for row in rows if row.solved] == [
+        ("bowl", 4),
+        ("bowl", 8),
+        ("pair", 3),
+        ("titled", 3),
+        ("first", 4),
+        ("first", 8),
+        ("second", 5),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_perturbations_move_a_few_ulps(seed):
+    x0 = problems.get("ext_rosenbrock", n=100).x0
+    each = Perturbation(seed).apply(x0, "p")
+    scaled = Perturbation(seed, "scale").apply(x0, "p")
+    for moved in (each, scaled):
+        assert 0 < np.abs(moved / x0 - 1).max() <= 5 * math.ulp(1.0)
+    assert len(set(scaled)) == 2 < len(set(each))
+    assert (each == Perturbation(seed).apply(x0, "p")).all()
+    assert (each != Perturbation(seed + 1).apply(x0, "p")).any()
+
+
+def test_every_solver_gets_the_same_perturbed_start():
+    grid = small_grid([SCALCG, Solver("twin")], ["tridia"], [8], perturbation=Perturbation(1))
+    first, twin = run_here(grid)
+    [plain] = run_here(small_grid([SCALCG], ["tridia"], [8]))
+    assert first.f == twin.f != plain.f

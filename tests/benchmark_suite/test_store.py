@@ -1,0 +1,182 @@
+import json
+import math
+import shutil
+import socket
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import scalcg
+from scalcg.benchmark import Perturbation, Row, Solver, provenance, read_run, rows
+from scalcg.linesearch.shanno_phua import ShannoPhua
+from scalcg.presets import PAPER
+from tests.benchmark_suite.support import RULE, SCALCG, SCG, run_here, small_grid, untimed, write
+
+FORMAT_1 = Path(__file__).parent / "format_1"
+
+
+def test_rows_round_trip_exactly():
+    values = [0.1 + 0.2, -0.0, 5e-324, 1.7976931348623157e308, math.inf, math.nan]
+    saved = [Row('a,"é"', "p", n, "error", f=f, message='x, "y"') for n, f in enumerate(values)]
+    saved.append(Row("b", "p", 1, "converged", solved=True, restarts=0, negative_gammas=2))
+    assert repr(rows.from_bytes((rows.HEADER + rows.to_lines(saved)).encode())) == repr(saved)
+
+
+def test_format_1_still_opens():
+    run = read_run(FORMAT_1)
+    assert [(row.solver, row.solved, row.restarts) for row in run.rows] == [
+        ("scalcg", True, 2),
+        ("scipy-cg", False, None),
+    ]
+    assert (run.rows[0].f, run.metadata["settings"]["gtol"]) == (1.5e-15, 1e-6)
+
+
+def test_a_finished_file_is_in_grid_order_and_names_no_machine(tmp_path):
+    grid = small_grid([SCG, Solver("mine", {"method": f"{write(tmp_path / 'r.py', RULE)}:rule"})])
+    returned = run_here(grid, tmp_path)
+    assert read_run(tmp_path).rows == returned
+    assert [row.key[1:] for row in returned[:3]] == [("tridia", 4), ("tridia", 8), ("ext_beale", 4)]
+    assert [row.solver for row in returned] == ["scg"] * 4 + ["mine"] * 4
+    text = (tmp_path / "runs.json").read_text(encoding="utf-8")
+    assert tmp_path.name not in text
+    assert f'"{socket.gethostname()}"' not in text
+
+
+@pytest.mark.parametrize("lost", [1, 2, 30])
+def test_a_torn_last_line_is_run_again_and_no_other(tmp_path, lost):
+    before = run_here(small_grid(), tmp_path)
+    file = tmp_path / "runs.csv"
+    file.write_bytes(file.read_bytes()[:-lost])
+    assert read_run(tmp_path).rows == before[:-1]
+    after = run_here(small_grid(), tmp_path)
+    assert after[:-1] == before[:-1]  # Even their times.
+    assert untimed(read_run(tmp_path).rows) == untimed(before)
+    assert not (tmp_path / "superseded").exists()
+
+
+def test_another_grid_reuses_rows_and_loses_none(tmp_path):
+    first = run_here(small_grid([SCALCG], sizes=[4]), tmp_path)
+    whole = run_here(small_grid(), tmp_path)
+    assert set(first) < set(whole)
+    assert set(run_here(small_grid([SCG], ["tridia"], [8]), tmp_path)) < set(whole)
+    assert run_here(small_grid(), tmp_path) == whole
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"gtol": 1e-3}, {"maxfev": 9}, {"backend": "numpy"}, {"perturbation": Perturbation(0)}],
+)
+def test_other_settings_set_the_run_aside(tmp_path, capsys, change):
+    before = run_here(small_grid(), tmp_path)
+    after = run_here(small_grid(sizes=[4], **change), tmp_path)
+    assert read_run(tmp_path).rows == after
+    assert read_run(tmp_path / "superseded" / "1").rows == before
+    assert f"changed settings: {next(iter(change))}" in capsys.readouterr().err
+    run_here(small_grid(), tmp_path)
+    assert read_run(tmp_path / "superseded" / "2").rows == after
+
+
+@pytest.mark.parametrize(
+    ("section", "name"), [("code", "fingerprint"), ("code", "numpy"), ("environment", "cpu")]
+)
+def test_other_code_or_another_machine_sets_the_run_aside(tmp_path, section, name):
+    before = run_here(small_grid(), tmp_path)
+    metadata = read_run(tmp_path).metadata
+    metadata[section][name] = "other"
+    write(tmp_path / "runs.json", json.dumps(metadata))
+    run_here(small_grid([SCG]), tmp_path)
+    assert len(read_run(tmp_path).rows) == 4
+    assert read_run(tmp_path / "superseded" / "1").rows == before
+
+
+def test_editing_what_a_rule_imports_reruns_that_rule_alone(tmp_path, capsys):
+    source = "from edited_factor import C\n" + RULE.replace("step.gy", "C * step.gy")
+    rule = f"{write(tmp_path / 'rule.py', source)}:rule"
+    results = []
+    for factor in ("1", "0.25"):
+        write(tmp_path / "edited_factor.py", f"C = {factor}")
+        grid = small_grid([SCG, Solver("mine", {"method": rule})], ["tridia"], [8])
+        results.append(run_here(grid, tmp_path / "out"))
+    assert results[0][0] == results[1][0]
+    assert results[0][1].evaluations != results[1][1].evaluations
+    assert "changed solver mine" in capsys.readouterr().err
+
+
+def test_an_edit_during_a_run_does_not_reach_it(tmp_path):
+    file = write(tmp_path / "rule.py", RULE)
+    solver = Solver("mine", {"method": f"{file}:rule"})
+    write(file, "def rule(step, theta): raise RuntimeError")
+    assert all(row.solved for row in run_here(small_grid([solver])))
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("runs.json", lambda text: text[:40]),
+        ("runs.csv", lambda text: text.replace(",true,", ",", 1)),
+        ("runs.csv", lambda text: text + text.splitlines(keepends=True)[1]),
+        ("runs.csv", lambda text: "my own notes\n"),
+    ],
+)
+def test_a_damaged_or_foreign_file_is_kept(tmp_path, capsys, name, damage):
+    before = run_here(small_grid(), tmp_path)
+    damaged = damage((tmp_path / name).read_text(encoding="utf-8"))
+    write(tmp_path / name, damaged)
+    assert untimed(run_here(small_grid(), tmp_path)) == untimed(before)
+    assert (tmp_path / "superseded" / "1" / name).read_text(encoding="utf-8") == damaged
+    assert "cannot be resumed" in capsys.readouterr().err
+
+
+def test_a_newer_format_is_refused_and_left_alone(tmp_path):
+    write(tmp_path / "runs.json", '{"format": 2}')
+    write(tmp_path / "runs.csv", "precious")
+    for attempt in (read_run, partial(run_here, small_grid())):
+        with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+            attempt(tmp_path)
+    assert (tmp_path / "runs.csv").read_bytes() == b"precious"
+
+
+def test_fresh_discards_the_rows(tmp_path):
+    run_here(small_grid(), tmp_path)
+    assert run_here(small_grid([SCG]), tmp_path, fresh=True) == read_run(tmp_path).rows
+
+
+@pytest.mark.parametrize(
+    ("file", "decides_rows"),
+    [
+        ("directions.py", True),
+        ("problems/blocks.py", True),
+        ("benchmark/scoring.py", True),
+        ("benchmark/plots.py", False),
+        ("cli/bench.py", False),
+    ],
+)
+def test_the_fingerprint_covers_what_decides_the_rows(tmp_path, file, decides_rows):
+    copy = tmp_path / "scalcg"
+    shutil.copytree(Path(scalcg.__file__).parent, copy, ignore=shutil.ignore_patterns("__py*"))
+    assert provenance.code(copy) == provenance.code()
+    (copy / file).write_bytes((copy / file).read_bytes() + b"edited = True\n")
+    assert (provenance.code(copy) != provenance.code()) == decides_rows
+
+
+def test_objects_among_the_options_are_told_apart():
+    def rule_with(c):
+        return lambda step, theta: scalcg.Direction(g=-c)
+
+    def descriptions():
+        options = [
+            {"preset": PAPER},
+            {"preset": replace(PAPER, ftol=0.5)},
+            {"preset": replace(PAPER, search=partial(ShannoPhua, first_sigma2=0.1))},
+            {"preset": replace(PAPER, search=partial(ShannoPhua, first_sigma2=0.2))},
+            {"method": rule_with(1)},
+            {"method": rule_with(2)},
+            {"method": scalcg.Method(rule_with(1), periodic=True)},
+        ]
+        grids = (small_grid([Solver("s", each)]) for each in options)
+        return [json.dumps(provenance.describe(grid)) for grid in grids]
+
+    assert descriptions() == descriptions()
+    assert len(set(descriptions())) == 7

@@ -1,0 +1,54 @@
+from math import inf
+
+import pytest
+
+from scalcg.benchmark import performance_profiles, tables
+
+
+def test_the_comparison():
+    costs = {"a": [1, 4, inf, inf, 6], "b": [2, 4, 3, inf, 1.5], "c": [inf] * 5}
+    _, b, c = tables.comparison(performance_profiles(costs))
+    assert b == {
+        "solver": "b",
+        "problems": 5,
+        "solved": 4,
+        "best": 3,
+        "within 2x": 4,
+        "wins": 2,
+        "ties": 2,
+        "losses": 1,
+        "mean ratio": pytest.approx(0.5 ** (1 / 3)),
+    }
+    assert (c["losses"], c["mean ratio"]) == (3, None)
+
+
+@pytest.mark.parametrize(
+    ("write", "name", "written"),
+    [
+        (tables.as_markdown, "a|b_*<i>`$", r"| a\|b\_\*\<i\>\`\$ |"),
+        (tables.as_latex, r"a_b&50%#$\x{}", r"a\_b\&50\%\#\$\textbackslash{}x\{\} &"),
+        (tables.as_latex, "[1]--~", r"{[}1]-{}-\textasciitilde{} &"),
+        (tables.as_csv, "=SUM(A1)", "'=SUM(A1),-1"),
+        (tables.as_csv, 'a,"b"', '"a,""b""",-1'),
+    ],
+)
+def test_names_stay_text(write, name, written):
+    lines = write([{"solver": name, "x": -1}]).splitlines()
+    assert any(line.startswith(written) for line in lines)
+
+
+def test_whole_tables():
+    table = [{"solver": "a", "ratio": 0.5}]
+    assert tables.as_markdown(table, "Note_") == (
+        "| solver | ratio |\n| ------ | ----: |\n| a      | 0.500 |\n\nNote\\_\n"
+    )
+    assert tables.as_latex(table, "Note").splitlines() == [
+        "% Note",
+        r"\begin{tabular}{lr}",
+        r"\hline",
+        r"solver & ratio \\",
+        r"\hline",
+        r"a      & 0.500 \\",
+        r"\hline",
+        r"\end{tabular}",
+    ]

@@ -1,0 +1,175 @@
+"""The commands, called as a user would call them."""
+
+import csv
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from scalcg import problems
+from scalcg.benchmark import read_run
+from scalcg.cli import COMMANDS, main
+from tests.benchmark_suite.support import BOWL, RULE, write
+
+SMALL = "--problems tridia cosine --sizes 10 2e1 --workers 0"
+COSTS = "solver,problem,cost\na,p,1\na,q,4\nb,p,2\nb,q,inf\n"
+
+
+@pytest.fixture
+def scalcg(tmp_path, monkeypatch, capsys):
+    """Run a command line in a folder with a user's files; return its code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+    write(Path("mine.py"), "def broken(step, theta):\n    return step.typo\n" + RULE + BOWL)
+    write(Path("unfinished.py"), "def rule(")
+    write(Path("costs.csv"), COSTS)
+
+    def call(line):
+        try:
+            code = main(shlex.split(line))
+        except SystemExit as exit:
+            code = exit.code
+        return code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_has_an_example(scalcg, command):
+    code, out, _ = scalcg(f"{command} --help")
+    assert code == 0
+    assert re.search(rf"(?i)example.*\n\s*scalcg {command}", out, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("slove tridia", "did you mean 'solve'"),
+        ("problems trida", "did you mean 'tridia'"),
+        ("solve trida", "did you mean 'tridia'"),
+        ("solve tridia -n 1", "needs n >= 2"),
+        ("solve tridia -n 2.5", "positive whole number"),
+        ("solve tridia -n 9 --gtol -1", "gtol"),
+        ("solve tridia --method conmim", "did you mean 'conmin'"),
+        ("solve tridia --method scipy-cg", "run it with scalcg bench"),
+        ("solve tridia --plot figure.doc", "must end in .png"),
+        ("solve cosine -n 9 --method mine.py:broken,restart=angle", "(mine.py, line 2)"),
+        ("solve mine.py:bow", "did you mean 'bowl'"),
+        ("solve mine.py:rule", "TypeError"),
+        ("bench cg_descent", "did you mean 'cg-descent'"),
+        ("bench scg,scalling=spectral", "did you mean 'scaling'"),
+        ("bench scg,preset=papr", "did you mean 'paper'"),
+        ("bench scg,maxiter=many", "maxiter"),
+        ("bench scipy-cg,preset=paper", "takes no options"),
+        ("bench absent.py:rule", "no such file"),
+        ("bench unfinished.py:rule", "SyntaxError"),
+        ("bench scg scg", "appears 2 times"),
+        ("bench --szes 10", "did you mean --sizes"),
+        ("bench --workers -1", "at least 0"),
+        (f"bench {SMALL} --out costs.csv", "costs.csv"),
+        ("profile absent.csv", "absent.csv: No such file"),
+        ("profile costs.csv -o table.doc", "must end in"),
+        ("profile costs.csv -o costs.csv", "is an input"),
+        ("profile costs.csv --solvers aa", "did you mean 'a'"),
+        ("profile costs.csv --encoding latin-99", "unknown encoding"),
+    ],
+)
+def test_a_mistake_gets_a_message_and_exit_code_2(scalcg, line, message):
+    code, out, err = scalcg(line)
+    assert (code, out) == (2, "")
+    assert message in err.splitlines()[-1]
+
+
+def test_problems(scalcg):
+    listed = [line.split()[1] for line in scalcg("problems")[1].splitlines()[1:]]
+    as_json = json.loads(scalcg("problems --json -n 10")[1])
+    as_csv = csv.DictReader(scalcg("problems --csv -n 10")[1].splitlines())
+    assert listed == [p["key"] for p in as_json] == [p["key"] for p in as_csv]
+    assert listed == list(problems.ANDREI70)
+    assert as_json[listed.index("ext_rosenbrock")]["f0"] == pytest.approx(5 * 24.2)
+    assert problems.get("tridia").formula in scalcg("problems tridia")[1]
+
+
+def test_solve_shows_the_convergence(scalcg):
+    code, out, _ = scalcg("solve tridia -n 10 --plot figures/tridia.png")
+    assert code == 0
+    assert re.search(r"max\|g\|\n +0 +1 +5\.40+e\+01.*CONVERGED", out, re.DOTALL)
+    assert Path("figures/tridia.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_solve_for_a_script(scalcg):
+    code, out, _ = scalcg("solve mine.py:bowl -n 9 --method mine.py:rule --maxfev 4 --json")
+    result = json.loads(out, parse_constant=pytest.fail)
+    assert (code, result["status"], result["evaluations"]) == (1, "max_evaluations", 4)
+    assert (len(result["x"]), result["history"]["f"][0]) == (9, 22.5)
+
+
+def test_bench_then_profile(scalcg):
+    line = f"bench scg,preset=paper mine.py:rule,name=HS cg-descent {SMALL}"
+    code, table, progress = scalcg(line)
+    assert code == 0
+    assert "12/12" in progress
+    code, out, err = scalcg(f"{line} --json")
+    assert "Reusing 12 of 12 rows" in err
+    rows = read_run("out/bench").rows
+    assert [row["seconds"] for row in json.loads(out)] == [row.seconds for row in rows]
+    assert [row.solver for row in rows[::4]] == ["scg,preset=paper", "HS", "cg-descent"]
+
+    code, out, _ = scalcg("profile out/bench -o p.png p.svg p.PDF t.md t.tex t.csv")
+    assert code == 0
+    assert table.startswith(out)
+    starts = {"p.png": b"\x89PNG", "p.svg": b"<?xml", "p.PDF": b"%PDF"}
+    starts |= {"t.md": b"| solver", "t.tex": b"% By evaluations", "t.csv": b"solver,"}
+    assert all(Path(name).read_bytes().startswith(start) for name, start in starts.items())
+
+
+def test_bench_reports_runs_that_raise(scalcg):
+    code, _, err = scalcg(f"bench mine.py:broken,restart=angle scalcg {SMALL} --quiet")
+    assert code == 1
+    assert err.startswith("4 of 8 runs raised an error")
+    assert "AttributeError" in err
+
+
+def test_profile_for_a_script(scalcg):
+    write(Path("more.csv"), "solver,problem,cost\nc,q,2\n")
+    _, out, _ = scalcg("profile costs.csv more.csv --json --missing-failed --solvers c a")
+    assert json.loads(out)["ratios"] == {"c": [None, 1], "a": [1, 2]}
+    assert not Path("profile.png").exists()
+
+
+def test_profile_minds_what_produced_the_rows(scalcg):
+    scalcg(f"bench scg {SMALL} --out one")
+    scalcg(f"bench sfr {SMALL} --out two --gtol 0.1")
+    assert "differ in their settings" in scalcg("profile one two --json")[2]
+    write(Path("two/runs.json"), '{"format": 99}')
+    assert "upgrade scalcg" in scalcg("profile one two/runs.csv --json")[2]
+
+
+def test_with_numpy_alone(tmp_path):
+    script = """
+import sys
+for name in "numba scipy matplotlib tqdm loky threadpoolctl filelock distributed".split():
+    sys.modules[name] = None
+from scalcg.cli import main
+print([main(line.split()) for line in ("problems", "solve cosine", "bench")])
+main(["--help"])
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True
+    )
+    assert "[0, 0, 2]\nusage: scalcg COMMAND" in done.stdout
+    assert re.fullmatch(r'scalcg: error: .*pip install "\.\[reproduce\]"\n', done.stderr)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is reported otherwise")
+def test_a_closed_pipe_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "scalcg.cli", "problems"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
