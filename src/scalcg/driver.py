@@ -7,7 +7,7 @@ from scalcg.kernels import Vectors
 from scalcg.line import Line
 from scalcg.objective import Objective
 from scalcg.settings import Settings
-from scalcg.status import SearchFailure, Status, Stop
+from scalcg.status import SearchFailure, Status
 from scalcg.steering import Steering
 from scalcg.step import Step
 from scalcg.stopping import Stagnation, small_change, small_gradient
@@ -45,8 +45,9 @@ class Run:
             return Status.NOT_FINITE
         if small_gradient(self.gnorm, settings.gtol):
             return Status.CONVERGED
-        alpha = self._descend(length=1.0)  # Step 1
-        length = 1.0
+        steering.descend(self.gnorm)  # Step 1
+        length = settings.preset.opening(sqrt(steering.dd), steering.theta * self.gnorm)
+        alpha = length / sqrt(steering.dd)
 
         while self.iterations < settings.maxiter:
             # Steps 2, 6 and 11: the line search.
@@ -93,6 +94,4 @@ class Run:
     def _descend(self, length: float) -> float:
         """Turn to d = -g, and return the step of the given length along it."""
         self.steering.descend(self.gnorm)
-        if not self.steering.gd < 0:  # g has underflowed.
-            raise Stop(Status.STALLED)
         return length / sqrt(self.steering.dd)

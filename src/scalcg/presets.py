@@ -6,7 +6,15 @@ from functools import partial
 
 from scalcg.linesearch import Search
 from scalcg.linesearch.bracketing import Bracketing
-from scalcg.linesearch.first_trial import FirstTrial, same_decrease, same_length
+from scalcg.linesearch.first_trial import (
+    FirstTrial,
+    Opening,
+    same_curvature,
+    same_decrease,
+    same_length,
+    unit_length,
+    unit_move,
+)
 from scalcg.linesearch.shanno_phua import ShannoPhua
 
 
@@ -23,6 +31,7 @@ class Preset:
     """
 
     search: Callable[[float, float], Search]
+    opening: Opening
     first_trial: FirstTrial
     ftol: float
     base_points: int
@@ -32,7 +41,8 @@ class Preset:
 
 ROBUST = Preset(
     search=Bracketing,
-    first_trial=same_length,
+    opening=unit_move,
+    first_trial=same_curvature,
     ftol=0.0,
     base_points=20_000,
     points_per_variable=100,
@@ -40,6 +50,7 @@ ROBUST = Preset(
 )
 PAPER = Preset(
     search=ShannoPhua,
+    opening=unit_length,
     first_trial=same_length,
     ftol=1e-20,
     base_points=100_000,

@@ -6,6 +6,7 @@ from scalcg.kernels import Vectors
 from scalcg.methods import Method
 from scalcg.restarts import Restart
 from scalcg.scaling import Scaling, gamma
+from scalcg.status import Status, Stop
 from scalcg.step import Direction, Rule, Step
 
 # Outside this range of max|g|, g'g is too near overflow or underflow to be relied on.
@@ -37,6 +38,8 @@ class Steering:
         self.theta = 1.0 if squarable else ldexp(1.0, min(-frexp(gnorm)[1], 1000))
         self.gd, self.dd = self.vectors.descend(self.theta)
         self.is_steepest, self.since_restart, self.yr_sr = True, 0, 0.0
+        if not -inf < self.gd < 0:  # g is at the very end of the range of float64.
+            raise Stop(Status.STALLED)
 
     def turn(self, step: Step) -> bool:
         """Set the method's next direction, and say whether that gave a usable one.
