@@ -173,10 +173,22 @@ def test_objects_among_the_options_are_told_apart():
             {"preset": replace(PAPER, search=partial(ShannoPhua, first_sigma2=0.2))},
             {"method": rule_with(1)},
             {"method": rule_with(2)},
+            *({"method": lambda step, theta, c=c: scalcg.Direction(g=-c)} for c in (1, 2)),
             {"method": scalcg.Method(rule_with(1), periodic=True)},
         ]
         grids = (small_grid([Solver("s", each)]) for each in options)
         return [json.dumps(provenance.describe(grid)) for grid in grids]
 
     assert descriptions() == descriptions()
-    assert len(set(descriptions())) == 7
+    assert len(set(descriptions())) == 9
+
+
+def test_a_notebooks_globals_count_as_part_of_its_rule(tmp_path):
+    notebook = {}
+    exec(RULE.replace("step.gy", "C * step.gy"), notebook)
+    grid = small_grid([Solver("mine", {"method": notebook["rule"]})], ["tridia"], [8])
+    results = []
+    for notebook["C"] in (1, 1, 0.25):
+        results += run_here(grid, tmp_path)
+    assert results[0] == results[1]
+    assert results[1].evaluations != results[2].evaluations

@@ -77,6 +77,8 @@ class Family:
             return [cls(text)]
         code = UserCode.read(text)
         if isinstance(source := code.load(), Mapping):
+            if not source:
+                raise ValueError(f"{text} holds no problem")
             return [cls(name, code) for name in source]
         return [cls(source.key if isinstance(source, Problem) else code.name, code)]
 

@@ -131,9 +131,10 @@ def _describe(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
         case MethodType():
             return inner({"call": value.__func__, "on": value.__self__})
         case FunctionType():
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            bound = [cell.cell_contents for cell in value.__closure__ or ()]
+            bound += [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
             name = _describe_definition(value)
-            return {"call": name, "with": inner(cells)} if cells else name
+            return {"call": name, "with": inner(bound)} if bound else name
         case type():
             return _describe_definition(value)
     if hasattr(value, "__wrapped__"):  # Compiled or cached.
@@ -147,15 +148,16 @@ def _describe(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
 
 def _describe_definition(definition: FunctionType | type) -> str:
     """Its name, and for code outside this package a digest of the file that defines it."""
-    module, name = definition.__module__, definition.__qualname__
+    module, name = definition.__module__ or "__main__", definition.__qualname__
     if name.endswith("<lambda>") and isinstance(definition, FunctionType):
         name += f" {_digest(definition.__code__.co_code)} line {definition.__code__.co_firstlineno}"
     if module.partition(".")[0] in ("scalcg", "builtins"):
         return f"{module}.{name}"
     file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    if file.is_file():
+    if module != "__main__" and file.is_file():
         return f"{file.name}:{name} {_file_digest(file)}"
-    return f"{name} {_pickled_digest(definition)}"  # Defined at a prompt or in a notebook.
+    # In a script or a notebook it may read globals that no file records; its pickle holds them.
+    return f"{name} {_pickled_digest(definition)}"
 
 
 def _pickled_digest(value: object) -> str:

@@ -40,8 +40,9 @@ def _check_code(expected: Mapping[str, str | None]) -> None:
         found = _own_code()[name] if name in _own_code() else provenance.version(name)
         if found != wanted:
             raise ValueError(
-                f"a worker has other code than this run ({name} {found}, not {wanted}); install "
-                "the same scalcg and packages on every machine, restart the workers and run again"
+                f"a worker has other code than this run ({name} {found}, not {wanted}). After an "
+                "edit, restart Python and run again; on a cluster, install the same scalcg and "
+                "packages on every machine and restart the workers"
             )
 
 
