@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scalcg.step import Direction, Step
 
 Number = Any
-Array = NDArray[Any]
+Array = Any  # Of dtype object. NumPy's annotations cannot say that u @ v is then a Number.
 Entries = Sequence[Number] | Array
 
 

@@ -1,0 +1,123 @@
+"""Theorem 1, the descent of (31), and the uphill direction of SCG that they cure."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+
+from property_tests import broken
+from property_tests.functions import bumpy, strongly_convex
+from property_tests.runs import ONLY_18, cases, record
+from property_tests.search import assert_within, effort, refute
+from property_tests.updates import updates, without_curvature
+from scalcg.checking.exact import follow
+from scalcg.checking.generators import walks
+from scalcg.directions import birgin_martinez, double_update, memoryless_bfgs
+from scalcg.methods import CONMIN, SCALCG, SCG
+from scalcg.scaling import SCALINGS
+
+statement, control = pytest.mark.statement, pytest.mark.control
+
+
+def downhill(update, rule):
+    assert update.g @ update.direction(rule) < 0
+
+
+def bound_23(update, rule, factor=1):
+    g, s, y = update.g, update.s, update.y
+    descent = -g @ update.direction(rule)
+    assert descent > 0  # Even where g's = 0, and (23) itself gives only >= 0.
+    assert_within((factor * (g @ s) ** 2 / (y @ s), descent))
+
+
+def downhill_throughout(walk, method, scaling):
+    for turn in follow(method, scaling, walk):
+        assert turn.g @ turn.d < 0
+        assert turn.usable
+
+
+@statement("theorem-1")
+@effort(2)
+@given(updates())
+def test_23_holds_for_any_positive_theta(update):
+    bound_23(update, memoryless_bfgs)
+
+
+@control
+@statement("theorem-1")
+def test_23_cannot_be_tightened():
+    refute(bound_23, updates(), rule=memoryless_bfgs, factor=1 + Fraction(1, 10**9))
+
+
+@control
+@statement("theorem-1")
+def test_23_needs_the_last_term_of_15():
+    refute(bound_23, updates(), rule=broken.symmetrised_perry)
+
+
+@statement("theorem-1")
+@effort(0.5)
+@given(cases(strongly_convex() | bumpy()))
+def test_23_holds_along_runs(case):
+    assert_within(
+        *(
+            (turn.step.gs**2 / turn.step.ys, -turn.gd + turn.slope_error(case.rounding))
+            for turn in record(case, ONLY_18).turns
+        )
+    )
+
+
+@statement("descent-31")
+@effort(2)
+@given(updates())
+def test_31_is_downhill_and_meets_23_too(update):
+    bound_23(update, double_update)
+
+
+@control
+@statement("descent-31")
+def test_31_is_not_downhill_with_a_wrong_30():
+    refute(downhill, updates(), rule=broken.w_from_g)
+
+
+@control
+@pytest.mark.parametrize(
+    "rule",
+    [
+        pytest.param(memoryless_bfgs, marks=statement("theorem-1"), id="18"),
+        pytest.param(double_update, marks=statement("descent-31"), id="31"),
+    ],
+)
+def test_descent_needs_the_curvature_condition_22(rule):
+    refute(downhill, updates().map(without_curvature), rule=rule)
+
+
+@statement("theorem-1", "descent-31")
+@pytest.mark.parametrize(
+    ("method", "scaling"),
+    [(SCALCG, "spectral"), (SCALCG, "anticipative"), (CONMIN, "spectral")],
+    ids=["spectral", "anticipative", "conmin"],
+)
+@given(walk=walks())
+def test_18_and_31_are_downhill_after_any_wolfe_steps(method, scaling, walk):
+    downhill_throughout(walk, method, SCALINGS[scaling])
+
+
+@statement("theorem-1", "descent-31")
+@effort(0.5)
+@given(cases(strongly_convex(decades=2)))
+def test_18_and_31_never_need_the_fallback_to_minus_g(case):
+    """The solver hides an uphill direction by restarting, so count the turns that it kept."""
+    log = record(case)
+    assert len(log.turns) >= log.result.nit - 1
+
+
+@statement("scg-uphill")
+def test_6_can_point_uphill():
+    refute(downhill, updates(), rule=birgin_martinez)
+
+
+@statement("scg-uphill")
+@pytest.mark.parametrize("scaling", SCALINGS)
+def test_6_can_point_uphill_after_strong_wolfe_steps_of_its_own(scaling):
+    refute(downhill_throughout, walks(), method=SCG, scaling=SCALINGS[scaling])

@@ -1,0 +1,124 @@
+"""Proposition 3, and what else bounds the anticipative curvature gamma (33)-(36)."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+
+from property_tests.functions import (
+    any_curvature,
+    bumpy,
+    convex,
+    lines,
+    non_convex,
+    strongly_convex,
+)
+from property_tests.runs import cases, record
+from property_tests.search import assert_within, effort, refute
+from scalcg.checking.generators import magnitudes
+from scalcg.scaling import anticipative, corrected_gamma, gamma
+
+statement, control = pytest.mark.statement, pytest.mark.control
+
+FAMILIES = {"strongly-convex": strongly_convex(), "convex": convex(), "non-convex": non_convex()}
+
+
+def gamma_at_most(line, times_l, formula=gamma):
+    assert_within((formula(line.step()), times_l * line.function.L))
+
+
+def gamma_at_least(line, times_mu):
+    assert gamma(line.step()) >= times_mu * line.function.mu
+
+
+@statement("proposition-3", "proposition-3-sharp")
+@pytest.mark.parametrize("family", FAMILIES)
+def test_37_gamma_is_at_most_l_and_so_at_most_2l(family):
+    @given(lines(FAMILIES[family]))
+    def check(line):
+        gamma_at_most(line, times_l=1)
+
+    check()
+
+
+@statement("proposition-3")
+@given(lines(any_curvature()))
+def test_36_theta_is_positive_and_from_33_at_least_half_of_1_over_l(line):
+    step = line.step()
+    theta = anticipative(step, delta=lambda f: Fraction(1, 10**8))
+    assert theta > 0
+    if gamma(step) > 0:
+        assert theta == 1 / gamma(step) >= 1 / (2 * line.function.L)
+
+
+@statement("proposition-3", "proposition-3-sharp")
+@effort(0.5)
+@given(cases(strongly_convex() | bumpy(), scalings=["anticipative"]))
+def test_37_holds_along_runs(case):
+    lipschitz = float(case.function.L)
+    turns = record(case).turns
+    assert_within(*((gamma(turn.step), lipschitz + turn.search.blur) for turn in turns))
+
+
+@control
+@statement("proposition-3-sharp")
+@pytest.mark.parametrize("family", FAMILIES)
+def test_gamma_reaches_l(family):
+    refute(gamma_at_most, lines(FAMILIES[family]), times_l=1 - Fraction(1, 10**9))
+
+
+@control
+@statement("proposition-3")
+def test_37_needs_the_step_length_in_33():
+    def without_alpha(step):
+        return gamma(replace(step, ss=step.dd))
+
+    refute(gamma_at_most, lines(any_curvature()), times_l=2, formula=without_alpha)
+
+
+@control
+@statement("proposition-3")
+def test_37_does_not_extend_to_35():
+    def corrected(step):
+        return corrected_gamma(step, delta=step.f_old - step.f) if gamma(step) < 0 else 0
+
+    refute(gamma_at_most, lines(non_convex()), times_l=2, formula=corrected)
+
+
+@statement("proposition-3")
+@given(lines(non_convex()), magnitudes())
+def test_35_is_bounded_by_the_slope_over_the_step_whatever_delta(line, delta):
+    """With Lemma 1 this gives gamma <= L / (2 (1 - sigma2)) after a step that meets (22)."""
+    step = line.step()
+    # Lower f, if need be, to where (33) is not positive and (35) takes over.
+    step.f = min(step.f, step.f_old + step.alpha * step.gd_old)
+    curvature = corrected_gamma(step, delta)
+    assert anticipative(step, lambda f: delta) == 1 / curvature > 0
+    assert_within((curvature, -step.gd_old / (2 * step.alpha * step.dd)))
+
+
+@statement("gamma-convex")
+@given(lines(any_curvature()))
+def test_33_is_at_least_mu_and_so_not_negative_if_f_is_convex(line):
+    gamma_at_least(line, times_mu=1)
+
+
+@control
+@statement("gamma-convex")
+def test_33_reaches_mu():
+    refute(gamma_at_least, lines(strongly_convex()), times_mu=1 + Fraction(1, 10**9))
+
+
+@control
+@statement("gamma-convex")
+def test_33_can_be_negative_without_convexity():
+    refute(gamma_at_least, lines(non_convex()), times_mu=0)
+
+
+@statement("gamma-convex")
+def test_33_can_be_zero_though_f_is_convex():
+    def positive(line):
+        assert gamma(line.step()) > 0
+
+    refute(positive, lines(convex()))

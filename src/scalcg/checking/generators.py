@@ -1,0 +1,87 @@
+"""Hypothesis strategies for exact inputs. Each builds a valid input, and none filters.
+
+All of them shrink toward few variables and small whole numbers. `decades` is how many powers of
+ten a magnitude may lie from 1. Building a strategy costs more than drawing from it, hence `cache`.
+"""
+
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+
+from hypothesis import strategies as st
+
+from scalcg.checking.exact import Move, Quadratic, Walk, across
+from scalcg.checking.vectors import Array, array
+
+DECADES = 12
+
+sizes = st.integers(1, 4)
+_digits = st.integers(-9, 9)
+
+
+@cache
+def magnitudes(decades: int = DECADES) -> st.SearchStrategy[Fraction]:
+    """Positive numbers: half of them whole and below 10, and the rest spread widely."""
+    exponents = [0] * (2 * decades) + sorted(range(-decades, decades + 1), key=abs)
+    return st.sampled_from([digit * Fraction(10) ** k for k in exponents for digit in range(1, 10)])
+
+
+def proportions(low: Fraction | int, high: Fraction | int) -> st.SearchStrategy[Fraction]:
+    """Numbers from low to high, both included, in tenths of the way."""
+    tenths = (5, 0, 10, 1, 9, 2, 8, 3, 7, 4, 6)
+    return st.sampled_from([low + (high - low) * Fraction(k, 10) for k in tenths])
+
+
+@cache
+@st.composite
+def vectors(draw: st.DrawFn, n: int, decades: int = DECADES) -> Array:
+    """Vectors of any length, zero included, whose entries may differ widely in size."""
+    entries = array([draw(_digits) for _ in range(n)]) * draw(magnitudes(decades))
+    entries[-1] *= draw(magnitudes(decades))
+    return entries
+
+
+def nonzero(v: Array) -> Array:
+    """v, or a vector of ones in place of zero."""
+    return v if v.any() else v + 1
+
+
+@cache
+def nonzero_vectors(n: int, decades: int = DECADES) -> st.SearchStrategy[Array]:
+    return vectors(n, decades).map(nonzero)
+
+
+@cache
+@st.composite
+def pairs(draw: st.DrawFn, n: int) -> tuple[Array, Array]:
+    """s and y with y's > 0, at any angle from parallel to all but orthogonal."""
+    s = draw(nonzero_vectors(n))
+    return s, s * draw(magnitudes()) + across(draw(vectors(n)), s)
+
+
+@st.composite
+def walks(draw: st.DrawFn, sigma2: Fraction = Fraction(9, 10), decades: int = 3) -> Walk:
+    """Up to three steps, each of which meets (21) and the strong form of (22).
+
+    The fractions grow several times longer at each step, which is what limits the number.
+    """
+    n = draw(sizes)
+    moves = st.builds(
+        Move,
+        alpha=magnitudes(decades),
+        slope_ratio=proportions(-sigma2, sigma2),
+        # From 1 upward f is not convex, and the anticipative scaling needs (35).
+        decrease=st.sampled_from([Fraction(k, 10) for k in (5, 1, 9, 10, 20)]),
+        push=vectors(n, decades),
+        keeps_sideways=st.booleans(),
+        restart=st.sampled_from([False, False, False, True]),
+    )
+    return Walk(draw(nonzero_vectors(n, decades)), draw(st.lists(moves, min_size=1, max_size=3)))
+
+
+@st.composite
+def quadratics(draw: st.DrawFn, decades: int = DECADES, least_n: int = 1) -> Quadratic:
+    """Convex quadratics that take all n steps: distinct curvatures, and no zero in x0."""
+    n = draw(st.integers(least_n, 4))
+    entries = st.lists(magnitudes(decades), min_size=n, max_size=n)
+    return Quadratic(array(list(accumulate(draw(entries)))), array(draw(entries)))
