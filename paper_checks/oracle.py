@@ -1,8 +1,7 @@
 """Steps 1 to 12 and the experiment's line search, transcribed plainly, with dense matrices.
 
-This is the only re-implementation in the project, and it imports nothing from the solver. It
-computes in the number type of x0. Each iteration records the branches that it took, so that a test
-can tell what a comparison has covered.
+It imports nothing from the solver, and computes in the number type of x0. Each iteration records
+the branches that it took, so that a test can tell what a comparison has covered.
 """
 
 from dataclasses import dataclass, field
@@ -34,7 +33,7 @@ def norm(v):
 
 
 def cubic_minimiser(p, q):
-    """As in Nocedal and Wright's (3.59). None if the cubic is degenerate."""
+    """Of the cubic with both trials' values and slopes. None if that is degenerate."""
     d1 = p.slope + q.slope - 3 * (p.f - q.f) / (p.alpha - q.alpha)
     d2 = max(d1**2 - p.slope * q.slope, 0) ** 0.5 * (1 if q.alpha > p.alpha else -1)
     denominator = q.slope - p.slope + 2 * d2

@@ -1,6 +1,6 @@
 """For each erratum, an exact counterexample to the printed form and a check of the repair.
 
-The numbers are those of docs/errata.md, which has the derivations.
+The derivations are in docs/errata.md.
 """
 
 from fractions import Fraction

@@ -60,6 +60,7 @@ RARE = {
     "sigma1": ("too little decrease", Case(f.wells, (0.3, -2, 0.1)), {"sigma1": 0.45}),
     "sigma2": ("cubic between", Case(f.wells, (0.3, -2, 0.1)), {"sigma2": 0.1}),
     "scalcg-saddle": ("no curvature", Case(f.saddle, (2, 0.01)), {}),
+    "pair-dropped": ("no curvature", Case(f.saddle, (2, 0.01), restart="none"), {}),
     "conmin-saddle": ("no curvature", Case(f.saddle, (2, 0.01), "conmin"), {}),
     "search-gives-up": ("too many interpolations", Case(f.saddle, (2, 0.01), "scg"), {}),
 }
