@@ -23,7 +23,6 @@ def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Vector, float, Vector, 
         if small_gradient(max(g.max(), -g.min()), run.settings.gtol):
             stop = Stop(Status.CONVERGED)
     else:
-        run.line.best_x = None  # Free it before the copies.
         x, f, g = run.vectors.x.copy(), run.f, run.vectors.g.copy()
 
     if not started:

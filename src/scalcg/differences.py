@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from math import isfinite, nan
+from math import inf, isfinite, nan
 
 import numpy as np
 
@@ -40,6 +40,36 @@ def derivatives(
     return np.array([partial_derivative(fun, x, f, i, h) for i, h in pairs])
 
 
-def error_estimate(f: float, steps: Vector, fine: Vector, coarse: Vector) -> Vector:
+def error_estimate(resolution: float, steps: Vector, fine: Vector, coarse: Vector) -> Vector:
     """The error in the differences `fine`, from those at twice the steps and the rounding of f."""
-    return np.asarray(np.abs(fine - coarse) + EPSILON * abs(f) / (2 * steps))
+    return np.asarray(np.abs(fine - coarse) + resolution / (2 * steps))
+
+
+class Resolution:
+    """The least change that f can show, judged by the last bits that its values use.
+
+    An f computed in float32, or by cancellation, moves in coarse steps. Its differences can then
+    all be exactly 0, which must not pass for a zero gradient.
+    """
+
+    def __init__(self) -> None:
+        self.first: float | None = None  # Not evidence: it may be a round number by design.
+        self.absolute = self.relative = inf
+
+    def note(self, value: float) -> float:
+        """Take a value of f into account, and hand it back."""
+        if self.first is None:
+            self.first = value
+        if value != self.first and value != 0 and isfinite(value):
+            numerator, denominator = value.as_integer_ratio()
+            last_bit = (numerator & -numerator) / denominator
+            self.absolute = min(self.absolute, last_bit)
+            self.relative = min(self.relative, last_bit / abs(value))
+        return value
+
+    def at(self, fun: Function, x: Vector, f: float) -> float:
+        """The resolution where fun, which notes its values here, is f."""
+        if self.absolute == inf:  # f has not moved yet: look once, further off.
+            fun(x + 1e4 * spacing(x))
+        seen = max(self.absolute, self.relative * abs(f)) if self.absolute < inf else 0.0
+        return max(seen, EPSILON * abs(f))

@@ -55,8 +55,8 @@ class Run:
             norm = sqrt(dd)
             try:
                 (alpha, f, slope), _ = search.along(phi, self.f, gd, alpha, norm)
-            except SearchFailure:
-                if steering.is_steepest:
+            except SearchFailure as failure:  # Retry along -g, unless that cannot help.
+                if steering.is_steepest or failure.status is Status.UNBOUNDED:
                     raise
                 line.leave()
                 alpha = self._descend(length)

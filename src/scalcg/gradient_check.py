@@ -25,12 +25,14 @@ class GradientCheck:
     Attributes:
         components: The indices that were tested, into the flattened x.
         given, differenced: The two derivatives at each of those.
-        wrong: The indices at which they disagree by more than the differences can explain.
+        allowed: The disagreement that `rtol` and the error of the differences can explain.
+        wrong: The indices at which it is exceeded.
     """
 
     components: list[int]
     given: Vector
     differenced: Vector
+    allowed: Vector
     wrong: list[int]
 
     def __bool__(self) -> bool:
@@ -38,7 +40,11 @@ class GradientCheck:
 
     def __repr__(self) -> str:
         if self:
-            return f"The gradient agrees with differences in all {len(self.components)} tested."
+            return (
+                f"The gradient agrees with differences in all {len(self.components)} components "
+                f"tested, to within {self.allowed.max():.1e}; the largest is "
+                f"{np.abs(self.given).max():.1e}."
+            )
         lines = [f"The gradient looks wrong in {len(self.wrong)} of {len(self.components)} tested:"]
         for i in self.wrong[:LISTED]:
             k = self.components.index(i)
@@ -81,15 +87,19 @@ def check_gradient(
     if not isfinite(f):
         raise ValueError(f"f is {f} at x; check the gradient at a point where f is finite")
 
+    resolution = differences.Resolution()
+    resolution.note(f)
+
     def value(moved: Vector) -> float:
-        return objective.evaluate(moved)[0]
+        return resolution.note(objective.evaluate(moved)[0])
 
     steps = differences.spacing(point[components])
     fine = differences.derivatives(value, point, f, components, steps)
     coarse = differences.derivatives(value, point, f, components, 2 * steps)
-    allowed = rtol * np.abs(fine) + SAFETY * differences.error_estimate(f, steps, fine, coarse)
+    error = differences.error_estimate(resolution.at(value, point, f), steps, fine, coarse)
+    allowed = rtol * np.abs(fine) + SAFETY * error
     wrong = np.compress(~(np.abs(given - fine) <= allowed), components)
-    return GradientCheck(components, given, fine, wrong.tolist())
+    return GradientCheck(components, given, fine, allowed, wrong.tolist())
 
 
 def _sample(n: int, most: float) -> list[int]:

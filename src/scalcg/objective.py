@@ -67,6 +67,7 @@ class DifferencedObjective(Objective):
         super().__init__(fun, shape)
         self.calls_per_point = 2 * self.flat_shape[0] + 1
         self.gradients = 0
+        self.resolution = differences.Resolution()
 
     @property
     def njev(self) -> int:
@@ -74,7 +75,7 @@ class DifferencedObjective(Objective):
 
     def value(self, x: Vector) -> float:
         self.spend()
-        return as_value(self.fun(x))
+        return self.resolution.note(as_value(self.fun(x)))
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """As `Objective.evaluate`, with g = NaN if f is not finite or the budget runs out."""
@@ -93,7 +94,7 @@ class DifferencedObjective(Objective):
         """The estimated error in each component of g, from 2n more calls."""
         steps = differences.spacing(x)
         coarse = differences.derivatives(self.value, x, f, range(x.size), 2 * steps)
-        return differences.error_estimate(f, steps, g, coarse)
+        return differences.error_estimate(self.resolution.at(self.value, x, f), steps, g, coarse)
 
 
 def wrap(fun: Callable[..., Any], jac: Jac, args: Any, shape: tuple[int, ...]) -> Objective:

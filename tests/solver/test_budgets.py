@@ -1,0 +1,79 @@
+"""Budgets are exact, and are tested after convergence."""
+
+import time
+
+import numpy as np
+import pytest
+
+from scalcg import Status
+from scalcg.objective import Objective
+from tests.solver.objectives import (
+    ROSENBROCK_X0,
+    Recorded,
+    assert_describes_its_point,
+    bowl,
+    rosenbrock,
+    value,
+)
+
+
+@pytest.mark.parametrize("preset", ["robust", "paper"])
+def test_maxfev_is_spent_exactly(solve, preset):
+    for maxfev in range(1, 31):
+        objective = Recorded(rosenbrock)
+        result = solve(objective, ROSENBROCK_X0, maxfev=maxfev, preset=preset)
+        assert result.status is Status.MAX_EVALUATIONS
+        assert result.nfev == result.njev == len(objective.calls) == maxfev
+        assert_describes_its_point(result, rosenbrock)
+        assert preset == "paper" or result.fun == objective.lowest
+
+
+@pytest.mark.parametrize("maxiter", [0, 1, 3, 3.0, np.int64(3)])
+def test_maxiter_is_spent_exactly(solve, maxiter):
+    objective, iterates = Recorded(rosenbrock), []
+    result = solve(objective, ROSENBROCK_X0, maxiter=maxiter, callback=iterates.append)
+    assert result.status is Status.MAX_ITERATIONS
+    assert result.nit == len(iterates) == maxiter
+    assert result.fun == objective.lowest
+
+
+def test_converging_on_the_last_unit_of_a_budget_is_a_success(solve):
+    free = solve(rosenbrock, ROSENBROCK_X0)
+    assert solve(rosenbrock, ROSENBROCK_X0, maxiter=free.nit, maxfev=free.nfev).success
+    assert solve(bowl, 1.5, maxiter=0, maxfev=1, maxtime=0).success
+
+
+def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(solve):
+    result = solve(bowl, 0.4, gtol=0.3, maxfev=2)  # The first trial is 1.4.
+    assert (result.success, result.nit) == (True, 0)
+    assert result.x == pytest.approx(1.4)
+
+
+def test_no_call_starts_after_maxtime(solve, monkeypatch):
+    objective = Recorded(rosenbrock)
+    for module in ("api", "objective"):  # Each call takes one second.
+        monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 50 + len(objective.calls))
+    result = solve(objective, ROSENBROCK_X0, maxtime=7)
+    assert (result.status, result.nfev, result.fun) == (Status.MAX_TIME, 7, objective.lowest)
+
+
+def test_maxtime_runs_on_the_real_clock(solve):
+    result = solve(lambda x: time.sleep(0.002) or rosenbrock(x), ROSENBROCK_X0, maxtime=0.001)
+    assert (result.status, result.nfev) == (Status.MAX_TIME, 1)
+
+
+@pytest.mark.parametrize(
+    ("options", "n", "budget"),
+    [
+        ({}, 2, 20_200),
+        ({}, 30, 23_000),
+        ({"jac": None}, 2, 5 * 20_200),
+        ({"preset": "paper"}, 30, 100_000),
+        ({"preset": "paper", "method": "conmin"}, 2, 100_000),
+    ],
+)
+def test_the_default_budget(solve, monkeypatch, options, n, budget):
+    budgets, spend = set(), Objective.spend
+    monkeypatch.setattr(Objective, "spend", lambda self: budgets.add(self.maxfev) or spend(self))
+    solve(value(bowl) if "jac" in options else bowl, np.zeros(n), **options)
+    assert budgets == {budget}

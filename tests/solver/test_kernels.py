@@ -1,0 +1,112 @@
+"""The two back ends, against the definitions and so against each other."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import scalcg
+from scalcg import Direction, kernels
+from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, rosenbrock
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+SIZES = [1, 3, 16, 37, 1001]  # With and without a vectorised body, and a tail.
+
+
+def walk(backend, x0, gradients, keeps_pair=True):
+    """Steepest descent, a restart and a standard step, returning all that the kernels give."""
+    vectors = kernels.choose(backend, x0.size)(x0, keeps_pair)
+    turns = [
+        lambda: vectors.descend(2.0),
+        lambda: vectors.combine(Direction(-1, 2, 3), 0.5, keeps_pair),
+        lambda: vectors.combine(Direction(-2, 1, -1, 3, -2), 0.25, False),
+        lambda: vectors.descend(1.0),
+    ]
+    seen = []
+    for alpha, gradient, turn in zip((0.0, 0.5, 0.25, 2.0), gradients, turns, strict=True):
+        seen += [vectors.point(alpha), vectors.slope(gradient), *vectors.commit(alpha), *turn()]
+        seen += [vectors.x.copy(), vectors.g.copy(), vectors.d.copy()]
+    return seen
+
+
+def defined(x, gradients, keeps_pair):
+    g = d = s_r = y_r = 0 * x
+    seen = []
+    for k, (alpha, new) in enumerate(zip((0.0, 0.5, 0.25, 2.0), gradients, strict=True)):
+        x, s, y, g = x + alpha * d, alpha * d, new - g, new
+        seen += [x, g @ d, abs(g).max(), g @ g, g @ y, y @ d, y @ y]
+        seen += [g @ s_r, g @ y_r, y @ s_r, y @ y_r]
+        d = [-2 * g, -g + 2 * s + 3 * y, -2 * g + s - y + 3 * s_r - 2 * y_r, -g][k]
+        if k == 1 and keeps_pair:
+            s_r, y_r = s, y
+        seen += [g @ d, d @ d, x, g, d]
+    return seen
+
+
+@pytest.mark.parametrize("keeps_pair", [True, False])
+@pytest.mark.parametrize("n", SIZES)
+def test_every_kernel_is_exact_on_small_integers(backend, n, keeps_pair):
+    x0, *gradients = np.random.default_rng(n).integers(-99, 100, (5, n)).astype(float)
+    np.testing.assert_equal(
+        walk(backend, x0, gradients, keeps_pair), defined(x0, gradients, keeps_pair)
+    )
+
+
+@pytest.mark.parametrize("n", SIZES)
+def test_every_index_is_rounded_alike(backend, n):
+    x0, *gradients = np.random.default_rng(n).standard_normal((5, 1)) * np.ones(n)
+    for vector in walk(backend, x0, gradients):
+        assert np.ptp(vector) == 0
+
+
+@pytest.mark.parametrize("poison", [np.nan, -np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("where", [0, 17, 100])
+def test_nan_and_inf_survive(backend, poison, where):
+    vectors = kernels.choose(backend, 101)(np.zeros(101), True)
+    gradient = np.full(101, 1e100)
+    gradient[where] = poison
+    assert np.isnan(vectors.slope(gradient))  # Even though d = 0.
+    gnorm, gg, *_ = vectors.commit(0.0)
+    np.testing.assert_equal([gnorm, gg], [abs(poison)] * 2)
+    assert not np.isfinite(vectors.descend(1.0)).any()
+    assert np.flatnonzero(~np.isfinite(vectors.point(1.0))).tolist() == [where]
+    assert not np.isfinite(vectors.combine(Direction(-1), 1.0, False)).any()
+
+
+@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("method", METHODS)
+def test_the_back_ends_take_the_same_first_steps(method, preset):
+    runs = {backend: Recorded(rosenbrock) for backend in ("numpy", "numba")}
+    for backend, objective in runs.items():
+        options = {"method": method, "preset": preset, "backend": backend, "maxiter": 6}
+        scalcg.minimize(objective, np.tile(ROSENBROCK_X0, 9), jac=True, **options)
+    np.testing.assert_allclose(runs["numba"].points, runs["numpy"].points, rtol=0, atol=1e-9)
+
+
+def test_auto_chooses_by_size():
+    chosen = [kernels.choose("auto", n).__name__ for n in (999, 1000)]
+    assert chosen == ["NumpyVectors", "NumbaVectors"]
+
+
+@pytest.mark.parametrize("restart", ["powell", "both"])
+@pytest.mark.parametrize("separate", [False, True])
+def test_a_run_holds_at_most_eleven_vectors(solve, restart, separate):
+    """The objective's own gradient counts, and a noisy f makes the run keep a best point."""
+    n = 100_000
+    weights, x0 = np.geomspace(1, 1e3, n), np.ones(n)
+
+    def objective(x):
+        g = weights * x
+        return 1e18 + x @ g / 2 + 1e4 * np.sin(1e6 * x[0]), g
+
+    fun, jac = (lambda x: objective(x)[0], lambda x: weights * x) if separate else (objective, True)
+    solve(fun, x0, jac=jac, maxiter=2)  # Load the kernels first.
+    tracemalloc.start()
+    try:
+        result = solve(fun, x0, jac=jac, restart=restart, maxiter=60, callback=lambda x: None)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert result.nit == 60
+    assert 6 < peak / x0.nbytes < 11.1  # A tenth of a vector is allowed for small objects.
