@@ -34,3 +34,8 @@ CONFIGURATIONS = {
 def grid(sizes: Sequence[int] = SIZES, problems: Sequence[str] = ANDREI70) -> Grid:
     """The whole experiment, or the part of it at some sizes or on some functions."""
     return Grid(list(CONFIGURATIONS.values()), problems, sizes, maxfev=EVALUATION_CAP)
+
+
+def is_whole(sizes: Sequence[int], functions: Sequence[str]) -> bool:
+    """Whether these are the paper's 700 problems, so that their totals compare with its own."""
+    return sorted(sizes) == list(SIZES) and sorted(functions) == sorted(ANDREI70)

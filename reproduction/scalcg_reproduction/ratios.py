@@ -1,0 +1,75 @@
+"""Ratios between costs: their bands, their geometric means, and bootstrap intervals for them."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from scalcg_reproduction.outcomes import Mask, Values
+
+# Fixed before any run was made.
+MATCHES, CLOSE, DIFFERS = "matches", "close", "differs"
+BANDS = {MATCHES: 0.10, CLOSE: 0.25}
+
+RESAMPLES = 10_000
+CONFIDENCE = 0.95
+
+
+def band(ours: float, published: float) -> str:
+    """How near we come, as a share of the published figure."""
+    gap = abs(ours - published)
+    return next((name for name, width in BANDS.items() if gap <= width * published), DIFFERS)
+
+
+class Estimate(NamedTuple):
+    """A ratio and its interval. All three are NaN if there is nothing to estimate it from."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        if np.isnan(self.value):
+            return "none"
+        return f"{self.value:.3f} ({self.low:.3f} to {self.high:.3f})"
+
+
+def log_ratios(costs: Values, rival: Values) -> Values:
+    """log(costs / rival). A cost of 0 is taken as half the least positive one, as in a profile."""
+    both = np.array([costs, rival])
+    floor = both[both > 0].min() / 2 if both.any() else 1.0
+    return np.asarray(np.log(np.maximum(costs, floor) / np.maximum(rival, floor)))
+
+
+def geometric_mean(costs: Values, rival: Values, where: Mask | bool = True) -> Estimate:
+    """The geometric mean of costs / rival over the problems `where`."""
+    chosen = np.broadcast_to(where, costs.shape)
+    logs = np.where(chosen, log_ratios(costs, rival), 0.0)
+    mean = _bootstrap(logs.sum(axis=1), chosen.sum(axis=1))
+    return Estimate(*np.exp(mean).tolist())
+
+
+def ratio_of_totals(costs: Values, rival: Values) -> Estimate:
+    return _bootstrap(costs.sum(axis=1), rival.sum(axis=1))
+
+
+def _bootstrap(above: Values, below: Values) -> Estimate:
+    """sum(above) / sum(below), with a percentile interval. Each has an entry for each function.
+
+    Whole functions are resampled, because the sizes of one function behave alike.
+    """
+    if not below.any():
+        return Estimate(np.nan, np.nan, np.nan)
+    weights = _resamples(len(above))
+    aboves, belows = np.einsum("rf,f->r", weights, above), np.einsum("rf,f->r", weights, below)
+    resampled = aboves[belows > 0] / belows[belows > 0]
+    low, high = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
+    return Estimate(float(above.sum() / below.sum()), float(low), float(high))
+
+
+@cache
+def _resamples(functions: int) -> Values:
+    """How often each function is drawn, in each resample."""
+    # NumPy promises never to change this generator's stream, so a redrawn report is the same.
+    generator = np.random.RandomState(2008)
+    return generator.multinomial(functions, [1 / functions] * functions, RESAMPLES).astype(float)

@@ -1,0 +1,1 @@
+"""The sensitivity study: how far the results move under other readings of the paper."""

@@ -1,0 +1,49 @@
+"""Small pieces for writing numbers and lists into sentences and tables."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+MEASURES = {"iterations": "iterations", "evaluations": "evaluations", "seconds": "CPU time"}
+
+
+class Count(int):
+    """A whole number that a table prints with thousands separators."""
+
+    def __str__(self) -> str:
+        return f"{self:,}"
+
+
+def listing(items: Iterable[object], last: str = "and") -> str:
+    """As in "a, b and c"."""
+    *rest, final = [str(item) for item in items] or ["none"]
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def span(values: Sequence[float], digits: int = 3) -> str:
+    """As in "0.9 to 1.1", or one number if the ends read the same."""
+    ends = (f"{end:.{digits}f}" for end in (min(values), max(values)))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def paragraph(text: str) -> str:
+    return _fill(text, "", "")
+
+
+def bullets(items: Iterable[str]) -> str:
+    return "\n".join(_fill(item, "- ", "  ") for item in items)
+
+
+def document(*blocks: str) -> str:
+    """Markdown blocks, with a blank line between them. Empty ones are left out."""
+    return "\n\n".join(block.strip("\n") for block in blocks if block) + "\n"
+
+
+def _fill(text: str, first: str, later: str) -> str:
+    return textwrap.fill(
+        " ".join(text.split()),
+        width=100,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
