@@ -48,7 +48,7 @@ def as_value(value: Any) -> float:
 
 
 def as_gradient(value: Any, shape: tuple[int, ...]) -> Vector:
-    """A gradient as a flat vector. It may come in the shape of x, or as a row or column."""
+    """A gradient as a contiguous vector. It may come in the shape of x, or as a row or column."""
     g = real_array(value, "the gradient (jac)")
     is_flat = g.squeeze().ndim <= 1 and g.size == prod(shape)
     if not (g.shape == shape or is_flat):

@@ -2,8 +2,6 @@
 
 from math import inf, isfinite
 
-import numpy as np
-
 from scalcg.kernels import Vector, Vectors
 from scalcg.objective import Objective
 
@@ -12,7 +10,8 @@ class Line:
     """Evaluates phi(a) = f(x + a d) for the line search, and remembers the lowest point.
 
     That point is nearly always the latest trial or iterate, so it is only noted by its step along
-    the line, and is copied out when the run is about to leave it behind.
+    the line, and is copied out when the run is about to leave it behind. Its gradient goes to
+    `vectors.g_spare`.
     """
 
     def __init__(self, objective: Objective, vectors: Vectors) -> None:
@@ -20,7 +19,6 @@ class Line:
         self.vectors = vectors
         self.best_f = inf
         self.best_x: Vector | None = None  # Valid unless the best point is on this line.
-        self.best_g = np.empty_like(vectors.x)  # Valid unless it is the iterate or latest trial.
         self.best_alpha: float | None = 0.0  # Where on this line the best point is, if it is.
         self.latest_is_best = False
 
@@ -50,7 +48,7 @@ class Line:
             return
         self.best_x = None  # Free the old one first.
         if self.best_alpha == 0:
-            self.best_x, self.best_g[:] = self.vectors.x.copy(), self.vectors.g
+            self.best_x, self.vectors.g_spare[:] = self.vectors.x.copy(), self.vectors.g
         else:
             self.best_x = self.vectors.point(self.best_alpha)
         self.best_alpha = None
@@ -59,8 +57,9 @@ class Line:
         """x, f and g at the lowest point seen; the latest of them, if there is a tie."""
         self.leave()
         assert self.best_x is not None
-        return self.best_x, self.best_f, self.best_g
+        return self.best_x, self.best_f, self.vectors.g_spare
 
     def _keep_trial_gradient(self) -> None:
-        self.best_g, self.vectors.g_trial = self.vectors.g_trial, self.best_g
+        vectors = self.vectors
+        vectors.g_spare, vectors.g_trial = vectors.g_trial, vectors.g_spare
         self.latest_is_best = False

@@ -47,7 +47,12 @@ class Objective:
             ) from None
         if type(f) is not float:
             f = as_value(f)
-        if not (type(g) is np.ndarray and g.dtype is _FLOAT64 and g.shape == self.flat_shape):
+        if not (
+            type(g) is np.ndarray
+            and g.dtype is _FLOAT64
+            and g.shape == self.flat_shape
+            and g.strides == (8,)
+        ):
             g = as_gradient(g, self.shape)
         return f, g
 

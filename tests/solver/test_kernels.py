@@ -84,6 +84,16 @@ def test_the_back_ends_take_the_same_first_steps(method, preset):
     np.testing.assert_allclose(runs["numba"].points, runs["numpy"].points, rtol=0, atol=1e-9)
 
 
+def test_results_do_not_depend_on_where_the_gradient_lies_in_memory(solve):
+    kept = []
+
+    def scattering(x):
+        kept.extend(np.empty(size) for size in range(len(kept) % 7 * 4, 30, 4))
+        return rosenbrock(x)
+
+    assert len({solve(scattering, ROSENBROCK_X0).x.tobytes() for _ in range(30)}) == 1
+
+
 def test_auto_chooses_by_size():
     chosen = [kernels.choose("auto", n).__name__ for n in (999, 1000)]
     assert chosen == ["NumpyVectors", "NumbaVectors"]
@@ -96,11 +106,13 @@ def test_a_run_holds_at_most_eleven_vectors(solve, restart, separate):
     n = 100_000
     weights, x0 = np.geomspace(1, 1e3, n), np.ones(n)
 
-    def objective(x):
-        g = weights * x
-        return 1e18 + x @ g / 2 + 1e4 * np.sin(1e6 * x[0]), g
+    def value(x):
+        return 1e18 + np.einsum("i,i,i", x, weights, x) / 2 + 1e4 * np.sin(1e6 * x[0])
 
-    fun, jac = (lambda x: objective(x)[0], lambda x: weights * x) if separate else (objective, True)
+    def objective(x):
+        return value(x), weights * x
+
+    fun, jac = (value, lambda x: weights * x) if separate else (objective, True)
     solve(fun, x0, jac=jac, maxiter=2)  # Load the kernels first.
     tracemalloc.start()
     try:

@@ -24,6 +24,7 @@ class Vectors(Protocol):
     g: Vector
     d: Vector
     g_trial: Vector  # The gradient last given to `slope`, until `commit` or the next `slope`.
+    g_spare: Vector  # Never touched here: the caller may fill it, or swap it with `g_trial`.
 
     def __init__(self, x0: Vector, keeps_pair: bool) -> None:
         """Start at a copy of x0, with g = d = 0, and with room for a restart pair if wanted."""
@@ -32,7 +33,7 @@ class Vectors(Protocol):
         """x + alpha d, in an array that is the caller's to keep or overwrite."""
 
     def slope(self, gradient: Vector) -> float:
-        """Copy a trial's gradient to `g_trial`, and return its product with d."""
+        """Copy a gradient (contiguous, of length n) to `g_trial`; return its product with d."""
 
     def commit(self, alpha: float) -> Products:
         """Move to the last trial, which was at alpha, and gather the inner products there."""

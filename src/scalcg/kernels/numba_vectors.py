@@ -5,21 +5,21 @@ The vector y is not stored: each loop forms it from g and the previous gradient.
 
 import numpy as np
 
-from scalcg.compiling import add_product, compiled
+from scalcg.compiling import add_product, kernel
 from scalcg.kernels.interface import Products, Vector
+from scalcg.kernels.storage import Lender, rows
 from scalcg.step import Direction
 
-CACHE_LINE = 8  # In float64s.
 MAGNITUDE = 2**63 - 1  # All the bits of a float64 but its sign.
 
 
-@compiled
+@kernel
 def _point(x: Vector, d: Vector, alpha: float, trial: Vector) -> None:
     for i in range(x.size):
         trial[i] = x[i] + alpha * d[i]
 
 
-@compiled
+@kernel
 def _slope(gradient: Vector, d: Vector, copy: Vector) -> float:
     gd = 0.0
     for i in range(d.size):
@@ -28,7 +28,7 @@ def _slope(gradient: Vector, d: Vector, copy: Vector) -> float:
     return gd
 
 
-@compiled
+@kernel
 def _commit(
     x: Vector, g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector, alpha: float
 ) -> Products:
@@ -52,7 +52,7 @@ def _commit(
     return np.int64(largest).view(np.float64), gg, gy, yd, yy, g_sr, g_yr, y_sr, y_yr
 
 
-@compiled
+@kernel
 def _descend(g: Vector, d: Vector, scale: float) -> tuple[float, float]:
     gd = dd = 0.0
     for i in range(d.size):
@@ -62,7 +62,7 @@ def _descend(g: Vector, d: Vector, scale: float) -> tuple[float, float]:
     return gd, dd
 
 
-@compiled
+@kernel
 def _combine(
     g: Vector,
     g_old: Vector,
@@ -95,14 +95,14 @@ class NumbaVectors:
     """Implements `Vectors`. After `commit`, `g_trial` holds the previous gradient."""
 
     def __init__(self, x0: Vector, keeps_pair: bool) -> None:
-        n = x0.size
-        block = _aligned_rows(6 if keeps_pair else 4, n)
-        self.x, self.g, self.g_trial, self.d = block[:4]
-        self.s_r, self.y_r = block[4:] if keeps_pair else block[:2, :0]  # Empty if unused.
+        block = rows(7 if keeps_pair else 5, x0.size)
+        self.x, self.g, self.g_trial, self.g_spare, self.d = block[:5]
+        self.s_r, self.y_r = block[5:] if keeps_pair else block[:2, :0]  # Empty if unused.
         self.x[:] = x0
+        self.trials = Lender(x0.size)
 
     def point(self, alpha: float) -> Vector:
-        trial = np.empty(len(self.x))
+        trial = self.trials.lend()
         _point(self.x, self.d, alpha, trial)
         return trial
 
@@ -119,14 +119,16 @@ class NumbaVectors:
     def combine(self, direction: Direction, alpha: float, store: bool) -> tuple[float, float]:
         c = direction
         return _combine(
-            self.g, self.g_trial, self.d, self.s_r, self.y_r,
-            float(c.g), float(c.s), float(c.y), float(c.sr), float(c.yr), alpha, store,
-        )  # fmt: skip
-
-
-def _aligned_rows(rows: int, n: int) -> Vector:
-    """Rows of n zeros that each start on a cache line, so that no vector load straddles two."""
-    stride = n + -n % CACHE_LINE
-    memory = np.zeros(rows * stride + CACHE_LINE)
-    start = -(memory.ctypes.data // memory.itemsize) % CACHE_LINE
-    return memory[start : start + rows * stride].reshape(rows, stride)[:, :n]
+            self.g,
+            self.g_trial,
+            self.d,
+            self.s_r,
+            self.y_r,
+            c.g,
+            c.s,
+            c.y,
+            c.sr,
+            c.yr,
+            alpha,
+            store,
+        )

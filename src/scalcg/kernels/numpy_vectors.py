@@ -5,17 +5,21 @@ import numpy as np
 from scalcg.kernels.interface import Products, Vector
 from scalcg.step import Direction
 
+# BLAS may round the tail of a row differently from its body. Padding with zeros leaves no tail.
+WHOLE_BODY = 32
+
 quiet = np.errstate(all="ignore")
 
 
 class NumpyVectors:
-    """Implements `Vectors`, with the vectors as rows of one block so that few calls cover them."""
+    """Implements `Vectors`, with the vectors as rows of one block so that BLAS covers them."""
 
     def __init__(self, x0: Vector, keeps_pair: bool) -> None:
+        n = x0.size
         self.x = x0.copy()
-        self.g_trial = np.empty_like(x0)
-        self.block = np.zeros((5 if keeps_pair else 3, x0.size))
-        self.g, self.y, self.d, *self.pair = self.block
+        self.g_trial, self.g_spare = np.empty((2, n))
+        self.block = np.zeros((5 if keeps_pair else 3, n + -n % WHOLE_BODY))
+        self.g, self.y, self.d, *self.pair = self.block[:, :n]
 
     @quiet
     def point(self, alpha: float) -> Vector:
@@ -30,16 +34,15 @@ class NumpyVectors:
 
     @quiet
     def commit(self, alpha: float) -> Products:
-        g, y = self.g, self.y
-        np.subtract(self.g_trial, g, out=y)
+        g, block = self.g, self.block
+        np.subtract(self.g_trial, g, out=self.y)
         g[:] = self.g_trial
-        scratch = self.g_trial
-        self.x += np.multiply(alpha, self.d, out=scratch)
-        gg, gy, _, *g_pair = self.block.dot(g).tolist()
-        yy, yd, *y_pair = self.block[1:].dot(y).tolist()
+        self.x += np.multiply(alpha, self.d, out=self.g_trial)
+        gg, gy, _, *g_pair = block.dot(block[0]).tolist()
+        yy, yd, *y_pair = block[1:].dot(block[1]).tolist()
         g_sr, g_yr = g_pair or (0.0, 0.0)
         y_sr, y_yr = y_pair or (0.0, 0.0)
-        gnorm = float(np.abs(g, out=scratch).max())
+        gnorm = max(abs(g.item(g.argmax())), abs(g.item(g.argmin())))  # Both find a NaN.
         return gnorm, gg, gy, yd, yy, g_sr, g_yr, y_sr, y_yr
 
     @quiet
@@ -49,14 +52,12 @@ class NumpyVectors:
 
     @quiet
     def combine(self, direction: Direction, alpha: float, store: bool) -> tuple[float, float]:
-        c = direction
-        rows = 3 if store else len(self.block)
-        weights = np.array((c.g, c.y, c.s * alpha, c.sr, c.yr)[:rows], dtype=np.float64)
-        # Not a BLAS product, whose tail loop may round differently from its body.
-        new = np.einsum("i,ij->j", weights, self.block[:rows], out=self.g_trial)
+        c, d = direction, self.d
+        rows = self.block[:3] if store else self.block
+        weights = np.array((c.g, c.y, c.s * alpha, c.sr, c.yr)[: len(rows)], dtype=np.float64)
         if store:
             s_r, y_r = self.pair
-            np.multiply(alpha, self.d, out=s_r)
+            np.multiply(alpha, d, out=s_r)
             y_r[:] = self.y
-        self.d[:] = new
-        return float(self.g.dot(new)), float(new.dot(new))
+        d[:] = weights.dot(rows)[: len(d)]
+        return float(self.g.dot(d)), float(d.dot(d))
