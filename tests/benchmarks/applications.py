@@ -1,6 +1,7 @@
 """Problems from applications, to judge the default preset away from the paper's 70 functions.
 
-Each takes a size and a seed, and returns a problem of about that many variables.
+Each takes a size and a seed, and returns a problem of that many variables. The size must be a
+square and a multiple of 6.
 """
 
 import numpy as np
@@ -111,7 +112,7 @@ def matrix_completion(n, seed=0):
 
 def neural_network(n, seed=0):
     rng = np.random.default_rng([seed, n])
-    inputs, hidden = 9, n // 10
+    inputs, hidden = 5, n // 6
     a = rng.standard_normal((150, inputs))
     b = np.sin(a[:, 0]) + a[:, 1] * a[:, 2]
 
@@ -122,7 +123,7 @@ def neural_network(n, seed=0):
         back = a.T @ (np.outer(r, v) * (1 - h * h))
         return (r @ r + x @ x) / 2, np.concatenate([h.T @ r, back.ravel()]) + x
 
-    return Problem("neural_network", 0.3 * rng.standard_normal(10 * hidden), fg)
+    return Problem("neural_network", 0.3 * rng.standard_normal(6 * hidden), fg)
 
 
 def denoising(n, seed=0):

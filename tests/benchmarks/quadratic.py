@@ -1,0 +1,54 @@
+"""A diagonal quadratic that times itself, and every solver in one calling form."""
+
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+import scalcg
+from scalcg.benchmark.peers import PEERS, Answer
+from scalcg.compiling import add_product, compiled
+
+
+@compiled
+def _evaluate(x, weights, g):
+    f = 0.0
+    for i in range(x.size):
+        g[i] = g_i = weights[i] * x[i]
+        f = add_product(f, g_i, x[i])
+    return f / 2
+
+
+class Quadratic:
+    """Its condition number of 1e6 keeps every solver busy for as long as a benchmark lasts."""
+
+    def __init__(self, n):
+        self.weights, self.x0 = np.geomspace(1, 1e6, n), np.ones(n)
+        self.seconds = 0.0
+
+    def __call__(self, x):
+        start = perf_counter()
+        g = np.empty(len(x))
+        f = _evaluate(x, self.weights, g)
+        self.seconds += perf_counter() - start
+        return f, g
+
+    def overhead(self, solve, iterations):
+        """The seconds per iteration that `solve` spends outside this objective."""
+        self.seconds, start = 0.0, perf_counter()
+        done = solve(self, self.x0, 1e-30, iterations).iterations
+        elapsed = perf_counter() - start
+        assert done >= iterations
+        return (elapsed - self.seconds) / done
+
+
+def _ours(fun_and_grad, x0, gtol, maxiter, **options):
+    result = scalcg.minimize(fun_and_grad, x0, jac=True, gtol=gtol, maxiter=maxiter, **options)
+    return Answer(result.x, result.nit, result.status.name)
+
+
+SOLVERS = {
+    "scalcg": _ours,
+    "scalcg, NumPy back end": partial(_ours, backend="numpy"),
+    **{name: peer.solve for name, peer in PEERS.items()},
+}
