@@ -14,8 +14,9 @@ from scalcg.checking.exact import Move, Quadratic, Walk, across
 from scalcg.checking.vectors import Array, array
 
 DECADES = 12
+LARGEST_N = 4
 
-sizes = st.integers(1, 4)
+sizes = st.integers(1, LARGEST_N)
 _digits = st.integers(-9, 9)
 
 
@@ -36,14 +37,16 @@ def proportions(low: Fraction | int, high: Fraction | int) -> st.SearchStrategy[
 @st.composite
 def vectors(draw: st.DrawFn, n: int, decades: int = DECADES) -> Array:
     """Vectors of any length, zero included, whose entries may differ widely in size."""
-    entries = array([draw(_digits) for _ in range(n)]) * draw(magnitudes(decades))
-    entries[-1] *= draw(magnitudes(decades))
+    # As many draws for every n, so that lowering n leaves the rest of an example as it was.
+    digits = [draw(_digits) for _ in range(LARGEST_N)][:n]
+    entries = array(digits) * draw(magnitudes(decades))
+    entries[0] *= draw(magnitudes(decades))
     return entries
 
 
 def nonzero(v: Array) -> Array:
-    """v, or a vector of ones in place of zero."""
-    return v if v.any() else v + 1
+    """v, or the first unit vector in place of zero."""
+    return v if v.any() else array([Fraction(1), *v[1:]])
 
 
 @cache
@@ -82,6 +85,6 @@ def walks(draw: st.DrawFn, sigma2: Fraction = Fraction(9, 10), decades: int = 3)
 @st.composite
 def quadratics(draw: st.DrawFn, decades: int = DECADES, least_n: int = 1) -> Quadratic:
     """Convex quadratics that take all n steps: distinct curvatures, and no zero in x0."""
-    n = draw(st.integers(least_n, 4))
+    n = draw(st.integers(least_n, LARGEST_N))
     entries = st.lists(magnitudes(decades), min_size=n, max_size=n)
     return Quadratic(array(list(accumulate(draw(entries)))), array(draw(entries)))

@@ -17,6 +17,7 @@ __all__ = ["main"]
 COMMANDS = {
     "problems": "list the test problems",
     "solve": "solve one problem and show its convergence",
+    "check": "search for counterexamples to a rule's properties",
     "bench": "run methods and peers on many problems",
     "profile": "draw performance profiles and write comparison tables",
 }

@@ -1,0 +1,90 @@
+"""Make a user's method safe to run on fractions, whatever it computes with or raises."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from numbers import Real
+from typing import Any, cast
+
+import numpy as np
+
+from scalcg.benchmark.scoring import explain
+from scalcg.checking.exact import as_fraction
+from scalcg.methods import Method
+from scalcg.scaling import Scaling
+from scalcg.step import Direction, Rule, Step
+
+
+class Breakdown(Exception):
+    """A rule gave no direction. `Steering` would hide a ZeroDivisionError, but lets this pass."""
+
+    def __init__(self, reason: str, step: Step, theta: float | None = None) -> None:
+        super().__init__(reason)
+        self.facts: dict[str, Any] = {
+            "failure": reason,
+            "step": dict(zip(Step.__slots__, _fields(step), strict=True)),
+        }
+        if theta is not None:
+            self.facts["theta"] = theta
+
+
+def guard(method: Method, scaling: Scaling) -> Method:
+    """The method, with its scaling built in, and with every failure turned into a `Breakdown`."""
+    return replace(
+        method,
+        direction=_guard_rule(method.direction, has_pair=method.keeps_pair),
+        restart_direction=_guard_rule(method.restart_direction, has_pair=False),
+        scaling=_guard_scaling(method.scaling or scaling),
+    )
+
+
+def _guard_rule(rule: Rule, has_pair: bool) -> Rule:
+    def guarded(step: Step, theta: float) -> Direction:
+        direction: Direction = _call(rule, step, theta)
+        if fault := _fault(direction, has_pair):
+            raise Breakdown(fault, step, theta)
+        return direction
+
+    return guarded
+
+
+def _fault(direction: Any, has_pair: bool) -> str | None:
+    if type(direction) is not Direction:
+        return f"the rule must return a scalcg.Direction, not a {type(direction).__name__}"
+    for name in Direction.__slots__:
+        if not _is_finite(weight := getattr(direction, name)):
+            return f"the coefficient of {name} is {weight!r}"
+    if (direction.sr or direction.yr) and not has_pair:
+        return "only the standard rule of a Method with keeps_pair may use sr and yr"
+    return None
+
+
+def _guard_scaling(scaling: Scaling) -> Scaling:
+    def guarded(step: Step) -> Any:
+        theta = _call(scaling, step)
+        if not (_is_finite(theta) and theta > 0):
+            raise Breakdown("the scaling must return a positive, finite theta", step)
+        return as_fraction(theta)
+
+    return guarded
+
+
+def _call(formula: Callable[..., Any], step: Step, *theta: float) -> Any:
+    """On fractions if it accepts them, as `numpy.sqrt` does not, and otherwise on floats."""
+    try:
+        return formula(replace(step), *theta)  # A copy, which it may alter.
+    except Exception:
+        try:
+            return formula(Step(*map(float, _fields(step))), *map(float, theta))
+        except Exception as error:
+            raise Breakdown(explain(error), step, *theta) from error
+
+
+def _fields(step: Step) -> list[Any]:
+    return [getattr(step, name) for name in Step.__slots__]
+
+
+def _is_finite(number: Any) -> bool:
+    if isinstance(number, np.ndarray):  # As from `numpy.where`.
+        number = number[()]
+    return isinstance(number, Real) and -inf < cast(float, number) < inf

@@ -1,0 +1,211 @@
+"""The properties that `scalcg check` tries to refute, each as inputs and a judge of them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from hypothesis import strategies as st
+
+from scalcg.checking.exact import (
+    ALWAYS,
+    NEVER,
+    ExactRun,
+    Quadratic,
+    Turn,
+    Walk,
+    across,
+    follow,
+    minimize_exactly,
+)
+from scalcg.checking.generators import quadratics, walks
+from scalcg.checking.guard import Breakdown, guard
+from scalcg.checking.vectors import Array, Number
+from scalcg.methods import Method
+from scalcg.scaling import Scaling
+
+# An unknown formula has no known error bound. So one that computes in floats is allowed to lose
+# half of their digits, relative to the size of its terms. One that stays in fractions loses none.
+FLOAT_ALLOWANCE = Fraction(1, 10**8)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one direction, or one run, says of a claim.
+
+    Attributes:
+        facts: The numbers with which a reader can confirm it.
+        strain: How near the claim came to failing, which the search tries to raise.
+        rounded: Whether the rule has computed in floats.
+        restarted: Whether this is about a restart, and not about the rule itself.
+    """
+
+    holds: bool
+    facts: dict[str, Any]
+    strain: Number = 0
+    rounded: bool = False
+    restarted: bool = False
+
+    def at(self, turn: Turn, path: list[dict[str, Any]]) -> "Evidence":
+        """The same, with the turn that it is about and the way there."""
+        shown = {"g": turn.g, "s": turn.s, "y": turn.y, "theta": turn.theta, "d": turn.d}
+        facts = shown | self.facts | {"path": path}
+        return replace(self, facts=facts, rounded=turn.rounded, restarted=turn.restarted)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, the cases to try, and a judge of a case, which may raise `Breakdown`.
+
+    The judge is not resumed after evidence against the claim.
+    """
+
+    statement: str
+    cases: st.SearchStrategy[Any]
+    judge: Callable[[Any], Iterator[Evidence]]
+
+
+class Examiner:
+    """The claims about one method."""
+
+    def __init__(self, method: Method, scaling: Scaling, sigma2: Fraction, c: Fraction) -> None:
+        self.method = guard(method, scaling)
+        self.scaling = scaling
+        self.c = c
+        self.walks = walks(sigma2)
+
+    def properties(self) -> dict[str, list[Claim]]:
+        """Each property, as its forms from the strongest to the weakest. Any one will do."""
+        powers = st.integers(1, 30) | st.integers(-30, -1)
+        # Of four, so that floats scale exactly, and their square roots too.
+        factors = powers.map(lambda k: Fraction(4) ** k)
+        return {
+            "defined": [Claim("the rule returns a finite Direction", self.walks, self._defined)],
+            "descent": [self._of_each_turn("g'd < 0", _descent)],
+            "sufficient-descent": [
+                self._of_each_turn(
+                    f"g'd <= -c |g|^2, c = {self.c} (times theta if d = -theta g + ...)",
+                    self._sufficient_descent,
+                )
+            ],
+            "conjugacy": [
+                self._of_each_turn("y'd = -g's, the secant condition", _secant),
+                self._of_each_turn("y'd = 0, the conjugacy condition", _conjugate),
+                self._of_each_turn(
+                    "y'd = -t g's for some t >= 0, Dai and Liao's condition", _dai_liao
+                ),
+            ],
+            "scale-invariance": [
+                Claim(
+                    "multiplying f by a constant turns no direction",
+                    st.tuples(self.walks, factors),
+                    self._invariant,
+                )
+            ],
+            "finite-termination": [
+                Claim(
+                    "n exact searches minimise a convex quadratic",
+                    quadratics(decades=0, least_n=2),  # Mild enough for a rule in floats.
+                    self._terminates,
+                )
+            ],
+        }
+
+    def _turns(self, walk: Walk) -> Iterator[tuple[Turn, list[dict[str, Any]]]]:
+        """Each turn of a walk, with the points up to it."""
+        path: list[dict[str, Any]] = [{"f": 0, "g": walk.g0}]
+        for turn in follow(self.method, self.scaling, walk):
+            path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
+            yield turn, path
+
+    def _of_each_turn(self, statement: str, judge: Callable[[Turn], Evidence | None]) -> Claim:
+        def judge_walk(walk: Walk) -> Iterator[Evidence]:
+            for turn, path in self._turns(walk):
+                if evidence := judge(turn):
+                    yield evidence.at(turn, path)
+
+        return Claim(statement, self.walks, judge_walk)
+
+    def _defined(self, walk: Walk) -> Iterator[Evidence]:
+        try:
+            for turn, path in self._turns(walk):
+                yield Evidence(True, {}).at(turn, path)
+        except Breakdown as breakdown:
+            yield Evidence(False, breakdown.facts)
+
+    def _sufficient_descent(self, turn: Turn) -> Evidence:
+        # A scaled direction is as short as theta is small, which says nothing about its angle.
+        is_scaled = (
+            abs(turn.direction.g + turn.theta) <= turn.rounded * FLOAT_ALLOWANCE * turn.theta
+        )
+        unit = (turn.theta if is_scaled else 1) * (turn.g @ turn.g)
+        gd, bound = turn.g @ turn.d, -self.c * unit
+        holds = gd <= bound + _allowance(turn, turn.g)
+        return Evidence(holds, {"g'd": gd, "bound": bound}, strain=gd / unit)
+
+    def _invariant(self, case: tuple[Walk, Fraction]) -> Iterator[Evidence]:
+        """Take the same steps s on factor * f. A line search makes up for the length of d."""
+        walk, factor = case
+        run = ExactRun(self.method, self.scaling, Fraction(0), walk.g0 * factor)
+        for move, (turn, path) in zip(walk.moves, self._turns(walk), strict=False):
+            d = run.vectors.d
+            restart = ALWAYS if move.restart else NEVER
+            twin = run.advance(turn.s @ d / (d @ d), turn.f * factor, turn.g * factor, restart)
+            if not (turn.usable or twin.usable):
+                return
+            holds = turn.usable and twin.usable and _parallel(turn, twin)
+            yield Evidence(holds, {"factor": factor, "d for factor * f": twin.d}).at(turn, path)
+
+    def _terminates(self, quadratic: Quadratic) -> Iterator[Evidence]:
+        g, turns = minimize_exactly(self.method, self.scaling, quadratic)
+        rounded = turns[-1].rounded
+        g0 = quadratic.curvatures * quadratic.x0
+        facts = {
+            "Hessian's diagonal": quadratic.curvatures,
+            "x_0": quadratic.x0,
+            f"g_{len(turns) + turns[-1].usable}": g,
+        }
+        if not turns[-1].usable:
+            facts["next d, not downhill"] = turns[-1].d
+        holds = abs(g).max() <= rounded * FLOAT_ALLOWANCE * abs(g0).max()
+        yield Evidence(holds, facts, rounded=rounded)
+
+
+def _allowance(turn: Turn, u: Array) -> Number:
+    """For the rounding error in u'd."""
+    return turn.rounded * FLOAT_ALLOWANCE * turn.terms * abs(u).max()
+
+
+def _parallel(turn: Turn, twin: Turn) -> bool:
+    """Whether the two directions agree, once each is granted its rounding error."""
+    length = abs(twin.d).sum()
+    terms = twin.terms + turn.terms * length / abs(turn.d).sum()
+    allowance = (turn.rounded or twin.rounded) * FLOAT_ALLOWANCE * terms
+    return bool(abs(across(twin.d, turn.d)).max() <= allowance)
+
+
+def _descent(turn: Turn) -> Evidence:
+    gd = turn.g @ turn.d
+    cosine = gd / (abs(turn.g).max() * abs(turn.d).sum()) if turn.d.any() else 0
+    return Evidence(gd < _allowance(turn, turn.g), {"g'd": gd}, strain=cosine)
+
+
+def _conjugacy(turn: Turn, holds: Callable[[Number, Number, Number], bool]) -> Evidence | None:
+    """Judge y'd and g's, given the allowance. A restart is not meant to be conjugate."""
+    if turn.restarted:
+        return None
+    yd, gs = turn.y @ turn.d, turn.g @ turn.s
+    return Evidence(holds(yd, gs, _allowance(turn, turn.y)), {"y'd": yd, "g's": gs})
+
+
+def _secant(turn: Turn) -> Evidence | None:
+    """What d = -H g gives if H is symmetric and H y = s."""
+    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd + gs) <= allowance)
+
+
+def _conjugate(turn: Turn) -> Evidence | None:
+    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd) <= allowance)
+
+
+def _dai_liao(turn: Turn) -> Evidence | None:
+    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd) <= allowance or yd * gs < 0)

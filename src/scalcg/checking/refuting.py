@@ -1,0 +1,97 @@
+"""Search for a counterexample to a property, and shrink it."""
+
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from hypothesis import HealthCheck, Phase, find, settings, target
+from hypothesis.errors import Flaky, NoSuchExample
+
+from scalcg.checking.guard import Breakdown
+from scalcg.checking.properties import Claim, Evidence
+
+
+@dataclass
+class Finding:
+    """The outcome for one statement.
+
+    Attributes:
+        cases: The number of cases in which the rule gave a direction to judge.
+        rounded: Whether the rule computed in floats, and was allowed for it.
+        refuted: The stronger forms of the property, for which there were counterexamples.
+    """
+
+    statement: str
+    cases: int = 0
+    rounded: bool = False
+    counterexample: dict[str, Any] | None = None
+    refuted: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.counterexample is None and self.cases > 0
+
+    @property
+    def verdict(self) -> str:
+        if self.counterexample is not None:
+            return "counterexample"
+        return "no counterexample found" if self.cases else "not checked"
+
+
+def examine(forms: list[Claim], examples: int, seed: int) -> Finding:
+    """The finding for the strongest form that survives, or else for the weakest."""
+    refuted = []
+    for claim in forms:
+        finding = _search(claim, examples, seed, shrink=claim is forms[-1])
+        if finding.counterexample is None or claim is forms[-1]:
+            break
+        refuted.append(claim.statement)
+    finding.refuted = refuted
+    return finding
+
+
+def _search(claim: Claim, examples: int, seed: int, shrink: bool) -> Finding:
+    finding = Finding(claim.statement)
+
+    def refutes(case: Any) -> bool:
+        evidence = _gather(claim, case)
+        if not evidence:
+            return False
+        finding.cases += not all(item.restarted for item in evidence)
+        finding.rounded |= evidence[-1].rounded
+        target(float(min(max(-1e6, *(item.strain for item in evidence)), 1e6)))
+        if not evidence[-1].holds:
+            finding.counterexample = evidence[-1].facts  # The last case run is the smallest.
+        return not evidence[-1].holds
+
+    phases = [Phase.generate, Phase.target, *([Phase.shrink] if shrink else [])]
+    chosen = settings(
+        max_examples=examples,
+        phases=phases,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    try:
+        find(claim.cases, refutes, settings=chosen, random=Random(seed))
+    except NoSuchExample:
+        pass
+    except Flaky:
+        raise ValueError(
+            "the rule gave two answers for one step; it must depend on step and theta alone"
+        ) from None
+    return finding
+
+
+def _gather(claim: Claim, case: Any) -> list[Evidence]:
+    """The evidence up to the first against the claim, or up to a breakdown of the rule."""
+    evidence = []
+    try:
+        for item in claim.judge(case):
+            evidence.append(item)
+            if not item.holds:
+                break
+    except Breakdown:
+        pass  # The property "defined" reports it.
+    return evidence

@@ -1,0 +1,73 @@
+"""Findings as text and as JSON."""
+
+from collections.abc import Iterator
+from decimal import Context
+from fractions import Fraction
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+
+from scalcg.checking.refuting import Finding
+
+_LONGEST_TERM = 10**9  # A fraction with a longer term is rounded to a decimal.
+_INDENT = " " * 12
+
+
+def as_json(name: str, finding: Finding) -> dict[str, Any]:
+    """Each number of a counterexample is a string that `Fraction` reads."""
+    return {
+        "name": name,
+        "verdict": finding.verdict,
+        **vars(finding),
+        "counterexample": finding.counterexample and _spelt_out(finding.counterexample),
+    }
+
+
+def as_text(name: str, finding: Finding) -> Iterator[str]:
+    yield f"{name + ':':20}{finding.verdict}" + finding.passed * f" in {finding.cases} cases"
+    for statement in finding.refuted:
+        yield f"    fails:  {statement}"
+    if finding.counterexample is None:
+        yield f"    tried:  {finding.statement}"
+        return
+    yield f"    fails:  {finding.statement}"
+    facts = _spelt_out(finding.counterexample)
+    path = facts.pop("path", [])
+    for label, value in facts.items():
+        line = f"{label} = {_inline(value)}"
+        yield from wrap(line, 100, initial_indent=_INDENT, subsequent_indent=_INDENT + "  ")
+    for k, point in enumerate(path):
+        restart = point.pop("restart", False)
+        yield (_INDENT if k else "    path:   ") + _inline(point) + restart * ", restart"
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{label}={_inline(item)}" for label, item in value.items())
+    return f"({', '.join(value)})" if isinstance(value, list) else str(value)
+
+
+def _spelt_out(facts: dict[str, Any]) -> Any:
+    """With strings for numbers, and without the variables that no gradient on the path involves."""
+    gradients = [point["g"] != 0 for point in facts.get("path", [])]
+    involved = np.any(gradients, axis=0) if gradients else slice(None)
+
+    def spell(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {label: spell(item) for label, item in value.items()}
+        if isinstance(value, np.ndarray):
+            return [_number(entry) for entry in value[involved]]
+        if isinstance(value, list):
+            return [spell(item) for item in value]
+        return value if isinstance(value, str | bool) else _number(value)
+
+    return spell(facts)
+
+
+def _number(value: Fraction | int) -> str:
+    numerator, denominator = value.as_integer_ratio()
+    if max(abs(numerator), denominator) < _LONGEST_TERM:
+        return str(value)
+    digits = Context(prec=17)
+    return f"{digits.normalize(digits.divide(numerator, denominator)):g}"

@@ -1,0 +1,66 @@
+"""Rules as users write them, good and bad, for `scalcg check` to load."""
+
+import itertools
+import math
+
+import numpy as np
+
+from scalcg import Direction, Method
+
+NOT_A_RULE = 3
+_calls = itertools.count()
+
+
+def hestenes_stiefel(step, theta):
+    return Direction(-1, step.gy / step.ys)
+
+
+def with_floats(step, theta):
+    """Hager and Zhang's rule by way of math.sqrt, which takes a Fraction and returns a float."""
+    return Direction(-1.0, (step.gy - 2.0 * math.sqrt(step.yy) ** 2 * step.gs / step.ys) / step.ys)
+
+
+def with_numpy(step, theta):
+    """The same through NumPy, which refuses a Fraction, and with a print left in."""
+    print(step)
+    beta = (step.gy - 2 * np.sqrt(step.yy) ** 2 * step.gs / step.ys) / step.ys
+    return Direction(np.int64(-1), np.where(step.ys > 0, beta, 0.0))
+
+
+def with_epsilon(step, theta):
+    return Direction(-1, step.gy / (step.ys + 1e-12))
+
+
+def steepest(step, theta):
+    return Direction(-1.0)
+
+
+def divides_by_slope(step, theta):
+    return Direction(-1, step.gy / step.gs)
+
+
+def misspelt(step, theta):
+    return Direction(-1, step.yg)
+
+
+def returns_beta(step, theta):
+    return step.gy / step.ys
+
+
+def returns_nan(step, theta):
+    return Direction(-1, np.log(-float(step.ys)))
+
+
+def uses_the_pair(step, theta):
+    return Direction(-1, sr=1)
+
+
+def forgets_theta(step):
+    return Direction(-1)
+
+
+def remembers(step, theta):
+    return None if next(_calls) == 0 else Direction(-1)
+
+
+negative_theta = Method(hestenes_stiefel, scaling=lambda step: -1)

@@ -1,0 +1,132 @@
+"""`scalcg check`, as a user runs it."""
+
+import json
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from scalcg.checking.vectors import array
+from scalcg.cli import main
+
+RULES = Path(__file__).with_name("rules.py")
+EXAMPLE = f"{Path(__file__).parents[2]}/docs/examples/hager_zhang.py:hager_zhang"
+
+
+@pytest.fixture
+def check(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and gives its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(rule, options=""):
+        try:
+            code = main(["check", rule, *options.split()])
+        except SystemExit as exit:
+            code = exit.code
+        assert not any(tmp_path.iterdir())
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def findings(out):
+    return {row["name"]: row for row in json.loads(out)["properties"]}
+
+
+def test_it_finds_the_uphill_direction_of_scg_unaided(check):
+    code, out, _ = check("scg", "--only descent --json")
+    assert code == 1
+    facts = findings(out)["descent"]["counterexample"]
+    g, s, y = (array([Fraction(entry) for entry in facts[name]]) for name in "gsy")
+    theta = s @ s / (y @ s)
+    d = s * ((y * theta - s) @ g / (y @ s)) - g * theta  # (6)
+    assert abs(g @ s) <= -Fraction(9, 10) * ((g - y) @ s)
+    assert g @ d >= 0
+    assert Fraction(facts["g'd"]) >= 0
+    assert facts["path"][-1]["g"] == facts["g"]
+
+
+def test_the_worked_example_passes_with_its_constant(check):
+    code, out, _ = check(EXAMPLE, "-c 7/8 --examples 30")
+    assert code == 0
+    assert out.count("no counterexample found") == 6
+    assert "c = 7/8" in out
+    assert "tried:  y'd = -t g's" in out
+    assert "prove" not in out
+    assert "floats" not in out
+
+
+def test_a_counterexample_is_shrunk(check):
+    code, out, _ = check(f"{RULES}:steepest", "--only finite-termination --examples 5")
+    assert code == 1
+    assert "Hessian's diagonal = (1, 2)\n" in out
+    assert "x_0 = (1, 1)\n" in out
+    assert "g_2 = (2/27, 4/27)\n" in out
+    assert "computes in floats" in out
+
+
+def test_the_path_to_a_counterexample_is_shown(check):
+    _, out, _ = check("sfr", "--only sufficient-descent -c 2 --examples 5")
+    assert "    path:   f=0, g=(" in out
+
+
+def test_the_seed_decides_the_cases(check):
+    def seen(seed):
+        return check(f"{RULES}:with_numpy", f"--only defined --examples 6 --seed {seed}")[2]
+
+    assert seen(1) == seen(1) != seen(2)
+
+
+def test_a_rules_prints_stay_out_of_the_json(check):
+    code, out, err = check(f"{RULES}:with_numpy", "--only descent --examples 10 --json")
+    assert code == 0
+    assert findings(out)["descent"]["rounded"]
+    assert "Step(" in err
+
+
+def test_a_rule_that_always_raises_passes_nothing(check):
+    code, out, _ = check(f"{RULES}:misspelt", "--examples 8")
+    assert code == 1
+    assert "AttributeError" in out
+    assert "(rules.py, line" in " ".join(out.split())
+    assert out.count("not checked") == 5
+
+
+@pytest.mark.parametrize(
+    ("rule", "options", "message"),
+    [
+        ("scgg", "", "did you mean 'scg'"),
+        ("missing.py:rule", "", "no such file"),
+        (f"{RULES}:stepest", "", "did you mean 'steepest'"),
+        (f"{RULES}:NOT_A_RULE", "", "must be a rule or a scalcg.Method, not int"),
+        ("scg", "--only decent", "did you mean 'descent'"),
+        ("scg", "--scaling spectrl", "did you mean 'spectral'"),
+        ("scg", "--sigma2 1", "below 1"),
+        ("scg", "-c 1/0", "positive number"),
+        ("scg", "-c 0", "positive number"),
+        ("scg", "--examples 0", "positive whole number"),
+        (f"{RULES}:remembers", "--examples 5", "step and theta alone"),
+    ],
+    ids=lambda text: Path(text).name,
+)
+def test_bad_input_gets_a_message(check, rule, options, message):
+    code, _, err = check(rule, options)
+    assert code == 2
+    assert message in err
+    assert "Traceback" not in err
+
+
+def test_without_hypothesis_it_names_the_extra(check, monkeypatch):
+    monkeypatch.setitem(sys.modules, "hypothesis", None)
+    code, _, err = check("scg")
+    assert code == 2
+    assert "[check]" in err
+
+
+def test_help_has_an_example_and_every_property(check):
+    code, out, _ = check("--help")
+    assert code == 0
+    assert "scalcg check scg" in out
+    names = findings(check("scalcg", "--examples 1 --json")[1])
+    assert all(name in "".join(out.split()) for name in names)
