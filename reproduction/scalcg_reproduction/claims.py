@@ -4,11 +4,20 @@ from dataclasses import dataclass
 
 from scalcg_reproduction import published
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.ratios import MATCHES, Estimate, band, geometric_mean, ratio_of_totals
+from scalcg_reproduction.ratios import (
+    CLOSE,
+    DIFFERS,
+    MATCHES,
+    Estimate,
+    band,
+    geometric_mean,
+    ratio_of_totals,
+)
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly reproduced", "not reproduced"
 # What the rows say of one comparison.
-HOLDS, OTHER_FACTOR, UNCLEAR, REVERSED = "holds", "other factor", "no clear gap", "reversed"
+HOLDS, UNCLEAR, REVERSED = "holds", "no clear gap", "reversed"
+CLOSE_FACTOR, OTHER_FACTOR = "close factor", "other factor"
 
 ANTICIPATIVE = "scalcg-anticipative"
 _SIMPLER = ("scg-anticipative", "sprp", "sfr")
@@ -100,11 +109,11 @@ class Evidence:
     def finding(self) -> str:
         if not self.mean.high < 1:
             return REVERSED if self.mean.low > 1 else UNCLEAR
-        # The paper's factors are ratios of totals, so the like is held against them.
-        factor = self.comparison.factor
-        if factor is None or band(1 / self.totals.value, factor) == MATCHES:
+        if self.comparison.factor is None:
             return HOLDS
-        return OTHER_FACTOR
+        # The paper's factors are ratios of totals, so ours is too.
+        nearness = band(1 / self.totals.value, self.comparison.factor)
+        return {MATCHES: HOLDS, CLOSE: CLOSE_FACTOR, DIFFERS: OTHER_FACTOR}[nearness]
 
 
 @dataclass(frozen=True)
@@ -117,7 +126,7 @@ class Judgement:
         findings = {evidence.finding for evidence in self.evidence}
         if findings == {HOLDS}:
             return REPRODUCED
-        return PARTLY if findings & {HOLDS, OTHER_FACTOR} else NOT_REPRODUCED
+        return PARTLY if findings & {HOLDS, CLOSE_FACTOR} else NOT_REPRODUCED
 
 
 def weigh(comparison: Comparison, outcomes: Outcomes) -> Evidence:

@@ -5,9 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from scalcg.benchmark import Profile, performance_profiles, plot_profiles, save_figure
+from scalcg.extras import require
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.published import FIGURES, Figure
 from scalcg_reproduction.text import MEASURES, document, listing, paragraph
+
+_NEAR = 2  # The end of the left panel.
 
 
 def profiles(outcomes: Outcomes, figure: Figure) -> dict[str, Profile]:
@@ -19,9 +22,26 @@ def profiles(outcomes: Outcomes, figure: Figure) -> dict[str, Profile]:
 
 
 def draw(outcomes: Outcomes, folder: Path) -> None:
+    """Two panels each: on one axis, a few stalled runs would squeeze all else against its edge."""
+    new_figure = require("matplotlib.figure", "reproduce").Figure
     for number, figure in FIGURES.items():
-        measure = MEASURES[figure.measure]
-        drawing = plot_profiles(profiles(outcomes, figure), measure, title=_title(number))
+        drawing = new_figure(figsize=(10, 4.4), layout="constrained")
+        drawing.suptitle(_title(number))
+        near, far = drawing.subplots(1, 2)
+        curves, measure = profiles(outcomes, figure), MEASURES[figure.measure]
+
+        cut = {s: Profile(np.where(p.ratios <= _NEAR, p.ratios, np.inf)) for s, p in curves.items()}
+        plot_profiles(cut, measure, title=f"Efficiency: τ up to {_NEAR}", ax=near)
+        near.get_legend().remove()  # It would count what was cut off as unsolved.
+        near.set(xlim=(1, _NEAR), ylim=(0, 1.02))
+
+        plot_profiles(curves, measure, title="Robustness: every τ, top of the curves", ax=far)
+        shortfall = max(0.05, 1 - min(profile(_NEAR) for profile in curves.values()))
+        far.set_ylim(max(0, 1 - 1.5 * shortfall), 1 + shortfall / 30)
+        far.get_legend().set_loc("lower right")
+
+        for line in (*near.lines, *far.lines):
+            line.set_clip_on(True)
         save_figure(drawing, folder / _file(number))
 
 
@@ -33,7 +53,8 @@ def section(outcomes: Outcomes) -> str:
             factor τ of the cheapest method in that figure. A failed run has an infinite ratio and
             never sets the best cost, a problem that nobody solved stays in the denominator, and the
             curves run past the largest finite ratio, so the gap left under 1 is the failures. A run
-            that is [solved](#how-the-runs-ended) counts whichever local minimum it reached."""
+            that is [solved](#how-the-runs-ended) counts whichever local minimum it reached.
+            The two panels of a figure show parts of the same curves."""
         ),
     ]
     for number, figure in FIGURES.items():

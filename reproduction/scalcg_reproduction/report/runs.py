@@ -62,7 +62,8 @@ def endings(outcomes: Outcomes) -> str:
         as_markdown(table),
         paragraph(
             f"""**Different local minima.** On {split.sum()} of the {outcomes.problems} problems,
-            two configurations solved the problem with values of f that disagree. Such runs stay in
+            two configurations solved the problem with values of f that disagree: they reached
+            different minima, or different heights in a very flat valley. Such runs stay in
             the tables and the profiles, because a local method promises only a stationary point.
             They are left out of a claim's ratio, because the two did different work. The functions,
             with the number of sizes: {listing(functions)}."""

@@ -5,9 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from scalcg.benchmark.rows import ERROR
 from scalcg_reproduction import comparison, published, recorded
-from scalcg_reproduction.claims import HOLDS, NOT_REPRODUCED, PARTLY, REPRODUCED, Judgement
+from scalcg_reproduction.claims import (
+    HOLDS,
+    NOT_REPRODUCED,
+    PARTLY,
+    REPRODUCED,
+    REVERSED,
+    UNCLEAR,
+    Judgement,
+)
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.ratios import CLOSE, DIFFERS, MATCHES
+from scalcg_reproduction.ratios import BANDS, CLOSE, DIFFERS, MATCHES
 from scalcg_reproduction.sensitivity.effects import Study
 from scalcg_reproduction.sensitivity.variants import NOISE
 from scalcg_reproduction.text import MEASURES, bullets, document, listing, paragraph, span
@@ -30,7 +38,7 @@ def section(
         paragraph(f"**The totals are too low:** {recorded.describe_errors(errors)}.")
         if errors
         else "",
-        *_by_verdict(judgements),
+        *_by_verdict(judgements, whole),
         _figures(outcomes) if whole else "",
         _unknown(study),
     )
@@ -44,9 +52,9 @@ def partial(outcomes: Outcomes) -> str:
     )
 
 
-def _by_verdict(judgements: Sequence[Judgement]) -> Iterator[str]:
+def _by_verdict(judgements: Sequence[Judgement], whole: bool) -> Iterator[str]:
     for verdict in (REPRODUCED, PARTLY, NOT_REPRODUCED):
-        lines = [_line(judgement) for judgement in judgements if judgement.verdict == verdict]
+        lines = [_line(j, whole) for j in judgements if j.verdict == verdict]
         if lines:
             yield f"**{verdict.capitalize()}**"
             yield bullets(lines)
@@ -54,20 +62,23 @@ def _by_verdict(judgements: Sequence[Judgement]) -> Iterator[str]:
             yield f"**{verdict.capitalize()}:** none of the claims."
 
 
-def _line(judgement: Judgement) -> str:
+def _line(judgement: Judgement, whole: bool) -> str:
     parts = []
     for measure, name in MEASURES.items():
-        evidence = [e for e in judgement.evidence if e.comparison.measure == measure]
-        if not evidence:
-            continue
-        part = f"{name} {span([e.mean.value for e in evidence], 2)}"
-        findings = {e.finding for e in evidence}
-        if evidence[0].comparison.factor:
-            part += f", and the totals give a factor of {1 / evidence[0].totals.value:.2f}"
-        elif judgement.verdict != REPRODUCED:
-            part += f" ({listing(sorted(findings, key=lambda f: (f != HOLDS, f)), last='or')})"
-        parts.append(part)
-    return f"{judgement.claim.statement}. Ratios: {'; '.join(parts)}."
+        if evidence := [e for e in judgement.evidence if e.comparison.measure == measure]:
+            parts.append(f"{name} {span([e.mean.value for e in evidence], 2)}")
+            if findings := sorted({e.finding for e in evidence} & {UNCLEAR, REVERSED}):
+                some = "partly " if any(e.finding == HOLDS for e in evidence) else ""
+                parts[-1] += f" ({some}{listing(findings, last='or')})"
+    first = judgement.evidence[0]
+    if first.comparison.factor:
+        totals = f"Our totals give a factor of {1 / first.totals.value:.2f}"
+    else:
+        totals = f"Our totals give {span([e.totals.value for e in judgement.evidence], 2)}"
+        if whole:
+            ratios = [e.comparison.published_ratio for e in judgement.evidence]
+            totals += f", and the paper's {span(ratios, 2)}"
+    return f"*{judgement.claim.statement}.* Ratios: {', '.join(parts)}. {totals}."
 
 
 def _figures(outcomes: Outcomes) -> str:
@@ -80,8 +91,8 @@ def _figures(outcomes: Outcomes) -> str:
     for name, entries in (("totals and time ratios", totals), ("other figures", others)):
         bands = Counter(entry.band for entry in entries if entry.rated)
         sentences.append(
-            f"Of {bands.total()} {name}: {MATCHES} {bands[MATCHES]}, {CLOSE} {bands[CLOSE]}, "
-            f"{DIFFERS} {bands[DIFFERS]}."
+            f"Of {bands.total()} {name}, {bands[MATCHES]} match within {BANDS[MATCHES]:.0%}, "
+            f"{bands[CLOSE]} are close and {bands[DIFFERS]} differ by over {BANDS[CLOSE]:.0%}."
         )
     return paragraph(f"**The published numbers.** {' '.join(sentences)}")
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from scalcg.benchmark.tables import Cell, as_markdown
 from scalcg_reproduction.claims import (
+    CLOSE_FACTOR,
     HOLDS,
     OTHER_FACTOR,
     REVERSED,
@@ -11,7 +12,7 @@ from scalcg_reproduction.claims import (
     Evidence,
     Judgement,
 )
-from scalcg_reproduction.ratios import BANDS, CONFIDENCE, MATCHES, RESAMPLES
+from scalcg_reproduction.ratios import BANDS, CLOSE, CONFIDENCE, MATCHES, RESAMPLES
 from scalcg_reproduction.text import MEASURES, document, paragraph
 
 
@@ -27,10 +28,11 @@ def section(judgements: Sequence[Judgement], whole: bool) -> str:
         ),
         paragraph(
             f"""The finding is "{HOLDS}" if the ratio's interval lies below 1, "{REVERSED}" if it
-            lies above, and otherwise "{UNCLEAR}". The paper's factors are ratios of totals, so ours
-            must also come within {BANDS[MATCHES]:.0%} of a claimed factor, or the finding is
-            "{OTHER_FACTOR}". A claim is reproduced if every line holds, and not reproduced if no
-            interval lies below 1."""
+            lies above, and otherwise "{UNCLEAR}". Where the paper claims a factor, it is a
+            ratio of totals, and ours must also come within {BANDS[MATCHES]:.0%} of it; within
+            {BANDS[CLOSE]:.0%} is a "{CLOSE_FACTOR}", and beyond that an "{OTHER_FACTOR}". A claim
+            is reproduced if every line holds, and partly if some line holds or has a close
+            factor."""
         ),
     ]
     for judgement in judgements:
