@@ -1,5 +1,7 @@
 """The user's function as the solver sees it: flat, float64, counted and within budget."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from math import inf, isfinite, nan, prod
 from time import perf_counter

@@ -1,5 +1,7 @@
 """What watches a run: the callback, the iteration log and the history."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable
 from math import nan

@@ -21,6 +21,7 @@ T = TypeVar("T")
 # CPU time ignores other work on the machine, but on Windows it advances only every 16 ms.
 clock = time.perf_counter if sys.platform == "win32" else time.process_time
 
+_SHORT_SECONDS = 0.01  # Such a run's time depends on what ran before it, through the caches.
 _WARM_UP_EVALUATIONS = 10
 _warm_solvers: set[str] = set()
 
@@ -99,16 +100,17 @@ def _run_peer(task: Task, fun_and_grad: Objective, x0: Vector) -> tuple[Vector, 
 
 
 def _timed(solve: Callable[[], T]) -> tuple[T, float]:
-    """Time a solve, and again if it reached code that Numba had yet to compile or load."""
+    """Time a solve, taking the better of two if the first was short or waited for Numba."""
+
+    def once() -> tuple[T, float]:
+        start = clock()
+        return solve(), clock() - start
+
     compilations: list[float] = []
     with _watch_numba(compilations.append):
-        start = clock()
-        outcome = solve()
-        seconds = clock() - start
-    if compilations:
-        start = clock()
-        outcome = solve()
-        seconds = clock() - start
+        outcome, seconds = once()
+    if compilations or seconds < _SHORT_SECONDS:
+        seconds = min(seconds, once()[1])
     return outcome, seconds
 
 

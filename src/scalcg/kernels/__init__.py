@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 
+from scalcg.extras import require
 from scalcg.kernels.interface import Vector, Vectors
 from scalcg.kernels.numpy_vectors import NumpyVectors
 from scalcg.names import lookup
@@ -15,6 +16,8 @@ NUMBA_FROM = 1000
 def uses_numba(backend: str, n: int) -> bool:
     """Whether the option `backend` selects Numba for n variables."""
     wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
+    if wanted:
+        require("numba", "fast")
     return (n >= NUMBA_FROM and find_spec("numba") is not None) if wanted is None else wanted
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from scalcg.arrays import real_array
-from scalcg.extras import require
+from scalcg.kernels import uses_numba
 from scalcg.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
@@ -21,7 +20,6 @@ _NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not 
 ANDREI70: tuple[str, ...] = tuple(_NUMBERED[number] for number in range(1, 71))
 """The keys of the 70 problems, in order."""
 
-_SMALLEST_COMPILED = 1000  # Below this, loading Numba usually costs more than it saves.
 _FLOAT64 = np.dtype(np.float64)
 
 
@@ -40,21 +38,12 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     return Problem(
         key,
         definition.start(n),
-        Objective(key, n, _wants_numba(backend, n)).fun_and_grad,
+        Objective(key, n, uses_numba(backend, n)).fun_and_grad,
         name=definition.name,
         cute=definition.cute,
         minimum=definition.least_value(n),
         formula=definition.formula,
     )
-
-
-def _wants_numba(backend: str, n: int) -> bool:
-    wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
-    if wanted is None:
-        return n >= _SMALLEST_COMPILED and find_spec("numba") is not None
-    if wanted:
-        require("numba", "fast")
-    return wanted
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
