@@ -1,0 +1,136 @@
+"""Which point a run returns, and what it claims there."""
+
+from dataclasses import replace
+from itertools import product
+from math import inf, nan
+
+import numpy as np
+import pytest
+
+import scalcg
+from scalcg import Status
+from scalcg.kernels.numpy_vectors import NumpyVectors
+from scalcg.line import Line
+from scalcg.objective import Objective
+from scalcg.presets import PAPER
+from tests.solver.objectives import Recorded, bowl, value
+
+# What a run can do next: try a point with this f and gradient, move to the last trial, or turn.
+TRIALS = {"lower": (-1, 1), "level": (0, 1), "higher": (1, 1), "-inf": (-inf, 1), "nan": (-1, nan)}
+HISTORIES = [
+    history
+    for history in product([*TRIALS, "move", "turn"], repeat=4)
+    if all(
+        before in ("lower", "level", "higher")
+        for before, event in zip(("", *history), history, strict=False)
+        if event == "move"
+    )
+]
+
+
+def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite_ones():
+    for history in HISTORIES:
+        best, remembered = play(history)
+        assert remembered == best, history
+
+
+def play(history):
+    vectors = NumpyVectors(np.array([10.0]), keeps_pair=False)
+    best = answer = ([10.0], 0.0, [0.5])
+    line = Line(Objective(lambda x: (answer[1], np.array(answer[2])), (1,)), vectors)
+    line.phi(0.0)
+    alpha = 0.0
+    for k, event in enumerate(("move", *history), start=1):
+        if event in TRIALS:
+            alpha, (change, g) = float(k - 1), TRIALS[event]
+            answer = (vectors.point(alpha).tolist(), best[1] + change, [g * k])
+            line.phi(alpha)
+            best = answer if event in ("lower", "level") else best
+            continue
+        if event == "move":
+            line.move()
+            vectors.commit(alpha)
+        else:
+            line.leave()
+        vectors.descend(k)
+    x, f, g = line.best()
+    return best, (x.tolist(), f, g.tolist())
+
+
+@pytest.mark.parametrize(("preset", "x"), [("robust", 1), ("paper", 0)])
+def test_a_run_cut_short_returns_its_best_trial_only_if_it_is_safeguarded(preset, x):
+    result = scalcg.minimize(lambda x: bowl(x - 9), 0, jac=True, preset=preset, maxfev=2)
+    assert (result.status, result.x, result.nit) == (Status.MAX_EVALUATIONS, x, 0)
+
+
+@pytest.mark.parametrize("other", [0.1, -0.1, 0.3, -0.3])
+def test_the_best_trial_is_a_success_if_every_component_meets_gtol(other):
+    def objective(x):
+        return (0.0, [-0.2, other]) if x.any() else (0.5, [-0.25, 0.0])
+
+    result = scalcg.minimize(objective, [0, 0], jac=True, gtol=0.2, maxfev=2)
+    assert (result.nit, result.success) == (0, abs(other) < 0.2)
+
+
+class PassesTheBest:
+    """A search that sees the step 1, and then takes the step 2."""
+
+    def __init__(self, sigma1, sigma2):
+        pass
+
+    def along(self, phi, f0, slope0, alpha, norm):
+        phi(alpha)
+        return (2 * alpha, *phi(2 * alpha)), True
+
+
+PASSING = replace(PAPER, search=PassesTheBest, safeguarded=True)
+
+
+def stop(x):
+    raise StopIteration
+
+
+@pytest.mark.parametrize("jac", [True, None])
+@pytest.mark.parametrize(
+    ("options", "status", "x"),
+    [
+        ({"gtol": 3.8}, Status.CONVERGED, 2.4),
+        ({"callback": stop}, Status.CALLBACK, 2.4),
+        ({"maxiter": 1}, Status.MAX_ITERATIONS, 1.4),
+    ],
+)
+def test_a_success_or_a_callback_keeps_its_iterate_though_a_trial_was_lower(
+    jac, options, status, x
+):
+    if jac and "gtol" in options:  # Differences leave half of gtol for their error.
+        options = {"gtol": 1.9}
+    result = scalcg.minimize(bowl if jac else value(bowl), 0.4, jac=jac, preset=PASSING, **options)
+    assert (result.status, result.x) == (status, pytest.approx(x))
+
+
+def test_a_success_that_the_differences_cannot_confirm_returns_the_best_point():
+    """Three points take nine calls, and the check of the gradient's error needs more."""
+    result = scalcg.minimize(value(bowl), 0.4, preset=PASSING, gtol=3.8, maxfev=9)
+    assert (result.status, result.x) == (Status.MAX_EVALUATIONS, pytest.approx(1.4))
+
+
+def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded():
+    preset = replace(PASSING, safeguarded=False)
+    result = scalcg.minimize(value(bowl), 0.4, preset=preset, maxiter=1)
+    assert (result.status, result.x) == (Status.MAX_ITERATIONS, pytest.approx(2.4))
+
+
+def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():
+    objective = Recorded(lambda x: (-1.0, [0.0]) if np.isinf(x) else (0.0, [-1.0]))
+    preset = replace(PAPER, opening=lambda *_: 1e308)
+    result = scalcg.minimize(objective, 1e308, jac=True, preset=preset)
+    assert result.status is Status.NOT_FINITE
+    assert "x overflowed" in result.message
+
+
+@pytest.mark.parametrize(
+    ("fun", "fault"),
+    [(lambda x: nan, "f is nan."), (lambda x: nan if x else 0.0, "component 0 of the gradient")],
+)
+def test_a_bad_start_with_differences_blames_the_gradient_only_if_f_is_finite(fun, fault):
+    assert f"Not finite at x0: {fault}" in scalcg.minimize(fun, 0).message

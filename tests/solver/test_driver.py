@@ -1,0 +1,119 @@
+"""The loop and the presets: what each search is asked, and what follows from its answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import scalcg
+from scalcg import Direction, Status
+from scalcg.presets import PAPER
+from scalcg.status import SearchFailure
+from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
+
+
+def run(objective, x0, **options):
+    return scalcg.minimize(objective, x0, jac=True, **options)
+
+
+class Scripted:
+    """A search that takes each first trial, except on the calls at which it is told to fail."""
+
+    def __init__(self, failures=()):
+        self.failures, self.lengths = dict(failures), []
+        self.preset = replace(PAPER, search=lambda sigma1, sigma2: self)
+
+    def along(self, phi, f0, slope0, alpha, norm):
+        assert len(self.lengths) < 100, "the run does not end"
+        self.lengths.append(alpha * norm)
+        trial = (alpha, *phi(alpha))
+        if len(self.lengths) in self.failures:
+            raise SearchFailure(self.failures[len(self.lengths)])
+        return trial, True
+
+
+@pytest.mark.parametrize(("preset", "move"), [("paper", [-0.6, -0.8]), ("robust", [-0.75, -1])])
+@pytest.mark.parametrize("scale", [1, 1e200])
+def test_the_first_trial_of_a_run(preset, move, scale):
+    objective = Recorded(lambda x: (scale * (x @ x), scale * 2 * x))
+    run(objective, [30, 40], preset=preset, maxfev=2)
+    assert objective.points[1] - [30, 40] == pytest.approx(move)
+
+
+def test_a_failed_search_is_tried_again_along_minus_g_with_the_last_length():
+    search, objective = Scripted({2: Status.STALLED}), Recorded(ellipse)
+    preset = replace(search.preset, opening=lambda *_: 3.0)
+    result = run(objective, [30, 40], preset=preset, maxiter=2)
+    x, _, g = objective.calls[1]
+    assert (result.status, result.nit, result.restarts) == (Status.MAX_ITERATIONS, 2, 1)
+    assert result.x == pytest.approx(x - 3 * g / np.linalg.norm(g))
+
+
+@pytest.mark.parametrize(
+    "failures",
+    [{1: Status.NOT_FINITE}, {2: Status.STALLED, 3: Status.NOT_FINITE}, {2: Status.UNBOUNDED}],
+    ids=["along -g", "on the second try", "unbounded"],
+)
+def test_a_failure_that_minus_g_cannot_mend_ends_the_run(failures):
+    search = Scripted(failures)
+    result = run(ellipse, [30, 40], preset=search.preset)
+    assert (len(search.lengths), result.status) == max(failures.items())
+
+
+def test_the_first_trial_rule_is_told_of_each_restart():
+    told = []
+
+    def first_trial(*arguments):
+        told.append(arguments[-1])
+        return PAPER.first_trial(*arguments)
+
+    preset = replace(PAPER, first_trial=first_trial)
+    result = run(rosenbrock, ROSENBROCK_X0, preset=preset, maxiter=20, history=True)
+    assert told[:-1] == result.history.restart[2:]
+    assert 0 < sum(told[:-1]) == result.restarts < 19
+
+
+@pytest.mark.parametrize(("x0", "iterations"), [(1.75, 0), (1.85, 1)])
+def test_the_gradient_test_is_on_the_largest_component(x0, iterations):
+    """Each step of length 1 takes 0.2 from each of the 100 components of g."""
+    result = run(bowl, np.full(100, x0), preset=Scripted().preset, gtol=0.55)
+    assert (result.success, result.nit) == (True, iterations)
+
+
+@pytest.mark.parametrize(
+    ("options", "f", "status"),
+    [
+        ({"preset": "paper"}, 2e21, Status.SMALL_CHANGE),
+        ({"preset": "paper"}, 2e19, Status.MAX_ITERATIONS),
+        ({"preset": "paper", "ftol": 0}, 2e21, Status.MAX_ITERATIONS),
+        ({}, 2e21, Status.MAX_ITERATIONS),
+        ({"ftol": 1e-20}, 2e21, Status.SMALL_CHANGE),
+    ],
+)
+def test_only_the_papers_preset_stops_by_default_on_a_change_of_1e_20_in_f(options, f, status):
+    """The first step's first-order change is between 1 and 20."""
+    result = run(lambda x: (f + ellipse(x)[0], ellipse(x)[1]), [1, 1], maxiter=1, **options)
+    assert result.status is status
+
+
+@pytest.mark.parametrize(
+    ("safeguarded", "ending"), [(True, Status.STALLED), (False, Status.MAX_ITERATIONS)]
+)
+def test_only_a_safeguarded_run_ends_when_it_stagnates(safeguarded, ending):
+    preset = replace(Scripted().preset, safeguarded=safeguarded)
+    result = run(lambda x: (1.0, np.ones(2)), [0, 0], preset=preset, maxiter=40)
+    assert (result.status, result.nit) == (ending, 22 if safeguarded else 40)
+
+
+@pytest.mark.parametrize("method", ["scalcg", "conmin"])
+def test_in_the_experiment_conmin_takes_a_second_trial_where_the_others_do_not(method):
+    """The first trial leaves 1e-5 of the slope."""
+    result = run(bowl, 0.49999, method=method, preset="paper", maxiter=1)
+    assert (result.nfev > 2) == (method == "conmin")
+
+
+def test_where_a_turn_fails_the_next_trial_is_as_long_as_the_last_step():
+    search = Scripted()
+    preset = replace(search.preset, opening=lambda *_: 3.0)
+    run(ellipse, [30, 40], method=lambda *_: Direction(1), restart="none", preset=preset, maxiter=3)
+    assert search.lengths == pytest.approx([3, 3, 3])
