@@ -81,8 +81,13 @@ _EITHER_FAMILY = st.sampled_from([QUADRATIC, BENDS])
 
 
 def strongly_convex(decades=DECADES):
-    """Quadratic or not, with a condition number L / mu of up to 10^decades."""
-    return _functions(st.integers(0, decades).map(lambda k: Fraction(1, 10**k)), _EITHER_FAMILY)
+    """Quadratic or not, with a condition number L / mu of 1, 1.01, 10, ... 10^decades."""
+    conditions = [
+        Fraction(1),
+        Fraction(101, 100),
+        *(Fraction(10**k) for k in range(1, decades + 1)),
+    ]
+    return _functions(st.sampled_from([1 / condition for condition in conditions]), _EITHER_FAMILY)
 
 
 def convex():

@@ -28,6 +28,14 @@ def repaired_descent(update, factor=1):
     assert_within((factor * least, -g @ update.direction(memoryless_bfgs)))
 
 
+def repaired_descent_along_a_run(case, factor=1):
+    comparisons = []
+    for turn in record(case, ONLY_18).turns:
+        least = turn.step.gg / (1 / turn.theta + turn.step.yy / turn.step.ys)
+        comparisons.append((factor * least, turn.slope_error(case.rounding) - turn.gd))
+    assert_within(*comparisons)
+
+
 def uniform_descent(line, scaling, constant):
     g, d = line.direction(memoryless_bfgs, scaling)
     if g.any():
@@ -50,6 +58,7 @@ def test_the_repaired_step_to_52_holds(update):
 @control
 def test_the_repaired_step_to_52_cannot_be_tightened():
     refute(repaired_descent, updates(), factor=Fraction(101, 100))
+    refute(repaired_descent_along_a_run, cases(strongly_convex()), factor=1.1)
 
 
 @given(lines(strongly_convex()), st.sampled_from(list(SCALINGS.values())))
@@ -67,12 +76,7 @@ def test_the_printed_step_to_52_is_false():
 @effort(0.5)
 @given(cases(strongly_convex()))
 def test_the_repaired_step_to_52_holds_along_runs(case):
-    assert_within(
-        *(
-            (t.step.gg / (1 / t.theta + t.step.yy / t.step.ys), t.slope_error(case.rounding) - t.gd)
-            for t in record(case, ONLY_18).turns
-        )
-    )
+    repaired_descent_along_a_run(case)
 
 
 @pytest.mark.parametrize("method", [ONLY_18, SCALCG], ids=["18", "18-and-31"])

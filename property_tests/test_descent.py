@@ -30,6 +30,15 @@ def bound_23(update, rule, factor=1):
     assert_within((factor * (g @ s) ** 2 / (y @ s), descent))
 
 
+def bound_23_along_a_run(case, factor=1):
+    assert_within(
+        *(
+            (factor * turn.step.gs**2 / turn.step.ys, turn.slope_error(case.rounding) - turn.gd)
+            for turn in record(case, ONLY_18).turns
+        )
+    )
+
+
 def downhill_throughout(walk, method, scaling):
     for turn in follow(method, scaling, walk):
         assert turn.g @ turn.d < 0
@@ -47,6 +56,7 @@ def test_23_holds_for_any_positive_theta(update):
 @statement("theorem-1")
 def test_23_cannot_be_tightened():
     refute(bound_23, updates(), rule=memoryless_bfgs, factor=1 + Fraction(1, 10**9))
+    refute(bound_23_along_a_run, cases(strongly_convex()), factor=1.01)
 
 
 @control
@@ -59,12 +69,7 @@ def test_23_needs_the_last_term_of_15():
 @effort(0.5)
 @given(cases(strongly_convex() | bumpy()))
 def test_23_holds_along_runs(case):
-    assert_within(
-        *(
-            (turn.step.gs**2 / turn.step.ys, -turn.gd + turn.slope_error(case.rounding))
-            for turn in record(case, ONLY_18).turns
-        )
-    )
+    bound_23_along_a_run(case)
 
 
 @statement("descent-31")

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from property_tests.functions import (
     any_curvature,
@@ -28,18 +29,20 @@ def gamma_at_most(line, times_l, formula=gamma):
     assert_within((formula(line.step()), times_l * line.function.L))
 
 
+def gamma_at_most_along_a_run(case, times_l):
+    bound = times_l * float(case.function.L)
+    assert_within(*((gamma(turn.step), bound + turn.search.blur) for turn in record(case).turns))
+
+
 def gamma_at_least(line, times_mu):
     assert gamma(line.step()) >= times_mu * line.function.mu
 
 
 @statement("proposition-3", "proposition-3-sharp")
 @pytest.mark.parametrize("family", FAMILIES)
-def test_37_gamma_is_at_most_l_and_so_at_most_2l(family):
-    @given(lines(FAMILIES[family]))
-    def check(line):
-        gamma_at_most(line, times_l=1)
-
-    check()
+@given(data=st.data())
+def test_37_gamma_is_at_most_l_and_so_at_most_2l(family, data):
+    gamma_at_most(data.draw(lines(FAMILIES[family])), times_l=1)
 
 
 @statement("proposition-3")
@@ -56,16 +59,15 @@ def test_36_theta_is_positive_and_from_33_at_least_half_of_1_over_l(line):
 @effort(0.5)
 @given(cases(strongly_convex() | bumpy(), scalings=["anticipative"]))
 def test_37_holds_along_runs(case):
-    lipschitz = float(case.function.L)
-    turns = record(case).turns
-    assert_within(*((gamma(turn.step), lipschitz + turn.search.blur) for turn in turns))
+    gamma_at_most_along_a_run(case, times_l=1)
 
 
 @control
 @statement("proposition-3-sharp")
-@pytest.mark.parametrize("family", FAMILIES)
-def test_gamma_reaches_l(family):
-    refute(gamma_at_most, lines(FAMILIES[family]), times_l=1 - Fraction(1, 10**9))
+def test_gamma_reaches_l():
+    for family in FAMILIES.values():
+        refute(gamma_at_most, lines(family), times_l=1 - Fraction(1, 10**9))
+    refute(gamma_at_most_along_a_run, cases(strongly_convex()), times_l=1 - 1e-9)
 
 
 @control

@@ -151,7 +151,7 @@ def test_direction_is_bounded_on_strongly_convex_functions(scaling, line):
 @control
 @each_lemma
 def test_direction_bound_needs_its_scaling(scaling):
-    steps = lines(strongly_convex())
+    steps = lines(strongly_convex(decades=0))
     refute(bounded_on_a_function, steps, scaling=scaling, formula=broken.inverted_spectral)
 
 
@@ -173,5 +173,5 @@ def test_direction_is_bounded_along_runs(scaling, data, method):
 @each_lemma
 def test_runs_come_within_a_factor_of_six_of_the_direction_bound(scaling):
     """Where mu = L the bound is 5 / mu, and d is the Newton step, of length |g| / mu."""
-    runs = cases(strongly_convex(), scalings=[scaling])
+    runs = cases(strongly_convex(decades=0), scalings=[scaling])
     refute(bounded_along_a_run, runs, method=ONLY_18, factor=1 / 6)

@@ -39,8 +39,9 @@ class Update:
 def updates(draw):
     n = draw(sizes)
     s, y = draw(pairs(n))
-    # (23) is an equality where g is parallel to y, so g often starts from there.
-    g = nonzero(y * draw(st.integers(-1, 1)) + draw(vectors(n)))
+    # (23) is tightest where g is parallel to y, and (44) where it is parallel to s.
+    near = [0 * s, y, s][draw(st.integers(0, 2))]
+    g = nonzero(near + draw(vectors(n)))
     return Update(g, s, y, draw(magnitudes()), draw(pairs(n)))
 
 
