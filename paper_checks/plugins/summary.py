@@ -77,7 +77,7 @@ class Summary:
             else:
                 conclusion, colour = f"{row.verdict} ({row.evidence})", "green"
             tally = ", ".join(f"{n} {outcome}" for outcome, n in sorted(counts.items()))
-            line = f"{statement:<{width}}  {tally:>10}  {conclusion}"
+            line = f"{statement:<{width}}  {tally:>21}  {conclusion}"
             terminalreporter.write_line(line, **{colour: True})
         if not_run:
             terminalreporter.write_line(f"NOT RUN: {', '.join(not_run)}", yellow=True)
