@@ -50,7 +50,7 @@ class Scaled:
         return seen, result.x.tolist(), result.status
 
 
-def scaled(problems, backend="numpy"):
+def scaled(objectives, backend="numpy"):
     options = {
         "preset": st.sampled_from(list(PRESETS)),
         "scaling": st.sampled_from(list(SCALINGS)),
@@ -58,7 +58,7 @@ def scaled(problems, backend="numpy"):
         "backend": st.just(backend),
     }
     powers = st.integers(1, 200) | st.integers(-200, -1)
-    return st.builds(Scaled, problems, powers, st.fixed_dictionaries(options))
+    return st.builds(Scaled, objectives, powers, st.fixed_dictionaries(options))
 
 
 standard = st.sampled_from(KEYS).map(lambda key: problems.get(key, n=8, backend="numpy"))

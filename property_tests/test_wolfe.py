@@ -93,7 +93,7 @@ def floats(decades):
     return magnitudes(decades).map(float)
 
 
-settings = st.builds(
+any_setting = st.builds(
     lambda sigmas, *start: Setting(*sigmas, *start),
     st.sampled_from([(1e-4, 0.9), (1e-4, 0.1), (0.3, 0.3), (0.4, 0.9), (0.6, 0.99)]),
     st.sampled_from([0.0, 1.0, -1.0, 1e6, -1e15, 1e18]),
@@ -106,7 +106,7 @@ settings = st.builds(
 edges = st.sampled_from([0.0, 0.5, 1 - 1e-9, 1.0, 1 + 1e-9, 2.0])
 ratios = st.one_of(edges, edges.map(lambda r: -r), st.integers(-30, 30).map(lambda k: k / 10))
 entries = st.one_of(ratios, ratios, ratios, st.sampled_from([1e6, -1e6, inf, -inf, nan]))
-scripts = st.tuples(settings, st.lists(st.tuples(entries, entries), min_size=1, max_size=6))
+scripts = st.tuples(any_setting, st.lists(st.tuples(entries, entries), min_size=1, max_size=6))
 
 
 def scripted(case, kind, **audit):
@@ -131,7 +131,7 @@ def test_21_and_22_hold_whatever_phi_replies(kind, case):
 
 @each_search
 @effort(2)
-@given(setting=settings, scale=floats(3), ripple=st.sampled_from([0, 0.5, 0.99]), wall=floats(3))
+@given(setting=any_setting, scale=floats(3), ripple=st.sampled_from([0, 0.5, 0.99]), wall=floats(3))
 def test_21_and_22_hold_on_rippled_functions_with_walls(kind, setting, scale, ripple, wall):
     def phi(alpha):
         t = alpha / scale
@@ -145,7 +145,7 @@ def test_21_and_22_hold_on_rippled_functions_with_walls(kind, setting, scale, ri
 
 
 @each_search
-@given(setting=settings, minimiser=floats(3))
+@given(setting=any_setting, minimiser=floats(3))
 def test_a_step_is_accepted_on_any_parabola(kind, setting, minimiser):
     """So the tests above cannot pass because nothing is accepted."""
     # The minimiser meets (21) only if sigma1 <= 1/2, and f0 = 0 keeps phi from being flat.

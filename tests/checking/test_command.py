@@ -11,7 +11,8 @@ from scalcg.checking.vectors import array
 from scalcg.cli import main
 
 RULES = Path(__file__).with_name("rules.py")
-EXAMPLE = f"{Path(__file__).parents[2]}/docs/examples/hager_zhang.py:hager_zhang"
+DOCS = Path(__file__).parents[2] / "docs"
+EXAMPLE = DOCS / "examples" / "hager_zhang.py"
 
 
 @pytest.fixture
@@ -48,13 +49,18 @@ def test_it_finds_the_uphill_direction_of_scg_unaided(check):
 
 
 def test_the_worked_example_passes_with_its_constant(check):
-    code, out, _ = check(EXAMPLE, "-c 7/8 --examples 30")
+    code, out, _ = check(f"{EXAMPLE}:hager_zhang", "-c 7/8 --examples 30")
     assert code == 0
     assert out.count("no counterexample found") == 6
     assert "c = 7/8" in out
     assert "tried:  y'd = -t g's" in out
     assert "prove" not in out
     assert "floats" not in out
+
+
+def test_the_manual_shows_the_worked_example_as_it_is():
+    _, code = EXAMPLE.read_text("utf-8").split("\n\n", 1)
+    assert code in (DOCS / "own-method.md").read_text("utf-8")
 
 
 def test_a_counterexample_is_shrunk(check):
