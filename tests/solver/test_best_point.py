@@ -13,7 +13,7 @@ from scalcg.kernels.numpy_vectors import NumpyVectors
 from scalcg.line import Line
 from scalcg.objective import Objective
 from scalcg.presets import PAPER
-from tests.solver.objectives import Recorded, bowl, value
+from tests.solver.objectives import bowl, value
 
 # What a run can do next: try a point with this f and gradient, move to the last trial, or turn.
 TRIALS = {"lower": (-1, 1), "level": (0, 1), "higher": (1, 1), "-inf": (-inf, 1), "nan": (-1, nan)}
@@ -121,7 +121,9 @@ def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded()
 
 
 def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():
-    objective = Recorded(lambda x: (-1.0, [0.0]) if np.isinf(x) else (0.0, [-1.0]))
+    def objective(x):
+        return (-1.0, [0.0]) if np.isinf(x) else (0.0, [-1.0])
+
     preset = replace(PAPER, opening=lambda *_: 1e308)
     result = scalcg.minimize(objective, 1e308, jac=True, preset=preset)
     assert result.status is Status.NOT_FINITE

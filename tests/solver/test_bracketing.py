@@ -73,6 +73,7 @@ class TestExtrapolation:
 
     def test_it_goes_at_most_ten_thousand_times_as_far(self):
         assert fresh(parabola(3e4), alpha=2).steps == approx([2, 2e4, 3e4], rel=1e-7)
+        assert fresh(parabola(20_001), alpha=2).steps == [2, 2e4]
 
     @pytest.mark.parametrize(
         "answer",
@@ -150,9 +151,10 @@ class TestNoise:
         assert search.noise == 0
 
     @pytest.mark.parametrize(("f", "ending"), [(1.9e-6, ACCEPTS), (2.1e-6, GOES_ON)])
-    def test_it_counts_as_error_at_once(self, f, ending):
-        phi = answers((1 + 1e-6, -TINY), (1 + f, 0))
-        assert fresh(phi, f0=1, slope0=-TINY).ending == ending
+    @pytest.mark.parametrize("f0", [-1, 1])
+    def test_it_counts_as_error_at_once(self, f0, f, ending):
+        phi = answers((f0 + 1e-6, -TINY), (f0 + f, 0))
+        assert fresh(phi, f0=f0, slope0=-TINY).ending == ending
 
     @pytest.mark.parametrize(
         ("f", "slope", "noise", "reopens"),

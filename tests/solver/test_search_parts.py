@@ -41,6 +41,11 @@ def test_the_cubic_finds_the_minimum_of_a_cubic_from_any_side_in_any_units(a, b,
     assert cubic(on_cubic(a, scale), on_cubic(b, scale)) == pytest.approx(5, rel=1e-12)
 
 
+@pytest.mark.parametrize(("a", "b"), [(2, 4), (4, 2), (4, 6), (6, 8), (5, 9)])
+def test_the_cubic_finds_the_minimum_of_a_parabola(a, b):
+    assert cubic(*((t, (t - 5) ** 2, 2 * (t - 5)) for t in (a, b))) == pytest.approx(5)
+
+
 def test_a_negative_discriminant_counts_as_zero():
     """-a^3 - a has no minimum. Here z = -4 - 13 + 24 = 7, so 2 - (-13 - 7) / (-13 + 4) = -2/9."""
     assert cubic((1, -2, -4), (2, -10, -13)) == pytest.approx(-2 / 9)

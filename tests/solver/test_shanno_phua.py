@@ -61,8 +61,9 @@ SAFEGUARDS = {  # Slopes at 100 and 200: the next trial, by the cubic's minimise
     (0.5, -0.5): {50: 150, 120: 120, 300: 150},
     (-0.5, -0.5): {150: 400, 202: 400, 202.1: 202.1, 1e9: 1e9, nan: 400},
     (0.5, 0.5): {-1: 50, 0: 50, 1e-9: 1e-9, 98.9: 98.9, 99: 50, 150: 50, nan: 50},
-    **dict.fromkeys([(0, -0.5), (-0.5, 0), (0, 0.5), (0.5, 0)], {50: 150, 120: 120, 300: 150}),  # noqa: RUF024
 }
+for level in [(0, -0.5), (-0.5, 0), (0, 0.5), (0.5, 0)]:  # A zero slope counts as opposite.
+    SAFEGUARDS[level] = SAFEGUARDS[0.5, -0.5]
 
 
 @pytest.mark.parametrize("slopes", SAFEGUARDS, ids=str)
@@ -80,10 +81,10 @@ def test_a_hump_or_a_hole_divides_the_step_by_3_and_pairs_it_with_the_origin(set
     assert search_along(SEARCH, phi, alpha=3).steps == approx([3, 6, 2, 40])
 
 
-@pytest.mark.parametrize(("f", "slope", "step"), [(0, -1, 2), (1, 0, 1 / 9), (0.25, 0.5, 0.2546)])
+@pytest.mark.parametrize(("f", "slope", "step"), [(0, -1, 2), (1, 0, 1 / 9), (0.25, 0.5, 0.27129)])
 def test_a_hump_is_strictly_higher_and_strictly_downhill(f, slope, step):
     """The last two cubics are -a + 5a^2 - 3a^3 and -a + 2.25a^2 - a^3."""
-    assert search_along(SEARCH, answers((f, slope))).steps == approx([1, step], abs=0.02)
+    assert search_along(SEARCH, answers((f, slope))).steps == approx([1, step], rel=1e-4)
 
 
 def test_the_search_ends_after_20_interpolations():

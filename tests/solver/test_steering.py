@@ -112,6 +112,21 @@ def test_a_method_with_a_pair_starts_by_restarting_and_keeps_that_pair_and_theta
     assert course(steering, 2) == [(0, 2), (1, 2)]
 
 
+def test_each_restart_replaces_the_pair_and_theta():
+    steering = after_step(replace(METHOD, keeps_pair=True), scaling=counting(), restart=ALWAYS)
+    steering.turn(STEP)
+    arrive(steering, (1, 1), 2)  # Along d = -g - s = (2, -3).
+    steering.turn(replace(STEP, alpha=2, ys=16, yy=5))
+    assert np.array(steering.vectors.pair).tolist() == [[4, -6], [1, -2]]
+    assert (steering.yr_sr, steering.yr_yr, steering.theta) == (16, 5, 2)
+
+
+def test_by_default_a_method_restarts_along_minus_g():
+    steering = after_step(Method(METHOD.direction), restart=ALWAYS)
+    assert steering.turn(STEP)
+    assert steering.vectors.d.tolist() == [0, -3]
+
+
 def test_a_periodic_method_restarts_after_n_standard_steps():
     steering = after_step(replace(METHOD, periodic=True))
     assert [since for since, _ in course(steering, 6)] == [1, 2, 0, 1, 2, 0]
@@ -146,6 +161,12 @@ def test_an_unusable_direction_is_refused_and_minus_g_is_unharmed_by_it(rule, re
     assert not steering.turn(STEP)
     steering.descend(3)
     assert (steering.vectors.d.tolist(), steering.since_restart) == ([0, -3], 0)
+
+
+def test_a_direction_whose_slope_overflows_is_refused():
+    steering = after_step(Method(lambda step, theta: Direction(-1e-50)))
+    arrive(steering, (0, 1e200), STEP.alpha)
+    assert not steering.turn(STEP)
 
 
 @pytest.mark.parametrize(("theta", "usable"), [(1e-9, True), (0, False), (-1, False), (nan, False)])
