@@ -1,7 +1,7 @@
 """The sensitivity study's part of the report."""
 
 from scalcg.benchmark.tables import Cell, as_markdown
-from scalcg_reproduction.claims import NOT_REPRODUCED, PARTLY, REPRODUCED
+from scalcg_reproduction.claims import ANTICIPATIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from scalcg_reproduction.sensitivity.effects import Effect, Study
 from scalcg_reproduction.sensitivity.variants import NOISE, SUMMATION
 from scalcg_reproduction.text import bullets, document, listing, paragraph, span
@@ -45,7 +45,8 @@ def section(study: Study | None, fingerprint: str | None = None) -> str:
         _summation(study),
         "### Whether the verdicts survive",
         paragraph(
-            """Whether each claim is reproduced, with the ratio on the first line of its table. A
+            """Whether each claim is reproduced, with the ratio on the first line of its table. CPU
+            time is left out, because the variants are timed at different moments. A
             verdict in capitals differs from the baseline's on the same grid. One that changes with
             x0 is too near its threshold to rely on."""
         ),
@@ -60,11 +61,13 @@ def _label(effect: Effect) -> dict[str, Cell]:
 
 
 def _movement(effect: Effect) -> dict[str, Cell]:
+    means = dict(zip(effect.variant.changes, effect.geometric_means("evaluations"), strict=True))
     return _label(effect) | {
         "runs changed": f"{effect.changed} of {effect.runs}",
         "total iterations": span(effect.totals("iterations")),
         "total evaluations": span(effect.totals("evaluations")),
-        "geometric mean of evaluations": span(effect.geometric_means("evaluations")),
+        "geometric mean of evaluations": span(list(means.values())),
+        f"that of {ANTICIPATIVE}": means.get(ANTICIPATIVE),
         "gradient stops": "{} → {}".format(*effect.gradient_stops),
         "at a cap": "{} → {}".format(*effect.capped),
     }
@@ -78,7 +81,7 @@ def _noise_floor(study: Study) -> str:
     means = max(abs(r - 1) for effect in noise for r in effect.geometric_means("evaluations"))
     return paragraph(
         f"""**The noise floor.** Moving x0 by a few ulps moves a total of evaluations by up to
-        {totals:.1%}, and a geometric mean by up to {means:.1%}. A smaller effect means nothing."""
+        {totals:.1%}, and a geometric mean by up to {means:.1%}. A smaller effect on one configuration may be chance."""
     )
 
 

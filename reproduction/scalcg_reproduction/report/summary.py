@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from scalcg.benchmark.rows import ERROR
 from scalcg_reproduction import comparison, published, recorded
 from scalcg_reproduction.claims import (
-    HOLDS,
     NOT_REPRODUCED,
     PARTLY,
     REPRODUCED,
     REVERSED,
     UNCLEAR,
+    Evidence,
     Judgement,
 )
 from scalcg_reproduction.outcomes import Outcomes
@@ -66,10 +66,7 @@ def _line(judgement: Judgement, whole: bool) -> str:
     parts = []
     for measure, name in MEASURES.items():
         if evidence := [e for e in judgement.evidence if e.comparison.measure == measure]:
-            parts.append(f"{name} {span([e.mean.value for e in evidence], 2)}")
-            if findings := sorted({e.finding for e in evidence} & {UNCLEAR, REVERSED}):
-                some = "partly " if any(e.finding == HOLDS for e in evidence) else ""
-                parts[-1] += f" ({some}{listing(findings, last='or')})"
+            parts.append(f"{name} {span([e.mean.value for e in evidence], 2)}{_doubts(evidence)}")
     first = judgement.evidence[0]
     if first.comparison.factor:
         totals = f"Our totals give a factor of {1 / first.totals.value:.2f}"
@@ -79,6 +76,15 @@ def _line(judgement: Judgement, whole: bool) -> str:
             ratios = [e.comparison.published_ratio for e in judgement.evidence]
             totals += f", and the paper's {span(ratios, 2)}"
     return f"*{judgement.claim.statement}.* Ratios: {', '.join(parts)}. {totals}."
+
+
+def _doubts(evidence: Sequence[Evidence]) -> str:
+    findings = Counter(e.finding for e in evidence if e.finding in (UNCLEAR, REVERSED))
+    doubts = [
+        finding if count == len(evidence) else f"{finding} in {count} of {len(evidence)}"
+        for finding, count in findings.items()
+    ]
+    return f" ({', '.join(doubts)})" if doubts else ""
 
 
 def _figures(outcomes: Outcomes) -> str:
@@ -110,7 +116,7 @@ def _unknown(study: Study | None) -> str:
         noise = [abs(moves.pop(variant.name) - 1) for variant in NOISE if variant.name in moves]
         if noise and moves:
             largest = max(moves, key=moves.__getitem__)
-            text += f""" In the [sensitivity study](#sensitivity), a few ulps in x0 move a total of
-                evaluations by up to {max(noise):.0%}, and another reading (`{largest}`) multiplies
-                one by {moves[largest]:.1f}."""
+            text += f""" On the smaller grid of the [sensitivity study](#sensitivity), a few ulps
+                in x0 move a total of evaluations by up to {max(noise):.0%}, and another reading
+                (`{largest}`) multiplies one by {moves[largest]:.1f}."""
     return paragraph(text)

@@ -14,6 +14,14 @@ from scalcg_reproduction.ratios import log_ratios
 from scalcg_reproduction.sensitivity import variants
 from scalcg_reproduction.sensitivity.variants import BASELINE, Variant
 
+# A variant's rows stand beside the baseline's, which were timed at another moment. So a ratio of
+# times would measure the machine's load, and the study judges by counts alone.
+_CLAIMS_ON_COUNTS = [
+    replace(claim, comparisons=on_counts)
+    for claim in CLAIMS
+    if (on_counts := tuple(c for c in claim.comparisons if c.measure != "seconds"))
+]
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -69,7 +77,7 @@ class Effect:
 
     @cached_property
     def judgements(self) -> list[Judgement]:
-        return [judge(claim, self.after) for claim in CLAIMS]
+        return [judge(claim, self.after) for claim in _CLAIMS_ON_COUNTS]
 
 
 @dataclass(frozen=True)
