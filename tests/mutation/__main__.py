@@ -37,7 +37,7 @@ def parse():
     add("--list", action="store_true", help="list the mutants, and run nothing")
     add("--workers", type=int, metavar="N", default=os.cpu_count(), help="(default one a core)")
     depth = parser.add_mutually_exclusive_group().add_argument
-    depth("--quick", action="store_true", help="run only the mutated file's own unit tests")
+    depth("--quick", action="store_true", help="run only the tests likeliest to catch each")
     depth("--exhaustive", action="store_true", help="run all checks on explained survivors too")
     args = parser.parse_args()
     if args.workers < 1:

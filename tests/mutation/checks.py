@@ -3,6 +3,7 @@
 import re
 from contextlib import redirect_stdout
 from dataclasses import dataclass
+from importlib import import_module
 from io import StringIO
 
 import hypothesis
@@ -25,6 +26,10 @@ class Tests:
         return " ".join(self.paths)
 
     def __call__(self):
+        try:
+            import_module("scalcg")
+        except Exception as error:  # pytest would report it as a fault in its configuration.
+            return f"the import of scalcg: {error!r}"
         first = _FirstFailure()
         options = [
             "-x",
@@ -80,47 +85,40 @@ class Gate:
         return complaint and f"the gate: {complaint[1]}"
 
 
-def _unit(*names):
+def _solver(*names):
     return Tests(tuple(f"tests/solver/test_{name}.py" for name in names))
 
 
 _PRECISION = "paper_checks/test_precision.py"
-_RUNS = _unit("driver", "methods")
 LIKELIEST = {
     "directions.py": Tests((_PRECISION,)),
     "scaling.py": Tests(
-        tuple(
-            f"{_PRECISION}::test_{name}_36_against_exact_arithmetic" for name in ("33_and", "34_to")
+        (
+            f"{_PRECISION}::test_33_and_36_against_exact_arithmetic",
+            f"{_PRECISION}::test_34_to_36_against_exact_arithmetic",
         )
     ),
-    "restarts.py": _unit("criteria"),
-    "methods.py": _RUNS,
-    "presets.py": _RUNS,
-    "steering.py": _unit("steering"),
-    "stopping.py": _unit("criteria"),
-    "driver.py": _RUNS,
-    "line.py": _unit("best_point"),
-    "conclusion.py": _unit("best_point"),
-    "linesearch/bracketing.py": _unit("bracketing"),
-    "linesearch/first_trial.py": _unit("search_parts"),
-    "linesearch/interpolation.py": _unit("search_parts"),
-    "linesearch/shanno_phua.py": _unit("shanno_phua"),
-    "linesearch/wolfe.py": _unit("search_parts"),
+    "restarts.py": _solver("criteria"),
+    "methods.py": _solver("methods"),
+    "presets.py": _solver("driver"),
+    "steering.py": _solver("steering"),
+    "stopping.py": _solver("criteria"),
+    "driver.py": _solver("driver", "methods"),
+    "line.py": _solver("best_point"),
+    "conclusion.py": _solver("best_point"),
+    "linesearch/bracketing.py": _solver("bracketing"),
+    "linesearch/first_trial.py": _solver("search_parts"),
+    "linesearch/interpolation.py": _solver("search_parts"),
+    "linesearch/shanno_phua.py": _solver("shanno_phua"),
+    "linesearch/wolfe.py": _solver("search_parts"),
 }
-WHOLE_RUNS = Tests(
-    (
-        "tests/solver/test_hard_objectives.py",
-        "tests/solver/test_budgets.py",
-        "tests/solver/test_differences.py",
-        "tests/solver/test_watching.py",
-        "paper_checks/test_trajectories.py",
-    )
-)
-THE_REST = Tests(("tests/solver", "property_tests", "paper_checks"), already_run=WHOLE_RUNS.paths)
+UNITS = _solver("criteria", "steering", "methods", "driver", "best_point")
+WHOLE_RUNS = _solver("hard_objectives", "budgets", "differences", "watching")
+THE_REST = Tests(("paper_checks", "property_tests", "tests/solver"), UNITS.paths + WHOLE_RUNS.paths)
 GATE = Gate()
 
 
 def for_file(file, exhaustive):
-    """The file's own unit tests, and if `exhaustive` every other check after them."""
+    """The tests likeliest to catch a fault in the file, and if `exhaustive` all other checks."""
     likeliest = [LIKELIEST[file]] if file in LIKELIEST else []
-    return likeliest + ([WHOLE_RUNS, THE_REST, GATE] if exhaustive else [])
+    return likeliest + ([UNITS, WHOLE_RUNS, THE_REST, GATE] if exhaustive else [])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import product
 from math import inf, nan
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from scalcg.kernels.numpy_vectors import NumpyVectors
 from scalcg.line import Line
 from scalcg.objective import Objective
 from scalcg.presets import PAPER
+from scalcg.status import SearchFailure
 from tests.solver.objectives import bowl, value
 
 # What a run can do next: try a point with this f and gradient, move to the last trial, or turn.
@@ -72,18 +74,17 @@ def test_the_best_trial_is_a_success_if_every_component_meets_gtol(other):
     assert (result.nit, result.success) == (0, abs(other) < 0.2)
 
 
-class PassesTheBest:
+def searching(along):
+    return replace(PAPER, search=lambda *_: SimpleNamespace(along=along), safeguarded=True)
+
+
+def pass_the_best(phi, f0, slope0, alpha, norm):
     """A search that sees the step 1, and then takes the step 2."""
-
-    def __init__(self, sigma1, sigma2):
-        pass
-
-    def along(self, phi, f0, slope0, alpha, norm):
-        phi(alpha)
-        return (2 * alpha, *phi(2 * alpha)), True
+    phi(alpha)
+    return (2 * alpha, *phi(2 * alpha)), True
 
 
-PASSING = replace(PAPER, search=PassesTheBest, safeguarded=True)
+PASSING = searching(pass_the_best)
 
 
 def stop(x):
@@ -118,6 +119,18 @@ def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded()
     preset = replace(PASSING, safeguarded=False)
     result = scalcg.minimize(value(bowl), 0.4, preset=preset, maxiter=1)
     assert (result.status, result.x) == (Status.MAX_ITERATIONS, pytest.approx(2.4))
+
+
+@pytest.mark.parametrize("failure", [Status.STALLED, Status.SUSPECT_GRADIENT])
+@pytest.mark.parametrize(
+    ("maxfev", "status"), [(6, Status.FINITE_DIFFERENCES), (5, Status.MAX_EVALUATIONS)]
+)
+def test_a_failed_search_is_blamed_on_the_differences_or_on_their_budget(failure, maxfev, status):
+    def along(phi, f0, slope0, alpha, norm):
+        phi(alpha)
+        raise SearchFailure(failure)
+
+    assert scalcg.minimize(value(bowl), 0, preset=searching(along), maxfev=maxfev).status is status
 
 
 def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():

@@ -1,4 +1,4 @@
-"""When to restart and when to stop: each test at its threshold."""
+"""When to restart, to correct gamma and to stop: each test at its threshold."""
 
 from itertools import count
 from math import inf, nan
@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from scalcg.restarts import angle, powell
+from scalcg.scaling import anticipative
 from scalcg.stopping import Stagnation, small_change, small_gradient
 
 
@@ -21,6 +22,12 @@ def test_powell_restarts_from_an_overlap_of_a_fifth(overlap, restarts, sign):
 )
 def test_the_angle_test_restarts_under_a_cosine_of_a_thousandth(cosine, restarts):
     assert angle(gd=-cosine * 2 * 4, dd=4, gg=16) is restarts
+
+
+def test_a_gamma_of_zero_is_corrected():
+    """f is on the tangent. So (34) makes the step 1/2 + 24/16, and (35) gives 48 / (16 * 2^2)."""
+    step = SimpleNamespace(f_old=10, f=2, alpha=0.5, gd_old=-16, dd=16, ss=4)
+    assert anticipative(step, delta=lambda f: 24) == 4 / 3
 
 
 @pytest.mark.parametrize(("gnorm", "stops"), [(0, True), (0.5, True), (0.51, False), (nan, False)])

@@ -40,6 +40,12 @@ def test_the_first_trial_of_a_run(preset, move, scale):
     assert objective.points[1] - [30, 40] == pytest.approx(move)
 
 
+@pytest.mark.parametrize("answer", [(np.inf, [1.0]), (1.0, [np.inf])])
+def test_no_search_starts_from_a_point_that_is_not_finite(answer):
+    result = run(lambda x: answer, 0)
+    assert (result.status, result.nfev) == (Status.NOT_FINITE, 1)
+
+
 def test_a_failed_search_is_tried_again_along_minus_g_with_the_last_length():
     search, objective = Scripted({2: Status.STALLED}), Recorded(ellipse)
     preset = replace(search.preset, opening=lambda *_: 3.0)
