@@ -81,7 +81,8 @@ def _noise_floor(study: Study) -> str:
     means = max(abs(r - 1) for effect in noise for r in effect.geometric_means("evaluations"))
     return paragraph(
         f"""**The noise floor.** Moving x0 by a few ulps moves a total of evaluations by up to
-        {totals:.1%}, and a geometric mean by up to {means:.1%}. A smaller effect on one configuration may be chance."""
+        {totals:.1%}, and a geometric mean by up to {means:.1%}. A smaller effect on one
+        configuration may be chance."""
     )
 
 
