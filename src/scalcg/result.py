@@ -33,7 +33,7 @@ class Result(Iterate):
         status, message: Why the run ended, and what to try if it failed.
         njev: The number of gradients taken.
         restarts: The steps, after the first, that went along a restart direction or along -g.
-        negative_gammas: The steps after which the curvature estimate (33) was negative.
+        negative_gammas: How often (33) was negative when a direction was to be formed.
         history: The record that `history=True` asks for.
     """
 

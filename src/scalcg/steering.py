@@ -89,4 +89,6 @@ class Steering:
             raise TypeError(
                 f"the rule given as method must return a scalcg.Direction, not {direction!r}"
             )
+        if (store_pair or not self.method.keeps_pair) and (direction.sr or direction.yr):
+            raise ValueError("only the standard rule of a Method with keeps_pair may use sr and yr")
         self.gd, self.dd = self.vectors.combine(direction, step.alpha, store_pair)

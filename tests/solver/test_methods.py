@@ -91,3 +91,14 @@ def test_a_rule_is_given_the_true_products_and_its_coefficients_make_the_next_st
             s_r, y_r = s, y
         assert theta == pytest.approx(s_r @ s_r / (y_r @ s_r))
         x_old, f_old, g_old, theta_old = x, f, g, theta
+
+
+@pytest.mark.parametrize("pair", [{"sr": 1}, {"yr": 1}])
+@pytest.mark.parametrize("at_restart", [False, True])
+def test_a_rule_may_not_use_a_restart_pair_that_is_not_there(pair, at_restart):
+    def rule(step, theta):
+        return Direction(g=-1, **pair)
+
+    method = Method(rule, restart_direction=rule, keeps_pair=True) if at_restart else rule
+    with pytest.raises(ValueError, match="keeps_pair"):
+        run(ellipse, [3, 1], method=method, restart="none")

@@ -22,6 +22,6 @@ class Search(Protocol):
         """Search from phi(0) = f0 and phi'(0) = slope0 < 0, trying alpha first; `norm` is |d|.
 
         Returns the trial to move to, which is finite and the last one evaluated, and whether it
-        is accepted, that is, meets the search's Wolfe conditions. Raises `SearchFailure` when
+        is accepted, that is, meets the search's own conditions. Raises `SearchFailure` when
         there is no such trial.
         """
