@@ -33,7 +33,7 @@ def parse():
     add = parser.add_argument
     add("--only", metavar="TEXT", default="", help="the mutants whose file or name holds TEXT")
     add("--named", action="store_true", help="the named faults")
-    add("--survivors", action="store_true", help="the mutants that no earlier run has caught")
+    add("--survivors", action="store_true", help="the mutants not caught when last tried")
     add("--list", action="store_true", help="list the mutants, and run nothing")
     add("--workers", type=int, metavar="N", default=os.cpu_count(), help="(default one a core)")
     depth = parser.add_mutually_exclusive_group().add_argument
