@@ -29,9 +29,9 @@ class TestAim:
         assert fresh(answers((-2, sign * ratio)), sigma2=sigma2).ending == ACCEPTS
         assert fresh(answers((-2, sign * ratio * 1.001)), sigma2=sigma2).ending == GOES_ON
 
-    def test_on_a_quadratic_it_is_a_thousandth(self):
-        assert fresh(parabola(1.0009)).steps == [1]
-        assert fresh(parabola(1.0011)).steps == approx([1, 1.0011])
+    def test_on_a_quadratic_it_is_a_hundred_thousandth(self):
+        assert fresh(parabola(1 + 9e-6)).steps == [1]
+        assert fresh(parabola(1 + 11e-6)).steps == approx([1, 1 + 11e-6], rel=1e-12)
 
     def test_after_five_trials_sigma2_is_enough(self):
         searched = fresh(lambda a: (-0.8 * a, -0.8))
@@ -68,12 +68,15 @@ class TestDecrease:
 
 
 class TestExtrapolation:
-    def test_it_goes_to_the_minimum_of_the_cubic(self):
+    def test_it_goes_to_the_minimum_of_a_parabola(self):
         assert fresh(parabola(50), alpha=2).steps == approx([2, 50])
+
+    def test_it_goes_to_the_minimum_of_a_cubic(self):
+        assert fresh(lambda a: (a**3 / 75 - a, a * a / 25 - 1)).steps == approx([1, 5])
 
     def test_it_goes_at_most_ten_thousand_times_as_far(self):
         assert fresh(parabola(3e4), alpha=2).steps == approx([2, 2e4, 3e4], rel=1e-7)
-        assert fresh(parabola(20_001), alpha=2).steps == [2, 2e4]
+        assert fresh(parabola(20_000.1), alpha=2).steps == [2, 2e4]
 
     @pytest.mark.parametrize(
         "answer",

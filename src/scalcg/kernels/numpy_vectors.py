@@ -23,7 +23,7 @@ class NumpyVectors:
 
     @quiet
     def point(self, alpha: float) -> Vector:
-        trial = alpha * self.d
+        trial: Vector = alpha * self.d
         trial += self.x
         return trial
 

@@ -38,5 +38,5 @@ class Lender:
         return self.vector[:]  # A view, so that changes to its shape or flags are not ours.
 
     def _allocate(self, n: int) -> None:
-        self.vector = rows(1, n)[0]
+        self.vector: Vector = rows(1, n)[0]
         self.when_free = getrefcount(self.vector.base)

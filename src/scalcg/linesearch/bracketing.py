@@ -10,7 +10,7 @@ from scalcg.status import SearchFailure, Status
 
 # How exact to be, as a sigma2. After AIMED_TRIALS the search settles for the caller's.
 AIM = 0.3
-AIM_IF_QUADRATIC = 1e-3  # On a quadratic, one loose step would lose conjugacy for good.
+AIM_IF_QUADRATIC = 1e-5  # On a quadratic, one loose step would lose conjugacy for good.
 AIMED_TRIALS = 5
 NEARLY_QUADRATIC = 1e-6
 
@@ -83,16 +83,18 @@ class Bracketing:
                 if long[2] < 0:  # Only the noise had closed the bracket.
                     previous, short, long, width = short, long, _UNTRIED, inf
 
+            # On a quadratic the secant is exact, and it rounds less than the cubic.
+            flat = inf if self.quadratic else error
             if long is _UNTRIED:
                 if alpha * norm > LONGEST_STEP and f < f0 - error:
                     raise SearchFailure(Status.UNBOUNDED)
-                alpha = _extrapolate(previous, short, error)
+                alpha = _extrapolate(previous, short, flat)
             elif _exhausted(short, long):
                 break
             else:
                 slow = long[0] - short[0] > 0.66 * width
                 width = long[0] - short[0]
-                alpha = _bisect(short, long) if slow else _interpolate(short, long, error)
+                alpha = _bisect(short, long) if slow else _interpolate(short, long, flat)
 
         if short[1] < f0 - error:  # No Wolfe step, but real progress: take it.
             f, slope = phi(short[0])
@@ -116,14 +118,14 @@ def _finite(trial: Trial) -> bool:
     return isfinite(trial[1]) and isfinite(trial[2])
 
 
-def _estimate(first: Trial, second: Trial, error: float) -> float:
-    flat = abs(second[1] - first[1]) <= error
-    return secant(first, second) if flat else cubic(first, second)
+def _estimate(first: Trial, second: Trial, flat: float) -> float:
+    """The minimiser, from the slopes alone if the two values differ by no more than `flat`."""
+    return secant(first, second) if abs(second[1] - first[1]) <= flat else cubic(first, second)
 
 
-def _extrapolate(previous: Trial, short: Trial, error: float) -> float:
+def _extrapolate(previous: Trial, short: Trial, flat: float) -> float:
     """A step beyond `short`. If the slope is not easing, no model says how far."""
-    alpha = _estimate(previous, short, error)
+    alpha = _estimate(previous, short, flat)
     if not (alpha > short[0] and short[2] > previous[2]):
         return 10 * short[0]
     if previous[0] > 0:  # The model has fallen short once already: do not creep.
@@ -131,9 +133,9 @@ def _extrapolate(previous: Trial, short: Trial, error: float) -> float:
     return alpha if alpha < 1e4 * short[0] else 1e4 * short[0]
 
 
-def _interpolate(short: Trial, long: Trial, error: float) -> float:
-    """A step inside the bracket, and clear of its ends. A `long` that is not finite gives NaN."""
-    alpha = _estimate(short, long, error)
+def _interpolate(short: Trial, long: Trial, flat: float) -> float:
+    """A step inside the bracket, and clear of its ends. If `long` is not finite, it bisects."""
+    alpha = _estimate(short, long, flat)
     margin = 1e-3 * (long[0] - short[0])
     least, most = short[0] + margin, long[0] - margin
     if not short[0] < alpha < long[0]:

@@ -1,4 +1,4 @@
-"""Estimates of the minimiser of phi from two trials; NaN where there is none."""
+"""Estimates of the minimiser of phi from two trials; not finite where there is none."""
 
 from math import copysign, nan, sqrt
 
