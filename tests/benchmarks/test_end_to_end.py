@@ -69,8 +69,7 @@ def mean_ratio(costs, reference):
 def test_end_to_end(benchmark, report, name):
     grid, folder = GRIDS[name], OUT / name
     benchmark.group = "whole grids"
-    # One worker, so that no solver is timed while another shares its caches.
-    rows = benchmark.pedantic(run, (grid, folder), {"workers": 1, "fresh": True})
+    rows = benchmark.pedantic(run, (grid, folder), {"fresh": True})
     assert [row for row in rows if row.status == "error"] == []
 
     evaluations, seconds = costs_of(rows, "evaluations"), costs_of(rows, "seconds")

@@ -20,24 +20,25 @@ class NumpyVectors:
         self.g_trial, self.g_spare = np.empty((2, n))
         self.block = np.zeros((5 if keeps_pair else 3, n + -n % WHOLE_BODY))
         self.g, self.y, self.d, *self.pair = self.block[:, :n]
+        # During a search y is not needed, so its row holds s for the latest point.
+        self.s, self.latest_alpha = self.y, 0.0
 
     @quiet
     def point(self, alpha: float) -> Vector:
-        trial: Vector = alpha * self.d
-        trial += self.x
+        self.latest_alpha = alpha
+        trial: Vector = self.x + np.multiply(alpha, self.d, out=self.s)
         return trial
 
-    @quiet
     def slope(self, gradient: Vector) -> float:
         self.g_trial[:] = gradient
-        return float(self.g_trial.dot(self.d))
+        return float(np.vdot(self.g_trial, self.d))  # Unlike dot, it never warns.
 
     @quiet
     def commit(self, alpha: float) -> Products:
         g, block = self.g, self.block
+        self.x += self.s if alpha == self.latest_alpha else np.multiply(alpha, self.d, out=self.s)
         np.subtract(self.g_trial, g, out=self.y)
         g[:] = self.g_trial
-        self.x += np.multiply(alpha, self.d, out=self.g_trial)
         gg, gy, _, *g_pair = block.dot(block[0]).tolist()
         yy, yd, *y_pair = block[1:].dot(block[1]).tolist()
         g_sr, g_yr = g_pair or (0.0, 0.0)
