@@ -24,6 +24,6 @@ print(scalcg.check_gradient(loss, start + 0.1))
 result = scalcg.minimize(loss, start, jac=True)
 print(result)
 
-model = LogisticRegression(C=1, solver="newton-cholesky", tol=1e-12).fit(features, labels)
+model = LogisticRegression(solver="newton-cholesky", tol=1e-12).fit(features, labels)
 difference = np.abs(result.x - np.r_[model.intercept_, model.coef_[0]]).max()
 print(f"Largest difference from scikit-learn's coefficients: {difference:.1e}")
