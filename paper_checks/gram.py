@@ -11,8 +11,7 @@ from dataclasses import replace
 import numpy as np
 import sympy
 
-from scalcg.checking.vectors import as_vector
-from scalcg.step import Step
+from scalcg.checking.vectors import as_vector, make_step
 
 NAMES = ["g", "s", "y", "s_r", "y_r", "u"]
 GRAM = np.array([[sympy.Symbol("'".join(sorted((a, b)))) for a in NAMES] for b in NAMES])
@@ -31,27 +30,8 @@ def dot(v, w):
 
 def step(g=g, s=s, y=y, pair=(s_r, y_r), **changes):
     """The solver's `Step`, in symbols."""
-    s_r, y_r = pair
-    symbolic = Step(
-        gg=dot(g, g),
-        gs=dot(g, s),
-        gy=dot(g, y),
-        ss=dot(s, s),
-        ys=dot(y, s),
-        yy=dot(y, y),
-        alpha=alpha,
-        dd=dot(s, s) / alpha**2,
-        f=f,
-        f_old=f_old,
-        gg_old=dot(g - y, g - y),
-        gd_old=dot(g - y, s) / alpha,
-        theta_old=theta_old,
-        g_sr=dot(g, s_r),
-        g_yr=dot(g, y_r),
-        y_sr=dot(y, s_r),
-        y_yr=dot(y, y_r),
-        yr_sr=dot(y_r, s_r),
-        yr_yr=dot(y_r, y_r),
+    symbolic = make_step(
+        g, s, y, pair=pair, alpha=alpha, theta_old=theta_old, f_old=f_old, f=f, dot=dot
     )
     return replace(symbolic, **changes)
 

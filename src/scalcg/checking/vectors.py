@@ -4,7 +4,8 @@ The entries may be of any number type: `Fraction`, `mpmath.mpf`, `float`. Plain 
 turn into floats at a rule's first division, so exact work needs `Fraction`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import matmul
 from typing import Any
 
 import numpy as np
@@ -31,32 +32,34 @@ def make_step(
     theta_old: Number = 1,
     f_old: Number = 0,
     f: Number | None = None,
+    dot: Callable[[Array, Array], Number] = matmul,
 ) -> Step:
     """The step s = alpha d that changed the gradient by y, to g. `pair` is s_r, y_r.
 
-    Unless it is given, f is the value that a quadratic with these gradients would take.
+    Unless it is given, f is the value that a quadratic with these gradients would take. `dot` is
+    the inner product, for vectors given in a basis that is not orthonormal.
     """
     g, s, y = array(g), array(s), array(y)
     g_old = g - y
     step = Step(
-        gg=g @ g,
-        gs=g @ s,
-        gy=g @ y,
-        ss=s @ s,
-        ys=y @ s,
-        yy=y @ y,
+        gg=dot(g, g),
+        gs=dot(g, s),
+        gy=dot(g, y),
+        ss=dot(s, s),
+        ys=dot(y, s),
+        yy=dot(y, y),
         alpha=alpha,
-        dd=s @ s / (alpha * alpha),
-        f=f_old + (g_old + g) @ s / 2 if f is None else f,
+        dd=dot(s, s) / (alpha * alpha),
+        f=f_old + dot(g_old + g, s) / 2 if f is None else f,
         f_old=f_old,
-        gg_old=g_old @ g_old,
-        gd_old=g_old @ s / alpha,
+        gg_old=dot(g_old, g_old),
+        gd_old=dot(g_old, s) / alpha,
         theta_old=theta_old,
     )
     if pair is not None:
         s_r, y_r = map(array, pair)
-        step.g_sr, step.y_sr, step.yr_sr = g @ s_r, y @ s_r, y_r @ s_r
-        step.g_yr, step.y_yr, step.yr_yr = g @ y_r, y @ y_r, y_r @ y_r
+        step.g_sr, step.y_sr, step.yr_sr = dot(g, s_r), dot(y, s_r), dot(y_r, s_r)
+        step.g_yr, step.y_yr, step.yr_yr = dot(g, y_r), dot(y, y_r), dot(y_r, y_r)
     return step
 
 
