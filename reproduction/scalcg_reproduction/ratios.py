@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scalcg.benchmark.profiles import without_zeros
 from scalcg_reproduction.outcomes import Mask, Values
 
 # Fixed before any run was made.
@@ -36,9 +37,8 @@ class Estimate(NamedTuple):
 
 def log_ratios(costs: Values, rival: Values) -> Values:
     """log(costs / rival). A cost of 0 is taken as half the least positive one, as in a profile."""
-    both = np.array([costs, rival])
-    floor = both[both > 0].min() / 2 if both.any() else 1.0
-    return np.asarray(np.log(np.maximum(costs, floor) / np.maximum(rival, floor)))
+    above, below = without_zeros(np.array([costs, rival], dtype=float))
+    return np.asarray(np.log(above / below))
 
 
 def geometric_mean(costs: Values, rival: Values, where: Mask | bool = True) -> Estimate:

@@ -19,6 +19,7 @@ from scalcg.benchmark import (
     run,
     save_figure,
 )
+from scalcg.benchmark.profiles import mean_ratio
 from scalcg.linesearch.first_trial import unit_length
 from scalcg.presets import ROBUST
 from tests.benchmarks.applications import APPLICATIONS
@@ -59,12 +60,6 @@ GRIDS = {
 }
 
 
-def mean_ratio(costs, reference):
-    """The geometric mean over the problems that both solve."""
-    both = np.isfinite(costs) & np.isfinite(reference)
-    return np.exp(np.mean(np.log(np.compress(both, costs) / np.compress(both, reference))))
-
-
 @pytest.mark.parametrize("name", GRIDS)
 def test_end_to_end(benchmark, report, name):
     grid, folder = GRIDS[name], OUT / name
@@ -72,14 +67,14 @@ def test_end_to_end(benchmark, report, name):
     rows = benchmark.pedantic(run, (grid, folder), {"fresh": True})
     assert [row for row in rows if row.status == "error"] == []
 
-    evaluations, seconds = costs_of(rows, "evaluations"), costs_of(rows, "seconds")
-    for solver, costs in evaluations.items():
+    evaluations = performance_profiles(costs_of(rows, "evaluations"))
+    seconds = performance_profiles(costs_of(rows, "seconds"))
+    for solver, profile in evaluations.items():
         for column, value in {
-            f"solved of {len(costs)}": int(np.isfinite(costs).sum()),
-            "evaluations / cg-descent's": mean_ratio(costs, evaluations["cg-descent"]),
+            f"solved of {profile.ratios.size}": profile.solved,
+            "evaluations / cg-descent's": mean_ratio(profile, evaluations["cg-descent"]),
             "time / scalcg's": mean_ratio(seconds[solver], seconds["scalcg"]),
         }.items():
             report(name, solver, column, value)
-    for measure, costs in (("evaluations", evaluations), ("seconds", seconds)):
-        figure = plot_profiles(performance_profiles(costs), measure)
-        save_figure(figure, folder / f"profile-{measure}.png")
+    for measure, profiles in (("evaluations", evaluations), ("seconds", seconds)):
+        save_figure(plot_profiles(profiles, measure), folder / f"profile-{measure}.png")

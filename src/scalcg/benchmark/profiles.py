@@ -31,20 +31,30 @@ class Profile:
 def performance_profiles(costs: Mapping[str, Sequence[float]]) -> dict[str, Profile]:
     """Each solver's profile, from its costs on the same problems; inf or NaN marks a failure.
 
-    A problem that nobody solves stays in the denominator. A cost of zero lies below what the data
-    resolve, so it counts as half the smallest positive cost.
+    A problem that nobody solves stays in the denominator. For a cost of zero see `without_zeros`.
     """
     if len({len(row) for row in costs.values()}) != 1 or not len(next(iter(costs.values()))):
         raise ValueError("every solver needs one cost for each problem, and at least one problem")
     table = np.array(list(costs.values()), dtype=float)
     if (table < 0).any():
         raise ValueError("a cost cannot be negative")
-    solved = np.isfinite(table)
-    positive = table[solved & (table > 0)]
-    table[table == 0] = positive.min() / 2 if positive.size else 1.0
+    table, solved = without_zeros(table), np.isfinite(table)
     best = table.min(axis=0, where=solved, initial=math.inf)
     ratios = np.divide(table, best, where=solved, out=np.full_like(table, math.inf))
     return {solver: Profile(row) for solver, row in zip(costs, ratios, strict=True)}
+
+
+def without_zeros(costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A cost of zero lies below what the data resolve: count it as half the least positive one."""
+    positive = costs[np.isfinite(costs) & (costs > 0)]
+    return np.where(costs == 0, positive.min() / 2 if positive.size else 1.0, costs)
+
+
+def mean_ratio(profile: Profile, reference: Profile) -> float | None:
+    """The geometric mean of one solver's cost over another's, on the problems that both solve."""
+    both = np.isfinite(profile.ratios) & np.isfinite(reference.ratios)
+    logs = np.log(profile.ratios[both] / reference.ratios[both])
+    return float(np.exp(logs.mean())) if logs.size else None
 
 
 def costs_of(

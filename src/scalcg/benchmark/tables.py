@@ -5,9 +5,7 @@ import io
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-import numpy as np
-
-from scalcg.benchmark.profiles import Profile
+from scalcg.benchmark.profiles import Profile, mean_ratio
 
 Cell = str | int | float | None
 Table = Sequence[Mapping[str, Cell]]
@@ -29,12 +27,11 @@ _LATEX = {
 
 def comparison(profiles: Mapping[str, Profile]) -> Table:
     """A row for each solver. Wins, ties, losses and the mean ratio are against the first one."""
-    first = next(iter(profiles.values())).ratios
+    reference = next(iter(profiles.values()))
+    first = reference.ratios
     table: list[dict[str, Cell]] = []
     for solver, profile in profiles.items():
         ratios = profile.ratios
-        both = np.isfinite(ratios) & np.isfinite(first)
-        logs = np.log(ratios[both] / first[both])
         table.append(
             {
                 "solver": solver,
@@ -45,7 +42,7 @@ def comparison(profiles: Mapping[str, Profile]) -> Table:
                 "wins": int((ratios < first).sum()),
                 "ties": int((ratios == first).sum()),
                 "losses": int((ratios > first).sum()),
-                "mean ratio": float(np.exp(logs.mean())) if logs.size else None,
+                "mean ratio": mean_ratio(profile, reference),
             }
         )
     return table
