@@ -11,10 +11,14 @@ import sympy
 
 from paper_checks import gram, printed
 from paper_checks.gram import dot, row, vanishes
-from scalcg import restarts, scaling
 from scalcg.checking.vectors import array, as_vector, make_step
-from scalcg.directions import birgin_martinez, double_update, fletcher_reeves, memoryless_bfgs
-from scalcg.linesearch import wolfe
+from scalcg.formulas import restarts, scaling, wolfe
+from scalcg.formulas.directions import (
+    birgin_martinez,
+    double_update,
+    fletcher_reeves,
+    memoryless_bfgs,
+)
 
 statement = pytest.mark.statement
 SIGMA1, SIGMA2 = Fraction(1, 10_000), Fraction(9, 10)

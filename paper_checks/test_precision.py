@@ -23,9 +23,10 @@ from hypothesis import strategies as st
 
 from paper_checks import printed
 from paper_checks.oracle import norm
-from scalcg import directions, kernels, scaling
+from scalcg.arithmetic import kernels
 from scalcg.checking.vectors import array, as_vector, make_step
-from scalcg.step import Direction, Step
+from scalcg.formulas import directions, scaling
+from scalcg.formulas.step import Direction, Step
 
 FLOAT64 = 2.0**-53
 

@@ -29,8 +29,8 @@ from paper_checks.gram import (
     y,
     y_r,
 )
-from scalcg import scaling
-from scalcg.directions import (
+from scalcg.formulas import scaling
+from scalcg.formulas.directions import (
     birgin_martinez,
     double_update,
     fletcher_reeves,

@@ -7,8 +7,8 @@ import pytest
 
 from paper_checks import objectives as f
 from paper_checks.trajectories import Case, assert_solver_follows, events, reference
-from scalcg import directions, restarts
-from scalcg.methods import SCALCG
+from scalcg.formulas import directions, restarts
+from scalcg.formulas.methods import SCALCG
 
 STARTS = [
     (f.rosenbrock, (-1, 2, 0.5, -0.5)),

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from scalcg.directions import double_update, memoryless_bfgs
-from scalcg.step import Direction
+from scalcg.formulas.directions import double_update, memoryless_bfgs
+from scalcg.formulas.step import Direction
 
 
 def symmetrised_perry(step, theta):

@@ -23,11 +23,11 @@ from property_tests.functions import Function
 from scalcg.checking.exact import as_fraction
 from scalcg.checking.generators import nonzero_vectors
 from scalcg.checking.vectors import Array, array
-from scalcg.directions import memoryless_bfgs
-from scalcg.methods import SCALCG
-from scalcg.presets import PRESETS
-from scalcg.scaling import SCALINGS
-from scalcg.step import Step
+from scalcg.formulas.directions import memoryless_bfgs
+from scalcg.formulas.methods import SCALCG
+from scalcg.formulas.scaling import SCALINGS
+from scalcg.formulas.step import Step
+from scalcg.solver.presets import PRESETS
 
 U = 2.0**-53
 REDUCTION = 1e-8  # A run has converged when max|g| has fallen by this factor.

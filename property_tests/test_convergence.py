@@ -12,10 +12,10 @@ from property_tests.functions import lines, strongly_convex
 from property_tests.runs import ONLY_18, REDUCTION, cases, record, solve
 from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates
-from scalcg.directions import memoryless_bfgs
-from scalcg.methods import SCALCG
-from scalcg.presets import PAPER
-from scalcg.scaling import SCALINGS, spectral
+from scalcg.formulas.directions import memoryless_bfgs
+from scalcg.formulas.methods import SCALCG
+from scalcg.formulas.scaling import SCALINGS, spectral
+from scalcg.solver.presets import PAPER
 
 control = pytest.mark.control
 pytestmark = pytest.mark.statement("theorem-2")

@@ -12,9 +12,9 @@ from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates, without_curvature
 from scalcg.checking.exact import follow
 from scalcg.checking.generators import walks
-from scalcg.directions import birgin_martinez, double_update, memoryless_bfgs
-from scalcg.methods import CONMIN, SCALCG, SCG
-from scalcg.scaling import SCALINGS
+from scalcg.formulas.directions import birgin_martinez, double_update, memoryless_bfgs
+from scalcg.formulas.methods import CONMIN, SCALCG, SCG
+from scalcg.formulas.scaling import SCALINGS
 
 statement, control = pytest.mark.statement, pytest.mark.control
 

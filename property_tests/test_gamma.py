@@ -18,7 +18,7 @@ from property_tests.functions import (
 from property_tests.runs import cases, record
 from property_tests.search import assert_within, effort, refute
 from scalcg.checking.generators import magnitudes
-from scalcg.scaling import anticipative, corrected_gamma, gamma
+from scalcg.formulas.scaling import anticipative, corrected_gamma, gamma
 
 statement, control = pytest.mark.statement, pytest.mark.control
 

@@ -14,10 +14,10 @@ from property_tests.runs import ONLY_18, cases, record
 from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates
 from scalcg.checking.generators import proportions
-from scalcg.directions import memoryless_bfgs
-from scalcg.linesearch.wolfe import curvature, strong_curvature
-from scalcg.methods import SCALCG
-from scalcg.scaling import SCALINGS
+from scalcg.formulas.directions import memoryless_bfgs
+from scalcg.formulas.methods import SCALCG
+from scalcg.formulas.scaling import SCALINGS
+from scalcg.formulas.wolfe import curvature, strong_curvature
 
 statement, control = pytest.mark.statement, pytest.mark.control
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from property_tests import broken
 from property_tests.search import refute
 from property_tests.updates import assert_equal, updates, without_curvature
-from scalcg.directions import birgin_martinez, double_update, memoryless_bfgs
+from scalcg.formulas.directions import birgin_martinez, double_update, memoryless_bfgs
 
 statement, control = pytest.mark.statement, pytest.mark.control
 

@@ -15,7 +15,12 @@ from property_tests.search import refute
 from property_tests.updates import Update, assert_equal, updates
 from scalcg.checking.exact import across
 from scalcg.checking.generators import magnitudes, nonzero_vectors, sizes, vectors
-from scalcg.directions import birgin_martinez, fletcher_reeves, memoryless_bfgs, polak_ribiere
+from scalcg.formulas.directions import (
+    birgin_martinez,
+    fletcher_reeves,
+    memoryless_bfgs,
+    polak_ribiere,
+)
 
 statement, control = pytest.mark.statement, pytest.mark.control
 

@@ -16,11 +16,11 @@ from property_tests.functions import bumpy, strongly_convex
 from property_tests.runs import cases
 from property_tests.search import effort, refute
 from scalcg import problems
-from scalcg.directions import birgin_martinez
-from scalcg.methods import METHODS
-from scalcg.presets import PRESETS
-from scalcg.restarts import RESTARTS
-from scalcg.scaling import SCALINGS
+from scalcg.formulas.directions import birgin_martinez
+from scalcg.formulas.methods import METHODS
+from scalcg.formulas.restarts import RESTARTS
+from scalcg.formulas.scaling import SCALINGS
+from scalcg.solver.presets import PRESETS
 
 pytestmark = pytest.mark.statement("scale-invariance")
 

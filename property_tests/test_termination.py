@@ -12,10 +12,10 @@ from property_tests.search import effort, refute
 from scalcg import Method
 from scalcg.checking.exact import ALWAYS, NEVER, minimize_exactly
 from scalcg.checking.generators import quadratics
-from scalcg.directions import polak_ribiere, scaled_gradient
-from scalcg.methods import METHODS, SCALCG, SCG
-from scalcg.restarts import RESTARTS
-from scalcg.scaling import SCALINGS, spectral
+from scalcg.formulas.directions import polak_ribiere, scaled_gradient
+from scalcg.formulas.methods import METHODS, SCALCG, SCG
+from scalcg.formulas.restarts import RESTARTS
+from scalcg.formulas.scaling import SCALINGS, spectral
 
 control = pytest.mark.control
 pytestmark = pytest.mark.statement("finite-termination")

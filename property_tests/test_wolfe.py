@@ -16,11 +16,11 @@ from property_tests.functions import bumpy, strongly_convex
 from property_tests.runs import U, cases, solve
 from property_tests.search import effort, refute
 from scalcg.checking.generators import magnitudes
-from scalcg.linesearch import bracketing, shanno_phua
-from scalcg.linesearch.bracketing import ROUNDING, Bracketing
-from scalcg.linesearch.shanno_phua import ShannoPhua
-from scalcg.linesearch.wolfe import curvature
-from scalcg.presets import PRESETS
+from scalcg.formulas.wolfe import curvature
+from scalcg.solver.linesearch import bracketing, shanno_phua
+from scalcg.solver.linesearch.bracketing import ROUNDING, Bracketing
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
+from scalcg.solver.presets import PRESETS
 from scalcg.status import SearchFailure
 
 control = pytest.mark.control

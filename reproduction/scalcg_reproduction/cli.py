@@ -15,11 +15,11 @@ from collections.abc import Sequence
 
 from scalcg import benchmark
 from scalcg.benchmark import Run
-from scalcg.benchmark.rows import ERROR
-from scalcg.benchmark.store import ROWS, read_metadata
-from scalcg.benchmark.tables import as_text
+from scalcg.benchmark.comparing.tables import as_text
+from scalcg.benchmark.running.rows import ERROR
+from scalcg.benchmark.running.store import ROWS, read_metadata
 from scalcg.cli.options import add_run_options, count, run_options
-from scalcg.extras import require
+from scalcg.inputs.extras import require
 from scalcg.problems import ANDREI70
 from scalcg_reproduction import command, comparison, experiment, published, recorded, report
 from scalcg_reproduction.outcomes import Outcomes

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Sequence
 
-from scalcg.cli.errors import guarded, parse
+from scalcg.inputs.commandline import guarded, parse
 
 
 def parser(program: str, description: str | None) -> argparse.ArgumentParser:

@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from scalcg.benchmark.tables import Cell, Table
+from scalcg.benchmark.comparing.tables import Cell, Table
 from scalcg_reproduction import published
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.published import Contest, Totals, Wins

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalcg.benchmark.profiles import without_zeros
+from scalcg.benchmark.comparing.profiles import without_zeros
 from scalcg_reproduction.outcomes import Mask, Values
 
 # Fixed before any run was made.

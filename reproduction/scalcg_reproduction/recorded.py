@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from scalcg.benchmark import Row, Run
-from scalcg.benchmark.rows import ERROR, HEADER, to_lines
-from scalcg.benchmark.store import METADATA, ROWS
+from scalcg.benchmark.running.rows import ERROR, HEADER, to_lines
+from scalcg.benchmark.running.store import METADATA, ROWS
 
 STUDY, GATE = "sensitivity", "gate"  # Folders within the results.
 

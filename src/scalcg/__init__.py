@@ -4,12 +4,12 @@ The public interface is the names below and those in `scalcg.problems`. Other mo
 """
 
 from scalcg.api import minimize
+from scalcg.formulas.methods import Method
+from scalcg.formulas.step import Direction, Step
 from scalcg.gradient_check import check_gradient
-from scalcg.methods import Method
 from scalcg.result import Result
 from scalcg.scipy_adapter import scipy_method
 from scalcg.status import Status
-from scalcg.step import Direction, Step
 
 __all__ = [
     "Direction",

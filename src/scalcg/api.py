@@ -7,20 +7,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scalcg import kernels, observers
-from scalcg import settings as options
-from scalcg.arrays import as_point
-from scalcg.conclusion import conclude
-from scalcg.driver import Run
+from scalcg.arithmetic import kernels
+from scalcg.formulas.methods import Method
+from scalcg.formulas.restarts import Restart
+from scalcg.formulas.scaling import Scaling
+from scalcg.formulas.step import Rule
 from scalcg.history import History
-from scalcg.methods import Method
-from scalcg.objective import DifferencedObjective, Jac, wrap
-from scalcg.presets import Preset
-from scalcg.restarts import Restart
+from scalcg.inputs.arrays import as_point
+from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
 from scalcg.result import Result
-from scalcg.scaling import Scaling
+from scalcg.solver import observers
+from scalcg.solver import settings as options
+from scalcg.solver.conclusion import conclude
+from scalcg.solver.driver import Run
+from scalcg.solver.presets import Preset
 from scalcg.status import Stop
-from scalcg.step import Rule
 
 
 def minimize(

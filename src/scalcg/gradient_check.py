@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scalcg import differences
-from scalcg.arrays import as_point
-from scalcg.kernels import Vector
-from scalcg.objective import Jac, wrap
-from scalcg.settings import count, non_negative
+from scalcg.arithmetic.kernels import Vector
+from scalcg.inputs import differences
+from scalcg.inputs.arrays import as_point
+from scalcg.inputs.objective import Jac, wrap
+from scalcg.solver.settings import count, non_negative
 
 SAFETY = 10  # The error of the differences is only an estimate.
 LISTED = 10

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, cast
 
-from scalcg.extras import require
+from scalcg.inputs.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

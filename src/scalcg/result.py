@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalcg.arithmetic.kernels import Vector
 from scalcg.history import History
-from scalcg.kernels import Vector
 from scalcg.status import Status
 
 

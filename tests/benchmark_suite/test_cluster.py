@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from scalcg.benchmark import Solver, executors, provenance, read_run, run
+from scalcg.benchmark import Solver, read_run, run
+from scalcg.benchmark.running import executors, provenance
 from tests.benchmark_suite.support import (
     HELD,
     RULE,

@@ -5,7 +5,7 @@ from math import inf
 
 import pytest
 
-from scalcg.benchmark.costfiles import read_entries, tabulate
+from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
 
 PLAIN = "solver,problem,cost\nMoré,p,1.5\nMoré,q,1200\nb,p,inf\nb,q,0.25\n"
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")

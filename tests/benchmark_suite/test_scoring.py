@@ -3,8 +3,9 @@ import pytest
 
 import scalcg
 from scalcg import problems
-from scalcg.benchmark import PEERS, Family, Solver, scoring
-from scalcg.benchmark.peers import Answer, Peer
+from scalcg.benchmark import PEERS, Family, Solver
+from scalcg.benchmark.running import scoring
+from scalcg.benchmark.running.peers import Answer, Peer
 from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, write
 
 

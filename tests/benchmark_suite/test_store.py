@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 import scalcg
-from scalcg.benchmark import Perturbation, Row, Solver, provenance, read_run, rows
-from scalcg.linesearch.shanno_phua import ShannoPhua
-from scalcg.presets import PAPER
+from scalcg.benchmark import Perturbation, Row, Solver, read_run
+from scalcg.benchmark.running import provenance, rows
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
+from scalcg.solver.presets import PAPER
 from tests.benchmark_suite.support import RULE, SCALCG, SCG, run_here, small_grid, untimed, write
 
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -146,10 +147,10 @@ def test_fresh_discards_the_rows(tmp_path):
 @pytest.mark.parametrize(
     ("file", "decides_rows"),
     [
-        ("directions.py", True),
+        ("formulas/directions.py", True),
         ("problems/blocks.py", True),
-        ("benchmark/scoring.py", True),
-        ("benchmark/plots.py", False),
+        ("benchmark/running/scoring.py", True),
+        ("benchmark/comparing/plots.py", False),
         ("cli/bench.py", False),
     ],
 )

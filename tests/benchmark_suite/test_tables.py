@@ -2,7 +2,8 @@ from math import inf
 
 import pytest
 
-from scalcg.benchmark import performance_profiles, tables
+from scalcg.benchmark import performance_profiles
+from scalcg.benchmark.comparing import tables
 
 
 def test_the_comparison():

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from scalcg.benchmark import Family, Solver, read_run, run
-from scalcg.presets import PAPER
+from scalcg.solver.presets import PAPER
 from tests.benchmark_suite.support import (
     BOWL,
     HELD,

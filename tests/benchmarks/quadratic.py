@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 import scalcg
-from scalcg.benchmark.peers import PEERS, Answer
-from scalcg.compiling import add_product, compiled
+from scalcg.benchmark.running.peers import PEERS, Answer
+from scalcg.compiler.compiling import add_product, compiled
 
 
 @compiled

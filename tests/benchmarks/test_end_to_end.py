@@ -19,9 +19,9 @@ from scalcg.benchmark import (
     run,
     save_figure,
 )
-from scalcg.benchmark.profiles import mean_ratio
-from scalcg.linesearch.first_trial import unit_length
-from scalcg.presets import ROBUST
+from scalcg.benchmark.comparing.profiles import mean_ratio
+from scalcg.solver.linesearch.first_trial import unit_length
+from scalcg.solver.presets import ROBUST
 from tests.benchmarks.applications import APPLICATIONS
 
 OUT = Path("out/bench")

@@ -12,9 +12,9 @@ import scalcg
 from scalcg.checking.exact import NEVER, ExactRun, as_fraction, follow
 from scalcg.checking.generators import pairs, quadratics, sizes, walks
 from scalcg.checking.vectors import array, as_vector, make_step
-from scalcg.directions import birgin_martinez
-from scalcg.methods import METHODS, SCALCG
-from scalcg.scaling import gamma, spectral
+from scalcg.formulas.directions import birgin_martinez
+from scalcg.formulas.methods import METHODS, SCALCG
+from scalcg.formulas.scaling import gamma, spectral
 
 brief = settings(max_examples=settings().max_examples // 4)
 any_pairs = sizes.flatmap(pairs)

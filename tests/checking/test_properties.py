@@ -9,10 +9,10 @@ from scalcg.checking.exact import Move, Quadratic, Walk
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.properties import Examiner
 from scalcg.checking.vectors import array
-from scalcg.loading import load
-from scalcg.methods import METHODS
-from scalcg.scaling import spectral
-from scalcg.settings import as_method
+from scalcg.formulas.methods import METHODS
+from scalcg.formulas.scaling import spectral
+from scalcg.inputs.loading import load
+from scalcg.solver.settings import as_method
 from tests.checking import rules
 
 HAGER_ZHANG = load(f"{Path(__file__).parents[2]}/docs/examples/hager_zhang.py:hager_zhang")

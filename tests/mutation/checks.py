@@ -91,26 +91,26 @@ def _solver(*names):
 
 _PRECISION = "paper_checks/test_precision.py"
 LIKELIEST = {
-    "directions.py": Tests((_PRECISION,)),
-    "scaling.py": Tests(
+    "formulas/directions.py": Tests((_PRECISION,)),
+    "formulas/scaling.py": Tests(
         (
             f"{_PRECISION}::test_33_and_36_against_exact_arithmetic",
             f"{_PRECISION}::test_34_to_36_against_exact_arithmetic",
         )
     ),
-    "restarts.py": _solver("criteria"),
-    "methods.py": _solver("methods"),
-    "presets.py": _solver("driver"),
-    "steering.py": _solver("steering"),
-    "stopping.py": _solver("criteria"),
-    "driver.py": _solver("driver", "methods"),
-    "line.py": _solver("best_point"),
-    "conclusion.py": _solver("best_point"),
-    "linesearch/bracketing.py": _solver("bracketing"),
-    "linesearch/first_trial.py": _solver("search_parts"),
-    "linesearch/interpolation.py": _solver("search_parts"),
-    "linesearch/shanno_phua.py": _solver("shanno_phua"),
-    "linesearch/wolfe.py": _solver("search_parts"),
+    "formulas/restarts.py": _solver("criteria"),
+    "formulas/methods.py": _solver("methods"),
+    "solver/presets.py": _solver("driver"),
+    "solver/steering.py": _solver("steering"),
+    "solver/stopping.py": _solver("criteria"),
+    "solver/driver.py": _solver("driver", "methods"),
+    "solver/line.py": _solver("best_point"),
+    "solver/conclusion.py": _solver("best_point"),
+    "solver/linesearch/bracketing.py": _solver("bracketing"),
+    "solver/linesearch/first_trial.py": _solver("search_parts"),
+    "solver/linesearch/interpolation.py": _solver("search_parts"),
+    "solver/linesearch/shanno_phua.py": _solver("shanno_phua"),
+    "formulas/wolfe.py": _solver("search_parts"),
 }
 UNITS = _solver("criteria", "steering", "methods", "driver", "best_point")
 WHOLE_RUNS = _solver("hard_objectives", "budgets", "differences", "watching")

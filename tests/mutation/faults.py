@@ -12,10 +12,10 @@ _RESTART_WITH_THE_OLD_PAIR = """\
 
 # By name: the file, and replacements for texts that occur in it exactly once.
 PATCHES = {
-    "a flipped sign in (31)": ("directions.py", {"- (1 + yw": "+ (1 + yw"}),
+    "a flipped sign in (31)": ("formulas/directions.py", {"- (1 + yw": "+ (1 + yw"}),
     # The printed w begins with theta y_k, which is not known yet. Read as zero, that term vanishes.
     "Step 10 as misprinted": (
-        "directions.py",
+        "formulas/directions.py",
         {
             "gw = theta * step.gy +": "gw =",
             "yw = theta * step.yy +": "yw =",
@@ -23,22 +23,22 @@ PATCHES = {
         },
     ),
     "a restart pair that is never refreshed": (
-        "steering.py",
+        "solver/steering.py",
         {_RESTART: _RESTART_WITH_THE_OLD_PAIR + _RESTART},
     ),
-    "Powell's 0.2 as 0.5": ("restarts.py", {"step.gg / 5": "step.gg / 2"}),
-    "always restarting": ("steering.py", {"if must_restart or": "if True or"}),
-    "theta = 1": ("steering.py", {"method.scaling or scaling": "lambda step: 1.0"}),
+    "Powell's 0.2 as 0.5": ("formulas/restarts.py", {"step.gg / 5": "step.gg / 2"}),
+    "always restarting": ("solver/steering.py", {"if must_restart or": "if True or"}),
+    "theta = 1": ("solver/steering.py", {"method.scaling or scaling": "lambda step: 1.0"}),
     # There are two rules for the first trial: its length, and the stricter test that it faces.
     "the first-trial rule dropped (its length)": (
-        "linesearch/first_trial.py",
+        "solver/linesearch/first_trial.py",
         {"step.alpha * sqrt(step.dd) / sqrt(dd)": "1.0"},
     ),
     "the first-trial rule dropped (its 0.5)": (
-        "linesearch/shanno_phua.py",
+        "solver/linesearch/shanno_phua.py",
         {"first_sigma2: float = 0.5": "first_sigma2: float = 1.0"},
     ),
-    "a 2-norm in (38)": ("driver.py", {"small_gradient(gnorm,": "small_gradient(sqrt(gg),"}),
+    "a 2-norm in (38)": ("solver/driver.py", {"small_gradient(gnorm,": "small_gradient(sqrt(gg),"}),
 }
 
 

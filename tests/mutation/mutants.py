@@ -10,17 +10,17 @@ from cosmic_ray.plugins import get_operator
 
 PACKAGE = Path("src/scalcg")
 SCOPE = [
-    "directions.py",
-    "scaling.py",
-    "restarts.py",
-    "methods.py",
-    "presets.py",
-    "steering.py",
-    "stopping.py",
-    "driver.py",
-    "line.py",
-    "conclusion.py",
-    "linesearch/*.py",
+    "formulas/directions.py",
+    "formulas/scaling.py",
+    "formulas/restarts.py",
+    "formulas/methods.py",
+    "solver/presets.py",
+    "solver/steering.py",
+    "solver/stopping.py",
+    "solver/driver.py",
+    "solver/line.py",
+    "solver/conclusion.py",
+    "solver/linesearch/*.py",
 ]
 
 _INVERSES = ["Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul"]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from scalcg import problems
-from scalcg.extras import MissingExtraError
+from scalcg.inputs.extras import MissingExtraError
 from tests.problems.common import BACKENDS, OTHER_READINGS
 
 

@@ -10,10 +10,10 @@ import pytest
 
 import scalcg
 from scalcg import Status
-from scalcg.kernels.numpy_vectors import NumpyVectors
-from scalcg.line import Line
-from scalcg.objective import Objective
-from scalcg.presets import PAPER
+from scalcg.arithmetic.kernels.numpy_vectors import NumpyVectors
+from scalcg.inputs.objective import Objective
+from scalcg.solver.line import Line
+from scalcg.solver.presets import PAPER
 from scalcg.status import SearchFailure
 from tests.solver.objectives import bowl, value
 

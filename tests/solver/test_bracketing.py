@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from scalcg import Status
-from scalcg.linesearch.bracketing import Bracketing
+from scalcg.solver.linesearch.bracketing import Bracketing
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
 TINY = 2.0**-30  # A slope too small to explain any change in f here. Sums with it are exact.

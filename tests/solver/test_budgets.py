@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scalcg import Status
-from scalcg.objective import Objective
+from scalcg.inputs.objective import Objective
 from tests.solver.objectives import (
     ROSENBROCK_X0,
     Recorded,
@@ -51,7 +51,7 @@ def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(solv
 
 def test_no_call_starts_after_maxtime(solve, monkeypatch):
     objective = Recorded(rosenbrock)
-    for module in ("api", "objective"):  # Each call takes one second.
+    for module in ("api", "inputs.objective"):  # Each call takes one second.
         monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 50 + len(objective.calls))
     result = solve(objective, ROSENBROCK_X0, maxtime=7)
     assert (result.status, result.nfev, result.fun) == (Status.MAX_TIME, 7, objective.lowest)

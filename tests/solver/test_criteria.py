@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from scalcg.restarts import angle, powell
-from scalcg.scaling import anticipative
-from scalcg.stopping import Stagnation, small_change, small_gradient
+from scalcg.formulas.restarts import angle, powell
+from scalcg.formulas.scaling import anticipative
+from scalcg.solver.stopping import Stagnation, small_change, small_gradient
 
 
 @pytest.mark.parametrize("sign", [-1, 1])

@@ -7,7 +7,7 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Status
-from scalcg.presets import PAPER
+from scalcg.solver.presets import PAPER
 from scalcg.status import SearchFailure
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
 

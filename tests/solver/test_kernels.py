@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import scalcg
-from scalcg import Direction, kernels
+from scalcg import Direction
+from scalcg.arithmetic import kernels
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, rosenbrock
 
 pytestmark = pytest.mark.filterwarnings("error")

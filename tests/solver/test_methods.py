@@ -7,7 +7,7 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Method
-from scalcg.methods import METHODS
+from scalcg.formulas.methods import METHODS
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, ellipse, rosenbrock
 
 

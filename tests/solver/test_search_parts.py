@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from scalcg.linesearch import first_trial, wolfe
-from scalcg.linesearch.interpolation import cubic, secant
+from scalcg.formulas import wolfe
+from scalcg.solver.linesearch import first_trial
+from scalcg.solver.linesearch.interpolation import cubic, secant
 
 
 @pytest.mark.parametrize(("f", "holds"), [(6, True), (7, True), (7.01, False), (nan, False)])

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from scalcg import Status
-from scalcg.linesearch import shanno_phua, wolfe
-from scalcg.linesearch.shanno_phua import ShannoPhua
+from scalcg.formulas import wolfe
+from scalcg.solver.linesearch import shanno_phua
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
 SEARCH = ShannoPhua(1e-4, 0.9)

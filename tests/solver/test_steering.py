@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from scalcg import Direction, Method, Status, Step
-from scalcg.kernels.numpy_vectors import NumpyVectors
-from scalcg.restarts import Restart
-from scalcg.scaling import spectral
+from scalcg.arithmetic.kernels.numpy_vectors import NumpyVectors
+from scalcg.formulas.restarts import Restart
+from scalcg.formulas.scaling import spectral
+from scalcg.solver.steering import Steering
 from scalcg.status import Stop
-from scalcg.steering import Steering
 
 # Half a step along -g from g = (4, 0) to g = (0, 3), so s = (-2, 0) and y = (-4, 3).
 STEP = Step(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scalcg.benchmark.tables import Cell, as_markdown
+from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction.gate import verdict
 from scalcg_reproduction.gate.baseline import Baseline
 from scalcg_reproduction.gate.measures import measures_of

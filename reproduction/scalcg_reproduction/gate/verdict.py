@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from scalcg.benchmark.rows import ERROR
+from scalcg.benchmark.running.rows import ERROR
 from scalcg_reproduction import recorded
 from scalcg_reproduction.gate.baseline import Baseline
 from scalcg_reproduction.gate.measures import Measure, measures_of

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from scalcg.benchmark import Profile, performance_profiles, plot_profiles, save_figure
-from scalcg.extras import require
+from scalcg.inputs.extras import require
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.published import FIGURES, Figure
 from scalcg_reproduction.text import MEASURES, document, listing, paragraph

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from scalcg.benchmark import Run
-from scalcg.benchmark.tables import Cell, as_markdown
+from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction.claims import ANTICIPATIVE
 from scalcg_reproduction.experiment import EVALUATION_CAP
 from scalcg_reproduction.outcomes import (

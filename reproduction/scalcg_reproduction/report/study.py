@@ -1,6 +1,6 @@
 """The sensitivity study's part of the report."""
 
-from scalcg.benchmark.tables import Cell, as_markdown
+from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction.claims import ANTICIPATIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from scalcg_reproduction.sensitivity.effects import Effect, Study
 from scalcg_reproduction.sensitivity.variants import NOISE, SUMMATION

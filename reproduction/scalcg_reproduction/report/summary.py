@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from scalcg.benchmark.rows import ERROR
+from scalcg.benchmark.running.rows import ERROR
 from scalcg_reproduction import comparison, published, recorded
 from scalcg_reproduction.claims import (
     NOT_REPRODUCED,

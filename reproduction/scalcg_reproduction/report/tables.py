@@ -1,6 +1,6 @@
 """Tables 1 to 7 and the counts in the text, beside ours."""
 
-from scalcg.benchmark.tables import as_markdown
+from scalcg.benchmark.comparing.tables import as_markdown
 from scalcg_reproduction import comparison, published
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.ratios import BANDS, CLOSE, DIFFERS, MATCHES

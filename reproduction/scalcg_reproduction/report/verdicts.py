@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scalcg.benchmark.tables import Cell, as_markdown
+from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction.claims import (
     CLOSE_FACTOR,
     HOLDS,

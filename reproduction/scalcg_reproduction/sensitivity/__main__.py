@@ -12,9 +12,9 @@ import sys
 from collections.abc import Sequence
 
 from scalcg import benchmark
-from scalcg.benchmark.store import ROWS, read_metadata
+from scalcg.benchmark.running.store import ROWS, read_metadata
 from scalcg.cli.options import add_run_options, run_options
-from scalcg.names import lookup
+from scalcg.inputs.names import lookup
 from scalcg_reproduction import command, recorded, report
 from scalcg_reproduction.report.study import section
 from scalcg_reproduction.sensitivity import effects, variants

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from scalcg.benchmark import Run, read_run
-from scalcg.benchmark.store import ROWS
+from scalcg.benchmark.running.store import ROWS
 from scalcg_reproduction.claims import CLAIMS, Judgement, judge
 from scalcg_reproduction.outcomes import CAPPED, Outcomes
 from scalcg_reproduction.ratios import log_ratios

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from scalcg import Step, restarts
+from scalcg import Step
 from scalcg.benchmark import Grid, Perturbation, Solver
-from scalcg.linesearch import wolfe
-from scalcg.linesearch.first_trial import same_length
-from scalcg.linesearch.shanno_phua import ShannoPhua
-from scalcg.presets import PAPER, PAPER_CONMIN
+from scalcg.formulas import restarts, wolfe
+from scalcg.formulas.scaling import anticipative
 from scalcg.problems import ANDREI70
-from scalcg.scaling import anticipative
+from scalcg.solver.linesearch.first_trial import same_length
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
+from scalcg.solver.presets import PAPER, PAPER_CONMIN
 from scalcg_reproduction.experiment import CONFIGURATIONS, EVALUATION_CAP
 
 SIZES = (1000, 3000)

@@ -1,12 +1,12 @@
 """Run a grid of solvers, problems and sizes; store the rows; compare the solvers."""
 
-from scalcg.benchmark.grid import Family, Grid, Perturbation, Solver
-from scalcg.benchmark.peers import PEERS
-from scalcg.benchmark.plots import plot_profiles, save_figure
-from scalcg.benchmark.profiles import Profile, costs_of, performance_profiles
-from scalcg.benchmark.rows import Row
-from scalcg.benchmark.runner import run
-from scalcg.benchmark.store import Run, read_run
+from scalcg.benchmark.comparing.plots import plot_profiles, save_figure
+from scalcg.benchmark.comparing.profiles import Profile, costs_of, performance_profiles
+from scalcg.benchmark.running.grid import Family, Grid, Perturbation, Solver
+from scalcg.benchmark.running.peers import PEERS
+from scalcg.benchmark.running.rows import Row
+from scalcg.benchmark.running.runner import run
+from scalcg.benchmark.running.store import Run, read_run
 
 __all__ = [
     "PEERS",

@@ -6,13 +6,13 @@ from fractions import Fraction
 from numbers import Rational
 from typing import cast
 
+from scalcg.arithmetic.kernels import Vectors
 from scalcg.checking.vectors import Array, Number, array, as_vector, make_step
-from scalcg.kernels import Vectors
-from scalcg.methods import Method
-from scalcg.restarts import RESTARTS, Restart
-from scalcg.scaling import Scaling
-from scalcg.steering import Steering
-from scalcg.step import Direction
+from scalcg.formulas.methods import Method
+from scalcg.formulas.restarts import RESTARTS, Restart
+from scalcg.formulas.scaling import Scaling
+from scalcg.formulas.step import Direction
+from scalcg.solver.steering import Steering
 
 NEVER = RESTARTS["none"]
 ALWAYS = Restart(on_step=lambda step: True)

@@ -8,11 +8,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from scalcg.benchmark.scoring import explain
 from scalcg.checking.exact import as_fraction
-from scalcg.methods import Method
-from scalcg.scaling import Scaling
-from scalcg.step import Direction, Rule, Step
+from scalcg.formulas.methods import Method
+from scalcg.formulas.scaling import Scaling
+from scalcg.formulas.step import Direction, Rule, Step
+from scalcg.inputs.loading import explain
 
 
 class Breakdown(Exception):

@@ -21,8 +21,8 @@ from scalcg.checking.exact import (
 from scalcg.checking.generators import quadratics, walks
 from scalcg.checking.guard import Breakdown, guard
 from scalcg.checking.vectors import Array, Number
-from scalcg.methods import Method
-from scalcg.scaling import Scaling
+from scalcg.formulas.methods import Method
+from scalcg.formulas.scaling import Scaling
 
 # An unknown formula has no known error bound. So one that computes in floats is allowed to lose
 # half of their digits, relative to the size of its terms. One that stays in fractions loses none.

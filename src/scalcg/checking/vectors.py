@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.step import Direction, Step
+from scalcg.formulas.step import Direction, Step
 
 Number = Any
 Array = Any  # Of dtype object. NumPy's annotations cannot say that u @ v is then a Number.

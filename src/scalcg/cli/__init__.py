@@ -9,8 +9,8 @@ import importlib
 import sys
 from collections.abc import Sequence
 
-from scalcg.cli.errors import guarded, parse
-from scalcg.names import lookup
+from scalcg.inputs.commandline import guarded, parse
+from scalcg.inputs.names import lookup
 
 __all__ = ["main"]
 

@@ -12,9 +12,9 @@ import sys
 from dataclasses import asdict
 
 from scalcg import benchmark, problems
-from scalcg.benchmark import tables
-from scalcg.benchmark.rows import ERROR
-from scalcg.benchmark.store import ROWS
+from scalcg.benchmark.comparing import tables
+from scalcg.benchmark.running.rows import ERROR
+from scalcg.benchmark.running.store import ROWS
 from scalcg.cli.options import add_run_options, count, print_json, run_options
 from scalcg.cli.solvers import SYNTAX, parse_solver
 

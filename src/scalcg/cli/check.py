@@ -18,14 +18,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from scalcg.benchmark.grid import names_file
+from scalcg.benchmark.running.grid import names_file
 from scalcg.cli.options import count, print_json
-from scalcg.extras import require
-from scalcg.loading import load
-from scalcg.methods import METHODS, Method
-from scalcg.names import lookup
-from scalcg.scaling import SCALINGS
-from scalcg.settings import as_method
+from scalcg.formulas.methods import METHODS, Method
+from scalcg.formulas.scaling import SCALINGS
+from scalcg.inputs.extras import require
+from scalcg.inputs.loading import load
+from scalcg.inputs.names import lookup
+from scalcg.solver.settings import as_method
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ import argparse
 from typing import Any
 
 from scalcg import problems
-from scalcg.benchmark import tables
+from scalcg.benchmark.comparing import tables
 from scalcg.cli.options import count, print_json
 
 

@@ -13,10 +13,11 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from scalcg.benchmark import performance_profiles, plot_profiles, save_figure, tables
-from scalcg.benchmark.costfiles import read_entries, tabulate
-from scalcg.benchmark.plots import FIGURE_FORMATS
-from scalcg.benchmark.store import ROWS
+from scalcg.benchmark import performance_profiles, plot_profiles, save_figure
+from scalcg.benchmark.comparing import tables
+from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
+from scalcg.benchmark.comparing.plots import FIGURE_FORMATS
+from scalcg.benchmark.running.store import ROWS
 from scalcg.cli.options import print_json
 
 _FORMATS = (*FIGURE_FORMATS, *tables.WRITERS)

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 
 import scalcg
-from scalcg.benchmark import Family, save_figure, tables
-from scalcg.benchmark.plots import figure_format
-from scalcg.benchmark.scoring import explain
+from scalcg.benchmark import Family, save_figure
+from scalcg.benchmark.comparing import tables
+from scalcg.benchmark.comparing.plots import figure_format
 from scalcg.cli.options import count, print_json
 from scalcg.cli.solvers import SYNTAX, parse_solver
-from scalcg.extras import require
 from scalcg.history import History
+from scalcg.inputs.extras import require
+from scalcg.inputs.loading import explain
 
 _LINES_SHOWN = 12
 

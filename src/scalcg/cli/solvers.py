@@ -5,9 +5,9 @@ import re
 from pathlib import PurePath
 
 from scalcg.benchmark import PEERS, Solver
-from scalcg.benchmark.grid import names_file
-from scalcg.methods import METHODS
-from scalcg.names import lookup
+from scalcg.benchmark.running.grid import names_file
+from scalcg.formulas.methods import METHODS
+from scalcg.inputs.names import lookup
 
 _OPTIONS = dict.fromkeys(
     [

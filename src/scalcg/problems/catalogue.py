@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.arrays import real_array
-from scalcg.kernels import uses_numba
-from scalcg.names import lookup
+from scalcg.arithmetic.kernels import uses_numba
+from scalcg.inputs.arrays import real_array
+from scalcg.inputs.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401

@@ -82,7 +82,7 @@ def problem(
 def source_digest() -> str:
     """A fingerprint of the files that go into a compiled problem, as they now stand on disk."""
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), *here.parent.glob("compiling.py")]
+    sources = [*sorted(here.glob("*.py")), *here.parent.glob("compiler/*.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from types import FunctionType
 from typing import Any, cast
 
-from scalcg.compiling import compiled, numba
+from scalcg.compiler.compiling import compiled, numba
 from scalcg.problems import loops, scaffolds
 from scalcg.problems.definition import DEFINITIONS, DIGEST_AT_IMPORT, Definition, source_digest
 

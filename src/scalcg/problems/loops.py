@@ -10,7 +10,7 @@ instruction that turns a 64-bit integer into a float.
 from collections.abc import Callable
 from typing import Any, cast
 
-from scalcg.compiling import add, numba
+from scalcg.compiler.compiling import add, numba
 from scalcg.problems import scaffolds
 from scalcg.problems.problem import Vector
 from scalcg.problems.scaffolds import Jet, Real, Term

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 
-from scalcg.arrays import as_point
-from scalcg.kernels import Vector as Vector
+from scalcg.arithmetic.kernels import Vector as Vector
+from scalcg.inputs.arrays import as_point
 
 
 @dataclass(frozen=True, eq=False)

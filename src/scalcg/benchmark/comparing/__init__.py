@@ -1,0 +1,1 @@
+"""Read tables of costs, and compare the solvers in them."""

@@ -1,0 +1,1 @@
+"""Run a grid of solvers and problems, and store its rows."""

@@ -1,0 +1,231 @@
+"""What to run: solvers x problems x sizes, as small picklable descriptions."""
+
+import math
+import re
+import zlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+import numpy as np
+
+import scalcg
+from scalcg import problems
+from scalcg.benchmark.running.peers import PEERS
+from scalcg.benchmark.running.rows import Key
+from scalcg.benchmark.running.usercode import UserCode
+from scalcg.inputs.extras import require
+from scalcg.inputs.names import lookup
+from scalcg.problems.problem import Problem, Vector
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A name for the rows, with keywords for `scalcg.minimize` or else the name of a peer.
+
+    The option `method` may be `file.py:name`. The options win over the grid's gtol and maxfev.
+    """
+
+    name: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    peer: str | None = None
+
+    def __post_init__(self) -> None:
+        _check_name("solver", self.name)
+        options = dict(self.options)
+        if self.peer is not None:
+            lookup("peer", self.peer, PEERS)
+            if options:
+                raise ValueError(f"the peer {self.peer} takes no options")
+        if isinstance(method := options.get("method"), str) and names_file(method):
+            options["method"] = UserCode.read(method)
+        object.__setattr__(self, "options", options)
+
+    def keywords(self) -> dict[str, Any]:
+        return {k: v.load() if isinstance(v, UserCode) else v for k, v in self.options.items()}
+
+    def check(self) -> None:
+        """Raise now what every run would raise: a missing package, or a bad option."""
+        if self.peer:
+            require(PEERS[self.peer].package, "peers")
+            return
+        try:  # x0 is stationary, so nothing is iterated.
+            scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), jac=True, **self.keywords())
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"solver {self.name}: {error}") from error
+
+
+@dataclass(frozen=True)
+class Family:
+    """A problem by name, at any size: a built-in one, or the caller's own if there is a `source`.
+
+    A source is a `problems.Problem` or a pair `(fun_and_grad, x0)`, which has its own size, or a
+    function of n that returns either.
+    """
+
+    name: str
+    source: Any = None
+
+    def __post_init__(self) -> None:
+        _check_name("problem", self.name)
+
+    @classmethod
+    def parse(cls, text: str) -> list[Self]:
+        """A built-in key, or `file.py:name` for a source or for a dict of them by name."""
+        if not names_file(text):
+            return [cls(text)]
+        code = UserCode.read(text)
+        if isinstance(source := code.load(), Mapping):
+            if not source:
+                raise ValueError(f"{text} holds no problem")
+            return [cls(name, code) for name in source]
+        return [cls(source.key if isinstance(source, Problem) else code.name, code)]
+
+    def sizes(self, wanted: Sequence[int]) -> Sequence[int]:
+        source = self._loaded_source()
+        if self.source is None or callable(source):
+            return wanted
+        return [self._as_problem(source).n]
+
+    def build(self, n: int, backend: str = "auto") -> Problem:
+        if self.source is None:
+            return problems.get(self.name, n=n, backend=backend)
+        source = self._loaded_source()
+        problem = self._as_problem(source(n) if callable(source) else source)
+        if problem.n != n:
+            raise ValueError(f"problem {self.name} gave an x0 of size {problem.n} for n = {n}")
+        return problem
+
+    def _loaded_source(self) -> Any:
+        source = self.source.load() if isinstance(self.source, UserCode) else self.source
+        return source[self.name] if isinstance(source, Mapping) else source
+
+    def _as_problem(self, source: Any) -> Problem:
+        if isinstance(source, Problem):
+            return source
+        try:
+            fun_and_grad, x0 = source
+            return Problem(self.name, x0, fun_and_grad)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"problem {self.name} must be a Problem or a pair (fun_and_grad, x0), or a "
+                f"function of n that returns one: {error}"
+            ) from None
+
+
+@dataclass(frozen=True)
+class Perturbation:
+    """Multiply x0 by 1 + k eps, with k drawn from -ulps..ulps. Every solver gets the same start.
+
+    "components" draws a k for each component. "scale" draws one k, never 0, so that repeated
+    blocks stay alike. Zeros stay zero.
+    """
+
+    seed: int
+    kind: Literal["components", "scale"] = "components"
+    ulps: int = 4
+
+    def __post_init__(self) -> None:
+        lookup("kind of perturbation", self.kind, dict.fromkeys(["components", "scale"]))
+        if self.seed < 0 or self.ulps < 1:
+            raise ValueError("a perturbation needs seed >= 0 and ulps >= 1")
+
+    def apply(self, x0: Vector, problem: str) -> Vector:
+        rng = np.random.default_rng([self.seed, zlib.crc32(problem.encode()), x0.size])
+        if self.kind == "scale":
+            k = rng.choice([-1, 1], size=1) * rng.integers(1, self.ulps, endpoint=True)
+        else:
+            k = rng.integers(-self.ulps, self.ulps, size=x0.size, endpoint=True)
+        return np.asarray(x0 * (1 + k * math.ulp(1.0)))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all the runs of a grid share. `backend` is that of the built-in problems."""
+
+    gtol: float
+    maxfev: int
+    backend: str
+    perturbation: Perturbation | None
+
+
+@dataclass(frozen=True)
+class Task:
+    solver: Solver
+    problem: Family
+    n: int
+    settings: Settings
+
+    @property
+    def key(self) -> Key:
+        return self.solver.name, self.problem.name, self.n
+
+
+class Grid:
+    """Every solver on every problem at every size. Bad input is refused here, before any run."""
+
+    def __init__(
+        self,
+        solvers: Sequence[Solver],
+        problems: Sequence[str | Family],
+        sizes: Sequence[int],
+        *,
+        gtol: float = 1e-6,
+        maxfev: int = 100_000,
+        backend: str = "auto",
+        perturbation: Perturbation | None = None,
+    ) -> None:
+        self.solvers = tuple(solvers)
+        self.problems = tuple(
+            problem
+            for entry in problems
+            for problem in (Family.parse(entry) if isinstance(entry, str) else [entry])
+        )
+        self.sizes = tuple(int(n) for n in sizes)
+        self.settings = Settings(float(gtol), int(maxfev), backend, perturbation)
+        self._check()
+        self.tasks = tuple(
+            Task(solver, problem, n, self.settings)
+            for solver in self.solvers
+            for problem in self.problems
+            for n in problem.sizes(self.sizes)
+        )
+
+    def _check(self) -> None:
+        _check_distinct("solver", [solver.name for solver in self.solvers])
+        _check_distinct("problem", [problem.name for problem in self.problems])
+        _check_distinct("size", self.sizes)
+        if min(self.sizes) < 1:
+            raise ValueError(f"a size must be at least 1, not {min(self.sizes)}")
+        if not 0 <= self.settings.gtol < math.inf:
+            raise ValueError(f"gtol must be finite and at least 0, not {self.settings.gtol}")
+        if self.settings.maxfev < 1:
+            raise ValueError(f"maxfev must be at least 1, not {self.settings.maxfev}")
+        lookup("backend", self.settings.backend, dict.fromkeys(["auto", "numpy", "numba"]))
+        if self.settings.backend == "numba":
+            require("numba", "fast")
+        for solver in self.solvers:
+            solver.check()
+        for problem in self.problems:
+            if problem.source is None:
+                for n in self.sizes:
+                    problem.build(n, backend="numpy")
+
+
+def names_file(text: str) -> bool:
+    return ":" in text or text.endswith(".py")
+
+
+def _check_name(kind: str, name: object) -> None:
+    """A row is one line, and a spreadsheet must not take any of its cells for a formula."""
+    if not (isinstance(name, str) and name.isprintable() and re.match(r"\w", name)):
+        raise ValueError(f"a {kind}'s name must be a line that starts with a letter: {name!r}")
+
+
+def _check_distinct(kind: str, values: Sequence[object]) -> None:
+    if not values:
+        raise ValueError(f"a grid needs at least one {kind}")
+    [(value, count)] = Counter(values).most_common(1)
+    if count > 1:
+        raise ValueError(f"the {kind} {value!r} appears {count} times")

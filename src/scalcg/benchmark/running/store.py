@@ -1,0 +1,162 @@
+"""A run's folder: runs.csv, with runs.json beside it to say what produced the rows."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from scalcg.benchmark.running.rows import HEADER, Key, Row, from_bytes, to_lines
+from scalcg.inputs.extras import require
+
+FORMAT = 1
+ROWS, METADATA, SUPERSEDED = "runs.csv", "runs.json", "superseded"
+_SHARED_BY_ALL_ROWS = ("code", "environment", "settings")
+
+
+class NewerFormatError(ValueError):
+    """The folder was written by a later release."""
+
+
+@dataclass(frozen=True)
+class Run:
+    rows: list[Row]
+    metadata: dict[str, Any]
+
+
+def read_run(folder: str | Path) -> Run:
+    """All the rows saved in `folder`, and the contents of its runs.json."""
+    metadata = read_metadata(Path(folder))
+    file = Path(folder) / ROWS
+    try:
+        return Run(from_bytes(file.read_bytes()), metadata)
+    except ValueError as error:
+        raise ValueError(f"{file}: {error}") from None
+
+
+def read_metadata(folder: Path) -> dict[str, Any]:
+    file = folder / METADATA
+    try:
+        metadata = json.loads(file.read_bytes())
+        if metadata["format"] <= FORMAT:
+            for section in (*_SHARED_BY_ALL_ROWS, "solvers", "problems"):
+                metadata[section].keys()
+            return dict(metadata)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise ValueError(f"{file} is damaged") from None
+    raise NewerFormatError(
+        f"{file} has format {metadata['format']}, and this release of scalcg reads formats up to "
+        f"{FORMAT}; upgrade scalcg"
+    )
+
+
+class Store:
+    """The rows in a folder that hold for `description`. Open one with `locked_store`."""
+
+    def __init__(self, folder: Path, description: dict[str, Any]) -> None:
+        self.folder = folder
+        self.metadata = {"format": FORMAT, **description, "worker_cpus": []}
+        self.rows: dict[Key, Row] = {}
+
+    def resume(self, say: Callable[[str], None]) -> None:
+        """Keep the saved rows that still hold. If any do not, first set the whole run aside."""
+        if not (self.folder / ROWS).exists():
+            return
+        try:
+            old = read_run(self.folder)
+        except NewerFormatError:
+            raise
+        except (ValueError, FileNotFoundError) as error:
+            say(f"The earlier run cannot be resumed ({error}); it is now in {self._set_aside()}")
+            return
+        new = self.metadata
+        changes = [
+            f"{section}: {name}"
+            for section in _SHARED_BY_ALL_ROWS
+            for name in old.metadata[section] | new[section]
+            if old.metadata[section].get(name) != new[section].get(name)
+        ]
+        if not changes:
+            solvers = self._merge("solvers", old.metadata)
+            problems = self._merge("problems", old.metadata)
+            self.rows = {
+                row.key: row
+                for row in old.rows
+                if row.solver in solvers and row.problem in problems
+            }
+            changes += sorted({f"solver {r.solver}" for r in old.rows if r.solver not in solvers})
+            changes += sorted(
+                {f"problem {r.problem}" for r in old.rows if r.problem not in problems}
+            )
+        if self.rows:
+            new["worker_cpus"] = old.metadata.get("worker_cpus", [])
+        if stale := len(old.rows) - len(self.rows):
+            say(
+                f"{stale} saved rows no longer hold (changed {', '.join(changes)}); "
+                f"the earlier run is now in {self._set_aside()}"
+            )
+
+    def add(self, rows: Sequence[Row], cpu: str | None) -> None:
+        if cpu and cpu not in self.metadata["worker_cpus"]:
+            self.metadata["worker_cpus"] = sorted([*self.metadata["worker_cpus"], cpu])
+            self._save_metadata()
+        with (self.folder / ROWS).open("ab") as file:
+            file.write(to_lines(rows).encode())
+        self.rows.update((row.key, row) for row in rows)
+
+    def save(self, order: Sequence[Key]) -> None:
+        """Rewrite both files, with the rows in `order` and then any others."""
+        keys = dict.fromkeys([*order, *self.rows])
+        # Rows first: those kept hold under the old metadata too, so a kill in between is harmless.
+        _replace(
+            self.folder / ROWS, HEADER + to_lines(self.rows[k] for k in keys if k in self.rows)
+        )
+        self._save_metadata()
+
+    def _save_metadata(self) -> None:
+        _replace(self.folder / METADATA, json.dumps(self.metadata, indent=2) + "\n")
+
+    def _merge(self, section: str, old: dict[str, Any]) -> set[str]:
+        """Take over the entries that this grid lacks, and name all that are unchanged."""
+        merged = self.metadata[section] = old[section] | self.metadata[section]
+        return {name for name, entry in old[section].items() if merged[name] == entry}
+
+    def _set_aside(self) -> Path:
+        places = (self.folder / SUPERSEDED / str(number) for number in count(1))
+        place = next(place for place in places if not place.exists())
+        place.mkdir(parents=True)
+        for name in (ROWS, METADATA):
+            if (self.folder / name).exists():
+                shutil.copyfile(self.folder / name, place / name)
+        return place
+
+
+@contextmanager
+def locked_store(folder: Path, description: dict[str, Any]) -> Iterator[Store]:
+    """The folder for this process alone. The system releases the lock even after kill -9."""
+    filelock = require("filelock", "reproduce")
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(
+            f"another run is writing to {folder}; wait for it, or choose another folder"
+        ) from None
+    try:
+        yield Store(folder, description)
+    finally:
+        lock.release()
+
+
+def _replace(file: Path, text: str) -> None:
+    draft = file.with_name(f".{file.name}.draft")
+    with draft.open("wb") as stream:
+        stream.write(text.encode())
+        stream.flush()
+        os.fsync(stream.fileno())
+    draft.replace(file)

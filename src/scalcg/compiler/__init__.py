@@ -1,0 +1,1 @@
+"""The compiler's plumbing. It holds no mathematics, and plain Python runs everything without it."""

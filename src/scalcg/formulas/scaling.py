@@ -1,0 +1,48 @@
+"""The scaling theta: one number that stands in for the inverse Hessian."""
+
+import sys
+from collections.abc import Callable
+
+from scalcg.formulas.step import Step
+
+Scaling = Callable[[Step], float]
+
+
+def spectral(step: Step) -> float:
+    """(5): the inverse of the mean curvature along s."""
+    return step.ss / step.ys
+
+
+def oren_spedicato(step: Step) -> float:
+    """CONMIN's scaling."""
+    return step.ys / step.yy
+
+
+def gamma(step: Step) -> float:
+    """(33): the curvature of the parabola that has both values of f and the old slope."""
+    return 2 * (step.f - step.f_old - step.alpha * step.gd_old) / step.ss
+
+
+def eta(step: Step, delta: float) -> float:
+    """(34): the change of step that makes the bracket of (35) equal to delta."""
+    return (step.f_old - step.f + step.alpha * step.gd_old + delta) / step.gd_old
+
+
+def corrected_gamma(step: Step, delta: float) -> float:
+    """(35), with delta in place of its bracket, which would cancel if computed as printed."""
+    alpha = step.alpha - eta(step, delta)
+    return 2 * delta / (step.dd * alpha * alpha)
+
+
+def relative_delta(f: float) -> float:
+    """The delta of (34). The paper asks only that it be small on the scale of f."""
+    return max(abs(f), sys.float_info.min) / 10**8
+
+
+def anticipative(step: Step, delta: Callable[[float], float] = relative_delta) -> float:
+    """(36). A gamma of zero, which convexity allows, is corrected like a negative one."""
+    curvature = gamma(step)
+    return 1 / (curvature if curvature > 0 else corrected_gamma(step, delta(step.f)))
+
+
+SCALINGS: dict[str, Scaling] = {"spectral": spectral, "anticipative": anticipative}

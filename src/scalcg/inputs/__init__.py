@@ -1,0 +1,1 @@
+"""Reading what the user gives: the function, arrays, options and files."""

@@ -1,0 +1,125 @@
+"""The user's function as the solver sees it: flat, float64, counted and within budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf, isfinite, nan, prod
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from scalcg.arithmetic.kernels import Vector
+from scalcg.inputs import differences
+from scalcg.inputs.arrays import as_gradient, as_value
+from scalcg.status import Status, Stop
+
+Jac = bool | Callable[..., Any] | None
+
+_FLOAT64 = np.dtype(np.float64)
+
+
+class Objective:
+    """f and g from one function that returns both. Each evaluation may consume its argument."""
+
+    calls_per_point = 1
+    interruption: Stop | None = None  # What cut a gradient short, if anything did.
+
+    def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
+        self.fun = fun
+        self.shape = shape
+        self.flat_shape = (prod(shape),)
+        self.nfev = 0
+        self.maxfev = inf
+        self.deadline = inf
+
+    @property
+    def njev(self) -> int:
+        return self.nfev
+
+    def evaluate(self, x: Vector) -> tuple[float, Vector]:
+        """f and g at x. The next call may overwrite g."""
+        self.spend()
+        answer = self.fun(x)
+        try:
+            f, g = answer
+        except (TypeError, ValueError):
+            raise TypeError(
+                f"with jac=True, fun must return the pair (f, g), not {type(answer).__name__}"
+            ) from None
+        if type(f) is not float:
+            f = as_value(f)
+        if not (
+            type(g) is np.ndarray
+            and g.dtype is _FLOAT64
+            and g.shape == self.flat_shape
+            and g.strides == (8,)
+        ):
+            g = as_gradient(g, self.shape)
+        return f, g
+
+    def spend(self) -> None:
+        """Count one call of fun, or stop the run. The first call is always allowed."""
+        if self.nfev >= self.maxfev:
+            raise Stop(Status.MAX_EVALUATIONS)
+        if self.deadline < inf and self.nfev and perf_counter() >= self.deadline:
+            raise Stop(Status.MAX_TIME)
+        self.nfev += 1
+
+
+class DifferencedObjective(Objective):
+    """f from a function that returns it alone, and g by central differences."""
+
+    def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
+        super().__init__(fun, shape)
+        self.calls_per_point = 2 * self.flat_shape[0] + 1
+        self.gradients = 0
+        self.resolution = differences.Resolution()
+
+    @property
+    def njev(self) -> int:
+        return self.gradients
+
+    def value(self, x: Vector) -> float:
+        self.spend()
+        return self.resolution.note(as_value(self.fun(x)))
+
+    def evaluate(self, x: Vector) -> tuple[float, Vector]:
+        """As `Objective.evaluate`, with g = NaN if f is not finite or the budget runs out."""
+        f = self.value(x.copy())
+        if isfinite(f):
+            try:
+                g = differences.derivatives(self.value, x, f, range(x.size), differences.spacing(x))
+            except Stop as stop:
+                self.interruption = stop
+            else:
+                self.gradients += 1
+                return f, g
+        return f, np.full_like(x, nan)
+
+    def gradient_error(self, x: Vector, f: float, g: Vector) -> Vector:
+        """The estimated error in each component of g, from 2n more calls."""
+        steps = differences.spacing(x)
+        coarse = differences.derivatives(self.value, x, f, range(x.size), 2 * steps)
+        return differences.error_estimate(self.resolution.at(self.value, x, f), steps, g, coarse)
+
+
+def wrap(fun: Callable[..., Any], jac: Jac, args: Any, shape: tuple[int, ...]) -> Objective:
+    """The objective that the arguments `fun`, `jac` and `args` of `minimize` describe."""
+    if not callable(fun):
+        raise TypeError(f"fun must be callable, not {type(fun).__name__}")
+    extra = args if isinstance(args, tuple) else (args,)
+
+    def bind(function: Callable[..., Any]) -> Callable[[Vector], Any]:
+        if not extra and len(shape) == 1:
+            return function
+        return lambda x: function(x.reshape(shape), *extra)
+
+    value = bind(fun)
+    if callable(jac):
+        gradient = bind(jac)
+        # fun gets a copy, which it may overwrite, and f is read before jac can disturb it.
+        return Objective(lambda x: (as_value(value(x.copy())), gradient(x)), shape)
+    if jac is None or isinstance(jac, bool | np.bool_):
+        return (Objective if jac else DifferencedObjective)(value, shape)
+    raise TypeError(f"jac must be True, a callable, or None for finite differences, not {jac!r}")

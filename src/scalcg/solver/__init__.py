@@ -1,0 +1,1 @@
+"""The one loop, with its steering, line searches, stopping tests and presets."""

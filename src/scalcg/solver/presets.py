@@ -1,0 +1,65 @@
+"""The presets: all that surrounds the directions, namely the search, safeguards and stopping."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from scalcg.solver.linesearch import Search
+from scalcg.solver.linesearch.bracketing import Bracketing
+from scalcg.solver.linesearch.first_trial import (
+    FirstTrial,
+    Opening,
+    same_curvature,
+    same_decrease,
+    same_length,
+    unit_length,
+    unit_move,
+)
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
+
+
+@dataclass(frozen=True, slots=True)
+class Preset:
+    """How a run searches and stops.
+
+    Attributes:
+        search: Makes a run's line search from sigma1 and sigma2.
+        ftol: The default epsilon_f of (38).
+        base_points, points_per_variable: The default budget, in points at which f and g are taken.
+        safeguarded: Whether a run that stalls is ended, and a failed run returns the best point
+            that it saw rather than its last iterate.
+    """
+
+    search: Callable[[float, float], Search]
+    opening: Opening
+    first_trial: FirstTrial
+    ftol: float
+    base_points: int
+    points_per_variable: int
+    safeguarded: bool
+
+
+ROBUST = Preset(
+    search=Bracketing,
+    opening=unit_move,
+    first_trial=same_curvature,
+    ftol=0.0,
+    base_points=20_000,
+    points_per_variable=100,
+    safeguarded=True,
+)
+PAPER = Preset(
+    search=ShannoPhua,
+    opening=unit_length,
+    first_trial=same_length,
+    ftol=1e-20,
+    base_points=100_000,
+    points_per_variable=0,
+    safeguarded=False,
+)
+# In the experiment CONMIN keeps its own search, which all but always takes a second trial.
+PAPER_CONMIN = replace(
+    PAPER, search=partial(ShannoPhua, first_sigma2=1e-6), first_trial=same_decrease
+)
+
+PRESETS = {"robust": ROBUST, "paper": PAPER}

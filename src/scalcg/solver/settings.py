@@ -1,0 +1,80 @@
+"""The options of `minimize`, checked and resolved."""
+
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from typing import Any, TypeVar
+
+from scalcg.formulas.methods import CONMIN, METHODS, Method
+from scalcg.formulas.restarts import RESTARTS, Restart
+from scalcg.formulas.scaling import SCALINGS, Scaling
+from scalcg.formulas.step import Rule
+from scalcg.inputs.names import lookup
+from scalcg.solver.presets import PAPER, PAPER_CONMIN, PRESETS, Preset
+
+T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class Settings:
+    """All that decides the iterates of a run, apart from the objective and its budgets."""
+
+    method: Method
+    scaling: Scaling
+    restart: Restart
+    preset: Preset
+    gtol: float
+    ftol: float
+    maxiter: float
+    sigma1: float
+    sigma2: float
+
+
+def as_method(method: str | Rule | Method) -> Method:
+    """The method that a name or a bare rule stands for."""
+    return Method(method) if callable(method) else _part("method", method, Method, METHODS)
+
+
+def as_scaling(scaling: str | Scaling) -> Scaling:
+    return scaling if callable(scaling) else lookup("scaling", scaling, SCALINGS)
+
+
+def as_restart(restart: str | Restart) -> Restart:
+    return _part("restart", restart, Restart, RESTARTS)
+
+
+def as_preset(preset: str | Preset, method: Method) -> Preset:
+    """The preset for `method`. Under "paper", CONMIN has one of its own."""
+    if isinstance(preset, Preset):
+        return preset
+    named = lookup("preset", preset, PRESETS)
+    return PAPER_CONMIN if named is PAPER and method == CONMIN else named
+
+
+def non_negative(name: str, value: Any) -> float:
+    """A tolerance or a time."""
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not float(value) >= 0:
+        raise ValueError(f"{name} must be at least 0, not {value!r}")
+    return float(value)
+
+
+def count(name: str, value: Any, least: int) -> float:
+    """A budget: a whole number, which may be written like 1e5, or inf for no limit."""
+    number = non_negative(name, value)
+    if number < least or not (number == inf or number.is_integer()):
+        raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    return number
+
+
+def wolfe_constants(sigma1: Any, sigma2: Any) -> tuple[float, float]:
+    """The constants of (21) and (22)."""
+    first, second = non_negative("sigma1", sigma1), non_negative("sigma2", sigma2)
+    if not 0 < first <= second < 1:
+        raise ValueError(f"need 0 < sigma1 <= sigma2 < 1, not {sigma1=} and {sigma2=}")
+    return first, second
+
+
+def _part(option: str, value: object, kind: type[T], table: dict[str, T]) -> T:
+    return value if isinstance(value, kind) else lookup(option, value, table)
