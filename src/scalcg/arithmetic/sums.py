@@ -39,14 +39,12 @@ def add_sheets(terms: Array, earlier: Any) -> Array:
     NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
     """
     count, length = terms.shape
-    columns: Array
     if length <= SHEET:
-        columns = earlier + np.add.reduce(terms.reshape(count, -1, LANES), axis=1)
+        columns: Array = earlier + np.add.reduce(terms.reshape(count, -1, LANES), axis=1)
         return columns
     sheets = np.add.reduce(terms.reshape(count, -1, ROWS, LANES), axis=2)
     sheets[:, 0] += earlier
-    columns = np.add.reduce(sheets, axis=1)
-    return columns
+    return np.asarray(np.add.reduce(sheets, axis=1))
 
 
 def fold(columns: Array) -> list[float]:

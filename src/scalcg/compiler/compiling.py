@@ -1,7 +1,10 @@
 """Compile with Numba under the project's floating-point rules. Importing this loads Numba."""
 
+import hashlib
 import inspect
 from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from scalcg.inputs.extras import require
@@ -11,7 +14,7 @@ numba = require("numba", "fast")
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def compiled(function: F, **more_options: bool) -> F:
+def compiled(function: F, **more_options: Any) -> F:
     """Compile on first use, with IEEE semantics, and cache on disk where a folder is writable.
 
     No fast-math flag applies to the function as a whole. NaN and inf therefore survive, and a
@@ -22,6 +25,26 @@ def compiled(function: F, **more_options: bool) -> F:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Numba found nowhere to write.
         return cast(F, numba.njit(**options)(function))
+
+
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+
+
+_SOURCE = _source_digest()
+
+
+def entry_point(name: str, function: F, signature: tuple[Any, ...], **options: Any) -> F:
+    """Compile now or load from the cache, to be called bare with arguments of exactly these types.
+
+    Numba notices an edit only in the outermost function's own file, so the cache goes by `name`
+    and by a digest of the whole package. `name` must tell apart all else that the code depends on.
+    """
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = f"{name}_{_SOURCE}"
+    dispatcher: Any = compiled(copy, _nrt=False, no_cfunc_wrapper=True, **options)
+    return cast(F, dispatcher.compile(signature))
 
 
 def kernel(function: F) -> F:
