@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 ROWS, LANES = 16, 64
 SHEET = ROWS * LANES
 
-Array = NDArray[np.float64]
+Vector = NDArray[np.float64]
 
 
-def total(terms: Array) -> float:
+def total(terms: Vector) -> float:
     """The sum of a vector."""
     sheets = np.zeros((1, padded(len(terms))))
     sheets[0, : len(terms)] = terms
@@ -33,21 +33,21 @@ def padded(n: int) -> int:
     return n + -n % SHEET if n > SHEET else max(n + -n % LANES, LANES)
 
 
-def add_sheets(terms: Array, earlier: Any) -> Array:
+def add_sheets(terms: Vector, earlier: Any) -> Vector:
     """Steps 1 and 2 for several sums, one to a padded row, going on from earlier column sums.
 
     NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
     """
     count, length = terms.shape
     if length <= SHEET:
-        columns: Array = earlier + np.add.reduce(terms.reshape(count, -1, LANES), axis=1)
+        columns: Vector = earlier + np.add.reduce(terms.reshape(count, -1, LANES), axis=1)
         return columns
     sheets = np.add.reduce(terms.reshape(count, -1, ROWS, LANES), axis=2)
     sheets[:, 0] += earlier
     return np.asarray(np.add.reduce(sheets, axis=1))
 
 
-def fold(columns: Array) -> list[float]:
+def fold(columns: Vector) -> list[float]:
     """Step 3 for several sums, one to a row."""
     columns = columns.T.copy()  # So that each half is contiguous.
     while (half := len(columns) // 2) > 0:
