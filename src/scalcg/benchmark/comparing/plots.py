@@ -1,7 +1,11 @@
 """Draw performance profiles, so that they also read in black and white."""
 
+import io
+import logging
 import math
+import re
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -21,7 +25,9 @@ _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^DvPX<>"
 _MARKS_PER_CURVE = 7
 # With the metadata that leaves the date out.
-FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}, ".eps": {}}
+# 42 is TrueType. Journals refuse Matplotlib's default, Type 3.
+_SAVING = {"svg.hashsalt": "scalcg", "pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 def plot_profiles(
@@ -30,8 +36,13 @@ def plot_profiles(
     *,
     title: str | None = None,
     ax: "Axes | None" = None,
+    styles: Mapping[str, int] | None = None,
 ) -> "Figure":
-    """Draw on `ax` or on a new figure. The gap between a curve's end and 1 is its failures."""
+    """Draw on `ax` or on a new figure. The gap between a curve's end and 1 is its failures.
+
+    `styles` numbers solvers from 0. A number has the same colour, dashes and marker in every
+    figure; a solver without one takes the lowest that `styles` leaves free.
+    """
     ticker = require("matplotlib.ticker", "reproduce")
     if ax is None:
         figure = require("matplotlib.figure", "reproduce").Figure
@@ -42,7 +53,10 @@ def plot_profiles(
 
     handles: list[Artist] = []
     labels = []
+    styles = styles or {}
+    free = (number for number in count() if number not in styles.values())
     for index, (solver, profile) in enumerate(profiles.items()):
+        style = styles[solver] if solver in styles else next(free)
         # Markers are staggered, so that curves which coincide all show.
         marks = end ** ((np.arange(_MARKS_PER_CURVE) + index / len(profiles)) / _MARKS_PER_CURVE)
         tau = np.unique([1.0, end, *marks, *profile.ratios[np.isfinite(profile.ratios)]])
@@ -50,9 +64,9 @@ def plot_profiles(
             tau,
             [profile(t) for t in tau],
             drawstyle="steps-post",
-            color=_COLOURS[index % len(_COLOURS)],
-            linestyle=_DASHES[index % len(_DASHES)],
-            marker=_MARKERS[index % len(_MARKERS)],
+            color=_COLOURS[style % len(_COLOURS)],
+            linestyle=_DASHES[style % len(_DASHES)],
+            marker=_MARKERS[style % len(_MARKERS)],
             markevery=np.searchsorted(tau, marks).tolist(),
             markerfacecolor="white",
             markersize=5.5,
@@ -89,8 +103,18 @@ def figure_format(file: str | Path) -> str:
 
 
 def save_figure(figure: "Figure", file: str | Path) -> None:
-    """Write PNG, SVG or PDF, by the suffix. The same figure gives the same bytes."""
-    metadata = FIGURE_FORMATS[figure_format(file)]
+    """Write PNG, SVG, PDF or EPS, by the suffix. The same figure gives the same bytes."""
+    suffix, drawing = figure_format(file), io.BytesIO()
+    # EPS has no transparency, and Matplotlib would say so of every legend's frame.
+    logger = logging.getLogger("matplotlib.backends.backend_ps")
+    logger.addFilter(quiet := lambda record: "transparency" not in record.getMessage())
+    try:
+        with require("matplotlib", "reproduce").rc_context(_SAVING):
+            figure.savefig(drawing, format=suffix[1:], dpi=150, metadata=FIGURE_FORMATS[suffix])
+    finally:
+        logger.removeFilter(quiet)
+    content = drawing.getvalue()
+    if suffix == ".eps":  # Whose metadata cannot leave the date out.
+        content = re.sub(rb"%%CreationDate: .*\n", b"", content, count=1)
     Path(file).parent.mkdir(parents=True, exist_ok=True)
-    with require("matplotlib", "reproduce").rc_context({"svg.hashsalt": "scalcg"}):
-        figure.savefig(file, dpi=150, metadata=metadata)
+    Path(file).write_bytes(content)

@@ -85,3 +85,28 @@ def test_names_stay_text_and_a_figure_is_reproducible(tmp_path):
     labels = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
     assert labels == ["_hidden (1 solved)", r"$\notmath$ (1 solved)"]
     assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
+
+
+def test_a_solver_keeps_its_style_from_figure_to_figure():
+    def looks(solvers, **options):
+        profiles = performance_profiles({solver: [1] for solver in solvers})
+        lines = plot_profiles(profiles, **options).axes[0].lines
+        return [(x.get_color(), x.get_linestyle(), x.get_marker()) for x in lines[: len(solvers)]]
+
+    a, b, c, d = looks("abcd")
+    assert looks("cxay", styles={"a": 0, "b": 1, "c": 2})[:3] == [c, d, a]
+    assert looks("xa", styles={"a": 0}) == [b, a]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "truetype", "type_3"),
+    [(".pdf", b"/FontFile2", b"/Type3"), (".eps", b"/FontType 42", b"/FontType 3")],
+)
+def test_fonts_are_truetype(tmp_path, caplog, suffix, truetype, type_3):
+    file = tmp_path / f"figure{suffix}"
+    save_figure(plot_profiles(performance_profiles({"θ-CG": [1], "CG≤2": [2]})), file)
+    content = file.read_bytes()
+    assert truetype in content
+    assert type_3 not in content
+    assert b"CreationDate" not in content
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
