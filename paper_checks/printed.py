@@ -47,7 +47,7 @@ def direction_7(theta, g, s, y, alpha, theta_old, row=same):
 
 
 def direction_8(theta, g, s, y, alpha, theta_old, row=same):
-    """Without the stray third factor g."""
+    """Without the third factor g that our copy of the paper has."""
     g_old = g - y
     return g * -theta + s * (theta * (row(g) @ g) / (alpha * theta_old * (row(g_old) @ g_old)))
 

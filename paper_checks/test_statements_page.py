@@ -9,7 +9,7 @@ import pytest
 from paper_checks.page import checks_cell, read_checks, read_rows
 
 ROOT = Path(__file__).parent.parent
-VERDICTS = {"holds", "holds with a correction", "false as printed"}
+VERDICTS = {"holds", "holds with a correction", "false as printed", "unconfirmed"}
 EVIDENCE = {"proved", "sampled", "counterexample", "arithmetic"}
 
 

@@ -85,11 +85,9 @@ def test_table_6_puts_scg_on_top_at_tau_1():
 
 
 @statement("powell-beats-angle")
-def test_powell_restarts_win_on_all_totals_but_one():
-    losses = [
-        (solver, measure)
-        for solver, powell in published.TABLE_3.items()
-        for measure in MEASURES
-        if getattr(powell, measure) >= getattr(published.TABLE_4[f"{solver}-angle"], measure)
-    ]
-    assert losses == [("scg-spectral", "seconds")]
+def test_powell_restarts_win_every_legible_total():
+    for solver, powell in published.TABLE_3.items():
+        angle = published.TABLE_4[f"{solver}-angle"]
+        for measure in MEASURES:
+            if (solver, measure) != ("scg-spectral", "seconds"):  # Garbled in our copy of Table 4.
+                assert getattr(powell, measure) < getattr(angle, measure)

@@ -83,7 +83,7 @@ def test_the_repaired_step_to_52_holds_along_runs(case):
 @effort(0.5)
 @given(case=cases(strongly_convex(decades=4)))
 def test_g_tends_to_zero(method, case):
-    """The theorem covers (18) alone. Erratum 4 extends its proof to (31), and so to SCALCG."""
+    """The theorem covers (18) alone. Erratum 1 extends its proof to (31), and so to SCALCG."""
     converges(case, method)
 
 

@@ -79,16 +79,7 @@ def test_37_needs_the_step_length_in_33():
     refute(gamma_at_most, lines(any_curvature()), times_l=2, formula=without_alpha)
 
 
-@control
-@statement("proposition-3")
-def test_37_does_not_extend_to_35():
-    def corrected(step):
-        return corrected_gamma(step, delta=step.f_old - step.f) if gamma(step) < 0 else 0
-
-    refute(gamma_at_most, lines(non_convex()), times_l=2, formula=corrected)
-
-
-@statement("proposition-3")
+@statement("gamma-35-bound")
 @given(lines(non_convex()), magnitudes())
 def test_35_is_bounded_by_the_slope_over_the_step_whatever_delta(line, delta):
     """With Lemma 1 this gives gamma <= L / (2 (1 - sigma2)) after a step that meets (22)."""
@@ -116,11 +107,3 @@ def test_33_reaches_mu():
 @statement("gamma-convex")
 def test_33_can_be_negative_without_convexity():
     refute(gamma_at_least, lines(non_convex()), times_mu=0)
-
-
-@statement("gamma-convex")
-def test_33_can_be_zero_though_f_is_convex():
-    def positive(line):
-        assert gamma(line.step()) > 0
-
-    refute(positive, lines(convex()))

@@ -26,7 +26,7 @@ def polak_ribiere(step: Step, theta: float) -> Direction:
 
 
 def fletcher_reeves(step: Step, theta: float) -> Direction:
-    """sFR, the scaled Fletcher-Reeves direction (8), without the printed third factor g."""
+    """sFR, the scaled Fletcher-Reeves direction (8): (7) with g'g in place of g'y."""
     beta = theta * step.gg / (step.alpha * step.theta_old * step.gg_old)
     return Direction(-theta, beta)
 

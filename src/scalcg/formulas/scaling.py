@@ -35,12 +35,12 @@ def corrected_gamma(step: Step, delta: float) -> float:
 
 
 def relative_delta(f: float) -> float:
-    """The delta of (34). The paper asks only that it be small on the scale of f."""
+    """The delta of (34), which the paper wants small, yet comparable with the value of f."""
     return max(abs(f), sys.float_info.min) / 10**8
 
 
 def anticipative(step: Step, delta: Callable[[float], float] = relative_delta) -> float:
-    """(36). A gamma of zero, which convexity allows, is corrected like a negative one."""
+    """(36). A gamma of zero, from rounding or a failed search, is corrected like a negative one."""
     curvature = gamma(step)
     return 1 / (curvature if curvature > 0 else corrected_gamma(step, delta(step.f)))
 
