@@ -23,6 +23,7 @@ from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, wr
         ({"sizes": [1]}, "needs n >= 2"),
         ({"gtol": math.nan}, "gtol"),
         ({"maxfev": 0}, "maxfev"),
+        ({"repeats": 0}, "repeats"),
         ({"backend": "nunpy"}, "did you mean 'numpy'"),
     ],
 )
@@ -68,6 +69,27 @@ def test_perturbations_move_a_few_ulps(seed):
     assert len(set(scaled)) == 2 < len(set(each))
     assert (each == Perturbation(seed).apply(x0, "p")).all()
     assert (each != Perturbation(seed + 1).apply(x0, "p")).any()
+
+
+@pytest.mark.parametrize(
+    ("perturbation", "steps"),
+    [
+        (Perturbation(0), [2, -3, 2, -3]),
+        (Perturbation(1, "scale"), [4, 4, 4, 4]),
+        (Perturbation(2, "scale"), [-2, -2, -2, -2]),
+        (Perturbation(3, ulps=2**30 + 1), [-150090881, 100018608, 426581375, 365485829]),
+        (
+            Perturbation(4, ulps=2**40),
+            [-702220169426, -125116915242, -1006337177077, -641223280530],
+        ),
+        (
+            Perturbation(5, "scale", 2**40),
+            [-694321215272, -694321215272, -694321215272, -694321215272],
+        ),
+    ],
+)
+def test_the_draws_are_those_of_the_first_release(perturbation, steps):
+    assert ((perturbation.apply(np.ones(4), "p") - 1) / math.ulp(1.0)).tolist() == steps
 
 
 def test_every_solver_gets_the_same_perturbed_start():

@@ -1,3 +1,6 @@
+import hashlib
+import struct
+
 import numpy as np
 import pytest
 
@@ -6,7 +9,7 @@ from scalcg import problems
 from scalcg.benchmark import PEERS, Family, Solver
 from scalcg.benchmark.running import scoring
 from scalcg.benchmark.running.peers import Answer, Peer
-from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, write
+from tests.benchmark_suite.support import BOWL, SCALCG, SCG, run_here, small_grid, write
 
 
 def test_a_row_says_what_the_solver_did():
@@ -43,6 +46,62 @@ def test_a_run_that_raises_is_a_failed_row_and_the_rest_go_on(tmp_path):
         ("error", False, "OSError: two lines (mine.py, line 2)"),
         *[("converged", True, "")] * 2,
     ]
+
+
+def test_the_digest_is_the_documented_hash():
+    def digest(f):
+        [task] = small_grid([SCALCG], ["tridia"], [2]).tasks
+        reported = {"status": "stopped", "iterations": 3, "evaluations": 5}
+        return scoring.judge(task, lambda x: (f, -x), np.array([1.0, 0.1]), reported).digest
+
+    def documented(bits_of_f):
+        numbers = struct.pack("<2dQ2d", 1, 0.1, bits_of_f, -1, -0.1)
+        return hashlib.sha256(numbers + b"stopped,3,5,,").hexdigest()[:16]
+
+    assert digest(2.0) == documented(0x4000 << 48)
+    for nan in (0x7FF8 << 48, 0xFFF8 << 48, 0x7FF8 << 48 | 7):
+        assert digest(*struct.unpack("<d", struct.pack("<Q", nan))) == documented(0x7FF8 << 48)
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The keywords of each whole solve from now on."""
+    calls, minimize = [], scalcg.minimize
+
+    def spy(*arguments, **keywords):
+        if keywords.get("maxfev") == 100_000:
+            calls.append(keywords)
+        return minimize(*arguments, **keywords | {"backend": "numpy"})
+
+    monkeypatch.setattr(scalcg, "minimize", spy)
+    return calls
+
+
+@pytest.mark.parametrize(
+    ("repeats", "order", "seconds"),
+    [(None, "aabb", [5, 3]), (1, "ab", [9, 5]), (3, "abbaab", [4, 2])],
+)
+def test_solvers_take_turns_and_keep_their_least_time(monkeypatch, solves, repeats, order, seconds):
+    costs = np.array([9, 5, 3, 4, 8, 2]) / 1024
+    monkeypatch.setattr(scoring, "clock", lambda: costs[: len(solves)].sum())
+    rows = run_here(small_grid([SCALCG, SCG], ["tridia"], [8], repeats=repeats))
+    assert "".join("b" if "method" in keywords else "a" for keywords in solves) == order
+    assert [row.seconds * 1024 for row in rows] == seconds
+
+
+@pytest.mark.parametrize(
+    ("grid", "options", "backend"),
+    [
+        ("auto", {}, "numba"),
+        ("auto", {"backend": "auto"}, "numba"),
+        ("auto", {"backend": "numpy"}, "numpy"),
+        ("numpy", {}, "numpy"),
+        ("numpy", {"backend": "numba"}, "numba"),
+    ],
+)
+def test_a_timed_solve_never_changes_its_back_end(solves, grid, options, backend):
+    run_here(small_grid([Solver("s", options)], ["tridia"], [8], backend=grid))
+    assert {keywords["backend"] for keywords in solves} == {backend}
 
 
 def test_compilation_is_never_timed(monkeypatch):

@@ -15,7 +15,7 @@ from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PAPER
 from tests.benchmark_suite.support import RULE, SCALCG, SCG, run_here, small_grid, untimed, write
 
-FORMAT_1 = Path(__file__).parent / "format_1"
+FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"format_{number}" for number in (1, 2))
 
 
 def test_rows_round_trip_exactly():
@@ -32,6 +32,21 @@ def test_format_1_still_opens():
         ("scipy-cg", False, None),
     ]
     assert (run.rows[0].f, run.metadata["settings"]["gtol"]) == (1.5e-15, 1e-6)
+
+
+def test_format_2_still_opens():
+    old, new = read_run(FORMAT_1), read_run(FORMAT_2)
+    assert repr([replace(row, digest="") for row in new.rows]) == repr(old.rows)
+    assert [row.digest for row in new.rows] == ["00123456789e0123", ""]
+    assert new.metadata["settings"]["repeats"] == 3
+
+
+def test_resuming_sets_format_1_aside_byte_for_byte(tmp_path, capsys):
+    shutil.copytree(FORMAT_1, tmp_path, dirs_exist_ok=True)
+    assert run_here(small_grid(), tmp_path) == read_run(tmp_path).rows
+    assert "2 saved rows no longer hold (changed format)" in capsys.readouterr().err
+    for file in FORMAT_1.iterdir():
+        assert (tmp_path / "superseded" / "1" / file.name).read_bytes() == file.read_bytes()
 
 
 def test_a_finished_file_is_in_grid_order_and_names_no_machine(tmp_path):
@@ -67,7 +82,13 @@ def test_another_grid_reuses_rows_and_loses_none(tmp_path):
 
 @pytest.mark.parametrize(
     "change",
-    [{"gtol": 1e-3}, {"maxfev": 9}, {"backend": "numpy"}, {"perturbation": Perturbation(0)}],
+    [
+        {"gtol": 1e-3},
+        {"maxfev": 9},
+        {"backend": "numpy"},
+        {"perturbation": Perturbation(0)},
+        {"repeats": 2},
+    ],
 )
 def test_other_settings_set_the_run_aside(tmp_path, capsys, change):
     before = run_here(small_grid(), tmp_path)
@@ -131,10 +152,10 @@ def test_a_damaged_or_foreign_file_is_kept(tmp_path, capsys, name, damage):
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
-    write(tmp_path / "runs.json", '{"format": 2}')
+    write(tmp_path / "runs.json", '{"format": 3}')
     write(tmp_path / "runs.csv", "precious")
     for attempt in (read_run, partial(run_here, small_grid())):
-        with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+        with pytest.raises(ValueError, match=r"format 3.*upgrade"):
             attempt(tmp_path)
     assert (tmp_path / "runs.csv").read_bytes() == b"precious"
 

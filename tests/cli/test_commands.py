@@ -12,12 +12,27 @@ from pathlib import Path
 import pytest
 
 from scalcg import problems
-from scalcg.benchmark import read_run
+from scalcg.benchmark import Grid, Perturbation, Solver, read_run
+from scalcg.benchmark.running.naming import replay_command
 from scalcg.cli import COMMANDS, main
-from tests.benchmark_suite.support import BOWL, RULE, write
+from tests.benchmark_suite.support import BOWL, RULE, run_here, write
 
 SMALL = "--problems tridia cosine --sizes 10 2e1 --workers 0"
 COSTS = "solver,problem,cost\na,p,1\na,q,4\nb,p,2\nb,q,inf\n"
+CONSTANTS = """
+from scalcg import Direction, Method
+
+def dai_liao(step, theta, t=1.0, *, sigma1=None):
+    return Direction(g=-1, s=(step.gy - t * step.gs) / step.ys)
+
+def by_hand(step, theta):
+    return dai_liao(step, theta, 0.25)
+
+def needy(step, theta, t):
+    return dai_liao(step, theta, t)
+
+whole = Method(dai_liao)
+"""
 
 
 @pytest.fixture
@@ -25,6 +40,7 @@ def scalcg(tmp_path, monkeypatch, capsys):
     """Run a command line in a folder with a user's files; return its code, stdout and stderr."""
     monkeypatch.chdir(tmp_path)
     write(Path("mine.py"), "def broken(step, theta):\n    return step.typo\n" + RULE + BOWL)
+    write(Path("dl.py"), CONSTANTS)
     write(Path("unfinished.py"), "def rule(")
     write(Path("costs.csv"), COSTS)
 
@@ -67,6 +83,13 @@ def test_help_has_an_example(scalcg, command):
         ("bench scipy-cg,preset=paper", "takes no options"),
         ("bench absent.py:rule", "no such file"),
         ("bench unfinished.py:rule", "SyntaxError"),
+        ("bench dl.py:dai_liao,tt=1", "unknown constant or option 'tt' (did you mean 't'?)"),
+        ("bench dl.py:dai_liao,sigma1=0.1", "both a parameter of dl.py:dai_liao and an option"),
+        ("bench dl.py:dai_liao,t=0,1", "t must be a number, not '0,1'"),
+        ("bench dl.py:dai_liao,t=1,t=2", "t is given twice"),
+        ("bench dl.py:needy", "needs a value for t"),
+        ("bench scg,t=1", "unknown option 't'"),
+        ("solve tridia --seed 1", "needs --perturb"),
         ("bench scg scg", "appears 2 times"),
         ("bench --szes 10", "did you mean --sizes"),
         ("bench --workers -1", "at least 0"),
@@ -106,6 +129,49 @@ def test_solve_for_a_script(scalcg):
     result = json.loads(out, parse_constant=pytest.fail)
     assert (code, result["status"], result["evaluations"]) == (1, "max_evaluations", 4)
     assert (len(result["x"]), result["history"]["f"][0]) == (9, 22.5)
+
+
+def test_solve_offers_no_peer(scalcg):
+    assert "scipy" not in scalcg("solve tridia --method scpy-cg")[2]
+
+
+@pytest.mark.parametrize("perturbation", [None, Perturbation(3), Perturbation(3, "scale")])
+def test_solve_replays_a_row(scalcg, perturbation):
+    solvers = [
+        Solver("default"),
+        Solver("paper", {"method": "scg", "restart": "angle", "preset": "paper", "ftol": 1e-9}),
+        Solver("mine", {"method": "dl.py:dai_liao,t=0.1", "gtol": 1e-3}),
+    ]
+    grid = Grid(
+        solvers,
+        ["tridia", "mine.py:bowl"],
+        [30],
+        maxfev=40,
+        backend="numpy",
+        perturbation=perturbation,
+    )
+    rows = run_here(grid)
+    assert len({row.digest for row in rows}) == len(rows)
+    for task, row in zip(grid.tasks, rows, strict=True):
+        line = replay_command(task).removeprefix("scalcg ")
+        assert f"digest: {row.digest}\n" in scalcg(line)[1]
+        assert json.loads(scalcg(f"{line} --json")[1])["digest"] == row.digest
+
+
+def test_no_command_replays_a_peer_or_an_object():
+    solvers = [Solver("peer", peer="scipy-cg"), Solver("object", {"scaling": lambda step: 1.0})]
+    assert [replay_command(task) for task in Grid(solvers, ["tridia"], [4]).tasks] == [None, None]
+
+
+def test_a_rules_constants_reach_the_workers_and_the_record(scalcg):
+    solvers = "dl.py:by_hand dl.py:dai_liao,t=0.25 dl.py:whole,t=1/4 dl.py:dai_liao"
+    assert scalcg(f"bench {solvers} --problems ext_beale --sizes 4 --workers 1")[0] == 0
+    saved = read_run("out/bench")
+    by_hand, constant, method, default = (row.digest for row in saved.rows)
+    assert by_hand == constant == method != default
+    assert saved.metadata["solvers"]["dai_liao,t=0.25"]["method"].startswith(
+        "dl.py:dai_liao,t=0.25 "
+    )
 
 
 def test_bench_then_profile(scalcg):

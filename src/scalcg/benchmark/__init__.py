@@ -2,8 +2,9 @@
 
 from scalcg.benchmark.comparing.plots import plot_profiles, save_figure
 from scalcg.benchmark.comparing.profiles import Profile, costs_of, performance_profiles
-from scalcg.benchmark.running.grid import Family, Grid, Perturbation, Solver
+from scalcg.benchmark.running.grid import Family, Grid, Solver
 from scalcg.benchmark.running.peers import PEERS
+from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.benchmark.running.rows import Row
 from scalcg.benchmark.running.runner import run
 from scalcg.benchmark.running.store import Run, read_run

@@ -13,10 +13,10 @@ from dataclasses import asdict
 
 from scalcg import benchmark, problems
 from scalcg.benchmark.comparing import tables
+from scalcg.benchmark.running.naming import SYNTAX, parse_solver
 from scalcg.benchmark.running.rows import ERROR
 from scalcg.benchmark.running.store import ROWS
-from scalcg.cli.options import add_run_options, count, print_json, run_options
-from scalcg.cli.solvers import SYNTAX, parse_solver
+from scalcg.cli.options import BACKEND, add_run_options, count, print_json, run_options
 
 _ALL = "all"
 _ERRORS_SHOWN = 5
@@ -41,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sizes", nargs="+", type=count, default=[1000], metavar="N", help="(default 1000)")
     add("--gtol", type=float, default=1e-6, help="solved means max|g| <= GTOL (default 1e-6)")
     add("--maxfev", type=count, default=100_000, help="cap on evaluations (default 100000)")
-    add("--backend", default="auto", help="of the built-in problems: auto, numpy or numba")
+    add("--backend", default="auto", help=BACKEND)
+    add("--repeats", type=count, metavar="N", help="solve N times in turns; keep the least time")
     add("--json", action="store_true", help="print the rows as JSON")
     add_run_options(parser, out="out/bench")
 
@@ -54,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
         gtol=args.gtol,
         maxfev=args.maxfev,
         backend=args.backend,
+        repeats=args.repeats,
     )
     rows = benchmark.run(grid, args.out, **run_options(args))
     if args.json:

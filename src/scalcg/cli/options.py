@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+BACKEND = "of the solver and the built-in problems: auto, numpy or numba"
+
 
 def add_run_options(parser: argparse.ArgumentParser, out: str | Path | None) -> None:
     """Where and how a grid runs. Use as `run(grid, args.out, **run_options(args))`."""

@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 
 import scalcg
-from scalcg.benchmark import Family, save_figure
+from scalcg.benchmark import Family, Grid, save_figure
 from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.comparing.plots import figure_format
-from scalcg.cli.options import count, print_json
-from scalcg.cli.solvers import SYNTAX, parse_solver
+from scalcg.benchmark.running import scoring
+from scalcg.benchmark.running.naming import SYNTAX, parse_solver
+from scalcg.benchmark.running.perturbation import KINDS, Perturbation
+from scalcg.cli.options import BACKEND, count, print_json
 from scalcg.history import History
 from scalcg.inputs.extras import require
 from scalcg.inputs.loading import explain
@@ -34,39 +36,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", default="scalcg", help=f"{SYNTAX} (default scalcg)")
     add("--gtol", type=float, default=1e-6, help="stop at max|g| <= GTOL (default 1e-6)")
     add("--maxfev", type=count, help="cap on evaluations")
+    add("--backend", default="auto", help=BACKEND)
+    add("--perturb", choices=KINDS, help="move x0 by up to 4 ulps: each component, or its scale")
+    add("--seed", type=int, help="of --perturb (default 0)")
     add("--plot", metavar="FILE", help="draw the convergence as .png, .svg or .pdf")
     add("--json", action="store_true", help="print the result, x and the history as JSON")
 
 
 def run(args: argparse.Namespace) -> int:
-    solver = parse_solver(args.method)
-    if solver.peer:
-        raise ValueError(f"{solver.peer} keeps no history; run it with scalcg bench")
-    solver.check()
+    solver = parse_solver(args.method, peers=False)
     family, *others = Family.parse(args.problem)
     if others:
         raise ValueError(f"{args.problem} holds {1 + len(others)} problems; use scalcg bench")
-    [n] = family.sizes([args.n])
+    if args.seed is not None and not args.perturb:
+        raise ValueError("--seed needs --perturb")
+    moved = Perturbation(args.seed or 0, args.perturb) if args.perturb else None
+    [task] = Grid(
+        [solver], [family], [args.n], gtol=args.gtol, backend=args.backend, perturbation=moved
+    ).tasks
     if args.plot:
         figure_format(args.plot)
         require("matplotlib", "reproduce")
 
-    keywords = {"gtol": args.gtol, "maxfev": args.maxfev} | solver.keywords()
+    options = {"gtol": args.gtol, "maxfev": args.maxfev, "backend": args.backend}
     try:
-        problem = family.build(n)
+        problem, x0 = scoring.set_up(task)
         result = scalcg.minimize(
-            problem.fun_and_grad, problem.x0, jac=True, history=True, **keywords
+            problem.fun_and_grad, x0, jac=True, history=True, **options | solver.keywords()
         )
+        row = scoring.judge(task, problem.fun_and_grad, result.x, scoring.reported_by(result))
     except Exception as error:
         raise ValueError(explain(error).removeprefix("ValueError: ")) from error
     assert result.history is not None
 
     if args.json:
-        print_json({"solver": solver.name, "problem": family.name, "n": n} | _summary(result))
+        named = {"solver": row.solver, "problem": row.problem, "n": row.n, "digest": row.digest}
+        print_json(named | _summary(result))
     else:
-        print(f"{solver.name} on {family.name}, n = {n}\n")
+        print(f"{solver.name} on {family.name}, n = {row.n}\n")
         print(tables.as_text(_convergence(result.history)))
         print(result)
+        print(f"  digest: {row.digest}")
         if problem.minimum is not None:
             print(f"\nThe least value of f is {problem.minimum:.12g}.")
     if args.plot:

@@ -1,13 +1,52 @@
 """Load a user's rule or problem that a command line names as `file.py:name`."""
 
+import ast
 import hashlib
 import importlib.util
+import inspect
+import re
 import sys
 import traceback
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from scalcg.formulas.methods import Method
 from scalcg.inputs.names import lookup
+
+
+def names_file(text: str) -> bool:
+    return ":" in text or text.endswith(".py")
+
+
+def split_pairs(text: str) -> tuple[str, dict[str, str]]:
+    """The head and the pairs of `head,key=value,key=value`."""
+    head, *parts = re.split(r",(?=[^,/\\]*=)", text)  # A folder's name may hold a comma.
+    pairs: dict[str, str] = {}
+    for part in parts:
+        key, _, value = map(str.strip, part.partition("="))
+        if key in pairs:
+            raise ValueError(f"{key} is given twice in {text}")
+        pairs[key] = value
+    return head, pairs
+
+
+def join_pairs(head: str, pairs: Mapping[str, object]) -> str:
+    return ",".join([head, *(f"{key}={value}" for key, value in pairs.items())])
+
+
+def read_value(text: str, number: Callable[[Fraction], Any] = float) -> Any:
+    """true, false, an integer, a `number` such as 0.1 or 7/8, a Python literal, or else text."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for read in (int, lambda text: number(Fraction(text)), float, ast.literal_eval):
+        with suppress(ValueError, ArithmeticError, SyntaxError, TypeError):
+            return read(text)
+    return text
 
 
 def split(reference: str) -> tuple[Path, str]:
@@ -40,6 +79,55 @@ def load(reference: str) -> Any:
             raise ValueError(f"{path} failed to load: {type(error).__name__}: {error}") from error
     names = {k: v for k, v in vars(sys.modules[key]).items() if not k.startswith("__")}
     return lookup(f"name in {path}:", name, names)
+
+
+def load_rule(text: str, number: Callable[[Fraction], Any] = float) -> Any:
+    """The rule or `Method` in `file.py:name,constant=value,...`, with those constants set.
+
+    With `number=Fraction`, a constant such as 0.1 is exact.
+    """
+    reference, pairs = split_pairs(text)
+    rule = load(reference)
+    if not (callable(rule) or isinstance(rule, Method)):
+        raise ValueError(
+            f"{reference} must be a rule or a scalcg.Method, not {type(rule).__name__}"
+        )
+    known = constants_of(rule)
+    values = {key: read_value(value, number) for key, value in pairs.items()}
+    for key, value in values.items():
+        if not known:
+            raise ValueError(f"{reference} has no parameter after step and theta, so no {key!r}")
+        default = lookup("constant", key, known)
+        if isinstance(value, str | tuple) and isinstance(default, int | float | Fraction):
+            raise ValueError(f"the constant {key} must be a number, not {pairs[key]!r}")
+    for key, default in known.items():
+        if default is inspect.Parameter.empty and key not in values:
+            raise ValueError(f"{reference} needs a value for {key}, as in {reference},{key}=0.1")
+
+    def bound(function: Any) -> Any:
+        own = {key: values[key] for key in constants_of(function) if key in values}
+        return partial(function, **own) if own else function
+
+    if isinstance(rule, Method):
+        return replace(
+            rule, direction=bound(rule.direction), restart_direction=bound(rule.restart_direction)
+        )
+    return bound(rule)
+
+
+def constants_of(rule: Any) -> dict[str, Any]:
+    """The parameters that follow step and theta in a rule or a `Method`, with their defaults."""
+    if isinstance(rule, Method):
+        return constants_of(rule.restart_direction) | constants_of(rule.direction)
+    try:
+        parameters = inspect.signature(rule).parameters.values()
+    except (TypeError, ValueError):
+        return {}
+    return {
+        p.name: p.default
+        for position, p in enumerate(parameters)
+        if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and position >= 2)
+    }
 
 
 def explain(error: BaseException) -> str:

@@ -2,29 +2,31 @@
 
 import math
 import re
-import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
 import scalcg
 from scalcg import problems
 from scalcg.benchmark.running.peers import PEERS
+from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.usercode import UserCode
 from scalcg.inputs.extras import require
+from scalcg.inputs.loading import names_file as names_file
 from scalcg.inputs.names import lookup
-from scalcg.problems.problem import Problem, Vector
+from scalcg.problems.problem import Problem
 
 
 @dataclass(frozen=True)
 class Solver:
     """A name for the rows, with keywords for `scalcg.minimize` or else the name of a peer.
 
-    The option `method` may be `file.py:name`. The options win over the grid's gtol and maxfev.
+    `search` may be `file.py:name`, and so may `method`, with any `,constant=value` after it. The
+    options win over the grid's gtol and maxfev.
     """
 
     name: str
@@ -38,8 +40,9 @@ class Solver:
             lookup("peer", self.peer, PEERS)
             if options:
                 raise ValueError(f"the peer {self.peer} takes no options")
-        if isinstance(method := options.get("method"), str) and names_file(method):
-            options["method"] = UserCode.read(method)
+        for option, read in (("method", UserCode.read_rule), ("search", UserCode.read)):
+            if isinstance(text := options.get(option), str) and names_file(text):
+                options[option] = read(text)
         object.__setattr__(self, "options", options)
 
     def keywords(self) -> dict[str, Any]:
@@ -115,39 +118,14 @@ class Family:
 
 
 @dataclass(frozen=True)
-class Perturbation:
-    """Multiply x0 by 1 + k eps, with k drawn from -ulps..ulps. Every solver gets the same start.
-
-    "components" draws a k for each component. "scale" draws one k, never 0, so that repeated
-    blocks stay alike. Zeros stay zero.
-    """
-
-    seed: int
-    kind: Literal["components", "scale"] = "components"
-    ulps: int = 4
-
-    def __post_init__(self) -> None:
-        lookup("kind of perturbation", self.kind, dict.fromkeys(["components", "scale"]))
-        if self.seed < 0 or self.ulps < 1:
-            raise ValueError("a perturbation needs seed >= 0 and ulps >= 1")
-
-    def apply(self, x0: Vector, problem: str) -> Vector:
-        rng = np.random.default_rng([self.seed, zlib.crc32(problem.encode()), x0.size])
-        if self.kind == "scale":
-            k = rng.choice([-1, 1], size=1) * rng.integers(1, self.ulps, endpoint=True)
-        else:
-            k = rng.integers(-self.ulps, self.ulps, size=x0.size, endpoint=True)
-        return np.asarray(x0 * (1 + k * math.ulp(1.0)))
-
-
-@dataclass(frozen=True)
 class Settings:
-    """What all the runs of a grid share. `backend` is that of the built-in problems."""
+    """What all the runs of a grid share. `backend` and `repeats` change only their times."""
 
     gtol: float
     maxfev: int
     backend: str
     perturbation: Perturbation | None
+    repeats: int | None
 
 
 @dataclass(frozen=True)
@@ -163,7 +141,12 @@ class Task:
 
 
 class Grid:
-    """Every solver on every problem at every size. Bad input is refused here, before any run."""
+    """Every solver on every problem at every size. Bad input is refused here, before any run.
+
+    `backend` is that of the built-in problems; "numpy" also keeps the solvers from being compiled.
+    Each run is solved `repeats` times, with a problem's solvers taking turns, and the least time is
+    kept. By default it is solved once, and at once again if that took under 10 ms.
+    """
 
     def __init__(
         self,
@@ -175,6 +158,7 @@ class Grid:
         maxfev: int = 100_000,
         backend: str = "auto",
         perturbation: Perturbation | None = None,
+        repeats: int | None = None,
     ) -> None:
         self.solvers = tuple(solvers)
         self.problems = tuple(
@@ -183,7 +167,7 @@ class Grid:
             for problem in (Family.parse(entry) if isinstance(entry, str) else [entry])
         )
         self.sizes = tuple(int(n) for n in sizes)
-        self.settings = Settings(float(gtol), int(maxfev), backend, perturbation)
+        self.settings = Settings(float(gtol), int(maxfev), backend, perturbation, repeats)
         self._check()
         self.tasks = tuple(
             Task(solver, problem, n, self.settings)
@@ -202,6 +186,9 @@ class Grid:
             raise ValueError(f"gtol must be finite and at least 0, not {self.settings.gtol}")
         if self.settings.maxfev < 1:
             raise ValueError(f"maxfev must be at least 1, not {self.settings.maxfev}")
+        repeats = self.settings.repeats
+        if not (repeats is None or (isinstance(repeats, int) and repeats >= 1)):
+            raise ValueError(f"repeats must be a whole number, at least 1, not {repeats!r}")
         lookup("backend", self.settings.backend, dict.fromkeys(["auto", "numpy", "numba"]))
         if self.settings.backend == "numba":
             require("numba", "fast")
@@ -211,10 +198,6 @@ class Grid:
             if problem.source is None:
                 for n in self.sizes:
                     problem.build(n, backend="numpy")
-
-
-def names_file(text: str) -> bool:
-    return ":" in text or text.endswith(".py")
 
 
 def _check_name(kind: str, name: object) -> None:

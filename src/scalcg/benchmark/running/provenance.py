@@ -25,7 +25,7 @@ from scalcg.benchmark.running.usercode import UserCode
 from scalcg.inputs.extras import require
 
 _PACKAGE = Path(__file__).parents[2]
-_SCORING = ("grid.py", "peers.py", "scoring.py")
+_SCORING = ("grid.py", "peers.py", "perturbation.py", "scoring.py")
 _NO_EFFECT_ON_ROWS = (
     "benchmark",
     "cli",
@@ -117,7 +117,7 @@ def _describe(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
         case None | str() | int() | float():
             return value
         case UserCode():
-            return f"{value.path.name}:{value.name} {value.digest}"
+            return f"{value.reference()} {value.digest}"
         case np.ndarray():
             return f"array {value.shape} {_digest(value.tobytes())}"
         case Mapping():

@@ -14,7 +14,11 @@ ERROR = "error"  # The status of a run that raised or killed its worker.
 
 @dataclass(frozen=True)
 class Row:
-    """`f`, `gnorm` (the max-norm) and `solved` are recomputed at the answer, not reported by it."""
+    """`f`, `gnorm` (the max-norm) and `solved` are recomputed at the answer, not reported by it.
+
+    `digest` is a hash of the answer, the status and the counts. It is empty for an error, and in
+    format 1.
+    """
 
     solver: str
     problem: str
@@ -29,6 +33,7 @@ class Row:
     restarts: int | None = None
     negative_gammas: int | None = None
     message: str = ""
+    digest: str = ""
 
     @property
     def key(self) -> Key:
@@ -36,6 +41,7 @@ class Row:
 
 
 COLUMNS = tuple(field.name for field in fields(Row))
+_COLUMNS_OF_FORMAT_1 = COLUMNS[: COLUMNS.index("digest")]
 HEADER = ",".join(COLUMNS) + "\n"
 
 _PARSERS: dict[Any, Callable[[str], Any]] = {
@@ -61,12 +67,12 @@ def from_bytes(content: bytes) -> list[Row]:
     """The rows of a whole file. A last line without its line end was torn, and is left out."""
     lines = content[: content.rfind(b"\n") + 1].decode("utf-8-sig").splitlines()
     reader = csv.DictReader(lines, restval="")
-    if missing := [column for column in COLUMNS if column not in (reader.fieldnames or ())]:
+    if missing := [c for c in _COLUMNS_OF_FORMAT_1 if c not in (reader.fieldnames or ())]:
         raise ValueError(f"line 1 lacks the column {missing[0]!r}")
     rows: dict[Key, Row] = {}
     try:
         for cells in reader:
-            row = Row(**{f.name: _PARSERS[f.type](cells[f.name]) for f in fields(Row)})
+            row = Row(**{f.name: _PARSERS[f.type](cells.get(f.name, "")) for f in fields(Row)})
             if rows.setdefault(row.key, row) is not row:
                 raise ValueError("it repeats an earlier run")
     except (ValueError, csv.Error) as error:

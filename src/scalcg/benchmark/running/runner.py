@@ -1,10 +1,11 @@
 """Run a grid on many workers, saving rows as they finish."""
 
 import sys
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,11 +13,13 @@ from scalcg.benchmark.running import provenance
 from scalcg.benchmark.running.executors import Workers, open_workers
 from scalcg.benchmark.running.grid import Grid, Task
 from scalcg.benchmark.running.peers import PEERS
-from scalcg.benchmark.running.rows import Row
+from scalcg.benchmark.running.rows import ERROR, Key, Row
 from scalcg.benchmark.running.scoring import failed_row
 from scalcg.benchmark.running.store import locked_store
 from scalcg.benchmark.running.worker import work
 from scalcg.inputs.extras import require
+
+Lot = tuple[list[Row], str | None]  # Rows, and the model of the CPU that ran them.
 
 _LARGEST_BATCH = 32
 
@@ -67,23 +70,48 @@ def run(
                 mininterval=0.1 if sys.stderr.isatty() else 10,  # Spare the logs.
                 disable=not progress,
             ) as bar:
-                for rows, cpu in _execute(_longest_first(tasks, grid), pool, code):
+                solves = _execute(_in_turns(tasks, grid), pool, code)
+                for rows, cpu in _fastest(solves, grid.settings.repeats or 1):
                     store.add(rows, cpu)
                     bar.update(len(rows))
             store.save(order)
         return [store.rows[key] for key in order]
 
 
-def _longest_first(tasks: Sequence[Task], grid: Grid) -> list[Task]:
-    """Large sizes first, so that no long run straggles. A problem's runs stay together."""
+def _in_turns(tasks: Sequence[Task], grid: Grid) -> list[Task]:
+    """Every solve. Large sizes go first, so that no long run straggles.
+
+    A problem's solvers take turns, and each round is opened by the next of them, so that none
+    always meets cold caches or the same neighbour's load.
+    """
     position = {problem.name: index for index, problem in enumerate(grid.problems)}
-    return sorted(tasks, key=lambda task: (-task.n, position[task.problem.name]))
+
+    def place(task: Task) -> tuple[int, int]:
+        return -task.n, position[task.problem.name]
+
+    solves: list[Task] = []
+    for _, group in groupby(sorted(tasks, key=place), place):
+        turns = deque(group)
+        for _ in range(grid.settings.repeats or 1):
+            solves += turns
+            turns.rotate(-1)
+    return solves
+
+
+def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
+    """A run's row once all its solves are in: an error if there was one, or else the fastest."""
+    solves: defaultdict[Key, list[Row]] = defaultdict(list)
+    for rows, cpu in lots:
+        for row in rows:
+            solves[row.key].append(row)
+        done = [solves.pop(row.key) for row in rows if len(solves.get(row.key, ())) == repeats]
+        yield [min(each, key=lambda row: (row.status != ERROR, row.seconds)) for each in done], cpu
 
 
 def _execute(
     tasks: Sequence[Task], workers: Workers, code: Mapping[str, str | None]
-) -> Iterator[tuple[list[Row], str | None]]:
-    """Yield exactly one row for each task, in lots, with the model of the CPU that ran them."""
+) -> Iterator[Lot]:
+    """Yield exactly one row for each task."""
     waiting = deque(tasks)
     suspects: deque[Task] = deque()  # Their worker died. Each gets one more try, by itself.
     running: dict[Future[tuple[list[Row], str]], tuple[list[Task], bool]] = {}

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from typing import Any
 from scalcg.benchmark.running.rows import HEADER, Key, Row, from_bytes, to_lines
 from scalcg.inputs.extras import require
 
-FORMAT = 1
+FORMAT = 2
 ROWS, METADATA, SUPERSEDED = "runs.csv", "runs.json", "superseded"
 _SHARED_BY_ALL_ROWS = ("code", "environment", "settings")
 
@@ -80,6 +79,8 @@ class Store:
             for name in old.metadata[section] | new[section]
             if old.metadata[section].get(name) != new[section].get(name)
         ]
+        if old.metadata["format"] != FORMAT:  # Its rows have no digests.
+            changes = ["format"]
         if not changes:
             solvers = self._merge("solvers", old.metadata)
             problems = self._merge("problems", old.metadata)
@@ -112,13 +113,12 @@ class Store:
         """Rewrite both files, with the rows in `order` and then any others."""
         keys = dict.fromkeys([*order, *self.rows])
         # Rows first: those kept hold under the old metadata too, so a kill in between is harmless.
-        _replace(
-            self.folder / ROWS, HEADER + to_lines(self.rows[k] for k in keys if k in self.rows)
-        )
+        lines = to_lines(self.rows[k] for k in keys if k in self.rows)
+        _replace(self.folder / ROWS, (HEADER + lines).encode())
         self._save_metadata()
 
     def _save_metadata(self) -> None:
-        _replace(self.folder / METADATA, json.dumps(self.metadata, indent=2) + "\n")
+        _replace(self.folder / METADATA, json.dumps(self.metadata, indent=2).encode() + b"\n")
 
     def _merge(self, section: str, old: dict[str, Any]) -> set[str]:
         """Take over the entries that this grid lacks, and name all that are unchanged."""
@@ -131,7 +131,7 @@ class Store:
         place.mkdir(parents=True)
         for name in (ROWS, METADATA):
             if (self.folder / name).exists():
-                shutil.copyfile(self.folder / name, place / name)
+                _replace(place / name, (self.folder / name).read_bytes())
         return place
 
 
@@ -153,10 +153,10 @@ def locked_store(folder: Path, description: dict[str, Any]) -> Iterator[Store]:
         lock.release()
 
 
-def _replace(file: Path, text: str) -> None:
+def _replace(file: Path, content: bytes) -> None:
     draft = file.with_name(f".{file.name}.draft")
     with draft.open("wb") as stream:
-        stream.write(text.encode())
+        stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
     draft.replace(file)

@@ -5,7 +5,7 @@ import hashlib
 import importlib
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,6 +23,12 @@ class UserCode:
     path: Path
     name: str
     sources: tuple[tuple[str, bytes], ...] = field(repr=False)
+    constants: tuple[tuple[str, str], ...] | None = None  # As typed. Only a rule has them.
+
+    @classmethod
+    def read_rule(cls, text: str) -> Self:
+        reference, constants = loading.split_pairs(text)
+        return replace(cls.read(reference), constants=tuple(sorted(constants.items())))
 
     @classmethod
     def read(cls, reference: str) -> Self:
@@ -40,6 +46,14 @@ class UserCode:
 
     def load(self) -> Any:
         return _load(self)
+
+    def reference(self, folder: Path = Path()) -> str:
+        """`file.py:name,constant=value`, as it would be typed if the file were in `folder`."""
+        head = f"{folder / self.path.name}:{self.name}"
+        return loading.join_pairs(head, dict(self.constants or ()))
+
+    def __str__(self) -> str:
+        return self.reference(self.path.parent)
 
 
 def _imported_neighbours(file: Path, folder: Path) -> Iterator[Path]:
@@ -76,7 +90,7 @@ def _load(code: UserCode) -> Any:
     if earlier != (folder, code.digest):
         _forget(earlier[0], code)
         _loaded[code.path] = folder, code.digest
-    return loading.load(f"{folder / code.path.name}:{code.name}")
+    return (loading.load if code.constants is None else loading.load_rule)(code.reference(folder))
 
 
 def _forget(folder: Path, code: UserCode) -> None:
