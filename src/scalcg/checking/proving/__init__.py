@@ -1,0 +1,1 @@
+"""Proofs by Z3 about plain Python functions. Every module here needs z3-solver."""

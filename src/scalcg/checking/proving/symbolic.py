@@ -1,0 +1,295 @@
+"""Symbolic real numbers, on which a plain Python function runs once for each of its cases.
+
+A comparison gives a plain bool, so `if`, `max` and `min` work as they are. `cases` reruns the
+function until each comparison has gone both ways, and each divisor has been zero and not.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from fractions import Fraction
+from hashlib import sha256
+from math import inf, isfinite, prod
+from numbers import Rational
+from operator import add, eq, ge, gt, le, lt, mul, ne, sub, truediv
+from typing import Any, NoReturn
+
+import numpy as np
+import z3
+
+from scalcg.checking.proving.deciding import EFFORT, Decision, Formula, Term, decide, implies
+
+MOST_CASES = 200
+MOST_BRANCHES = 60  # In one case. A loop that runs until a symbol is small would never end.
+_PRUNING_EFFORT = 20_000  # Too little only keeps a case that cannot occur.
+
+
+class CannotFollow(Exception):
+    """The function does what polynomials cannot express."""
+
+
+@dataclass
+class Case:
+    """One way through a function.
+
+    Attributes:
+        conditions: When it is taken. They also define the square roots on the way.
+        error: What went wrong on the way, even if the function caught it.
+        floats: How each float that met a symbol was read.
+    """
+
+    conditions: list[Formula] = field(default_factory=list)
+    value: Any = None
+    error: Exception | None = None
+    floats: dict[float, Fraction] = field(default_factory=dict)
+
+
+class _Run:
+    """A call that makes the given choices first, and notes the others that it could have made."""
+
+    def __init__(self, given: list[Formula], choices: list[bool]) -> None:
+        self.given, self.choices = given, choices
+        self.case = Case()
+        self.made = 0
+        self.untried: list[list[bool]] = []
+
+    def branch(self, condition: Formula) -> bool:
+        condition = z3.simplify(condition)
+        if z3.is_true(condition) or z3.is_false(condition):
+            return bool(z3.is_true(condition))
+        if self.made == MOST_BRANCHES:
+            _fail(CannotFollow(f"it makes over {MOST_BRANCHES} comparisons in one call"))
+        if self.made == len(self.choices):
+            known = self.given + self.case.conditions
+            never = implies(known, z3.Not(condition), _PRUNING_EFFORT)
+            if not (never or implies(known, condition, _PRUNING_EFFORT)):
+                self.untried.append([*self.choices, False])
+            self.choices.append(not never)
+        choice = self.choices[self.made]
+        self.made += 1
+        self.case.conditions.append(condition if choice else z3.Not(condition))
+        return choice
+
+
+_running: ContextVar[_Run] = ContextVar("running")
+
+
+def _run() -> _Run:
+    if (run := _running.get(None)) is None:
+        raise RuntimeError("symbols can be compared, divided or rooted only within `cases`")
+    return run
+
+
+def _fail(error: Exception) -> NoReturn:
+    case = _run().case
+    case.error = case.error or error
+    raise error
+
+
+def cases(function: Callable[[], Any], given: Iterable[Formula] = ()) -> list[Case]:
+    """Cases that between them cover all numbers that meet `given`. Some may be empty."""
+    given, found = list(given), list[Case]()
+    untried: list[list[bool]] = [[]]
+    while untried:
+        if len(found) == MOST_CASES:
+            raise CannotFollow(f"it has over {MOST_CASES} cases")
+        run = _Run(given, untried.pop())
+        token = _running.set(run)
+        try:
+            run.case.value = function()
+        except Exception as error:
+            run.case.error = run.case.error or error
+        finally:
+            _running.reset(token)
+        found.append(run.case)
+        untried += run.untried
+    return found
+
+
+def prove(
+    statement: Callable[[], Formula], given: Iterable[Formula], effort: int = EFFORT
+) -> Decision:
+    """Whether `statement()` is defined and true for all numbers that meet `given`."""
+    given = list(given)
+    for case in cases(statement, given):
+        if case.error is not None and not isinstance(case.error, ArithmeticError):
+            raise case.error
+        goal = case.error is None and case.value
+        if not (decision := implies(given + case.conditions, goal, effort)):
+            return decision
+    return decide(given, True, effort)
+
+
+def as_written(number: float) -> Fraction:
+    """The number that a float was meant for: 1/10 for 0.1, and 1/3 for 1 / 3. It rounds back."""
+    simple = Fraction(number).limit_denominator(10**4)
+    return simple if abs(number) < 1e4 and float(simple) == number else Fraction(repr(number))
+
+
+def real(number: Any) -> "Real":
+    """A symbol, a Z3 term or a finite Python or NumPy number, as a `Real`."""
+    if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
+        number = number.item()
+    if isinstance(number, Real):
+        return number
+    if isinstance(number, z3.ArithRef):
+        return Real(number)
+    if isinstance(number, float) and isfinite(number):
+        written = as_written(number)
+        if written != number and (run := _running.get(None)):
+            run.case.floats[number] = written
+        number = written
+    if not isinstance(number, Rational):
+        _fail(CannotFollow(f"it computes with {number!r}, which is not a real number"))
+    return Real(z3.RealVal(str(Fraction(number))))
+
+
+def reals(names: str) -> list["Real"]:
+    return [Real(z3.Real(name)) for name in names.split()]
+
+
+def _arithmetic(operation: Callable[["Real", "Real"], "Real"]) -> tuple[Any, Any]:
+    """An operator and its reflection. An array applies it to each of its entries."""
+
+    def forward(a: Any, b: Any) -> Any:
+        if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+            return np.frompyfunc(forward, 2, 1)(np.asarray(a), np.asarray(b))
+        return operation(real(a), real(b))
+
+    return forward, lambda a, b: forward(b, a)
+
+
+def _comparison(holds: Callable[[Any, Any], Any]) -> Any:
+    def compare(a: "Real", b: Any) -> bool:
+        if isinstance(b, float) and abs(b) == inf:
+            return bool(holds(0, b))
+        return _run().branch(holds((a - real(b)).sign, 0))
+
+    return compare
+
+
+def _refusal(what: str) -> Any:
+    return lambda *_: _fail(CannotFollow(f"it {what}"))
+
+
+class _Factor:
+    """A Z3 term as a key. Z3's own `==` builds an equation."""
+
+    def __init__(self, term: Term) -> None:
+        self.term = term
+
+    def __hash__(self) -> int:
+        return int(self.term.get_id())
+
+    def __eq__(self, other: object) -> bool:
+        return hash(self) == hash(other)
+
+
+def _times(term: Term, factors: Counter[_Factor]) -> Term:
+    return prod((factor.term for factor in factors.elements()), start=term)
+
+
+class Real:
+    """A polynomial over a product of polynomials, none of them zero.
+
+    Z3 never sees a division, to which it would give a value even at zero.
+    """
+
+    __slots__ = ("_above", "_below")
+
+    def __init__(self, above: Term, below: Counter[_Factor] | None = None) -> None:
+        self._above, self._below = above, below or Counter()
+
+    @property
+    def sign(self) -> Term:
+        """A polynomial with the sign of this number: `(a - b).sign <= 0` is the formula a <= b."""
+        return _times(self._above, Counter({f: k % 2 for f, k in self._below.items()}))
+
+    def _plus(self, other: "Real") -> "Real":
+        below = self._below | other._below
+        left, right = (_times(x._above, below - x._below) for x in (self, other))
+        return Real(left + right, below)
+
+    def _by(self, other: "Real") -> "Real":
+        return Real(self._above * other._above, self._below + other._below)
+
+    def _over(self, other: "Real") -> "Real":
+        divisor = z3.simplify(other._above)
+        is_number = z3.is_rational_value(divisor)
+        if divisor.as_fraction() == 0 if is_number else _run().branch(divisor == 0):
+            _fail(ZeroDivisionError("division by zero"))
+        above, below = _times(self._above, other._below - self._below), self._below - other._below
+        if is_number:
+            return Real(above * z3.simplify(1 / divisor), below)
+        factors = divisor.children() if z3.is_mul(divisor) else [divisor]
+        return Real(above, below + Counter(map(_Factor, factors)))
+
+    __add__, __radd__ = _arithmetic(_plus)
+    __sub__, __rsub__ = _arithmetic(lambda a, b: a._plus(-b))
+    __mul__, __rmul__ = _arithmetic(_by)
+    __truediv__, __rtruediv__ = _arithmetic(_over)
+    __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, (lt, le, gt, ge, eq, ne))
+
+    def __neg__(self) -> "Real":
+        return Real(-self._above, self._below)
+
+    def __pos__(self) -> "Real":
+        return self
+
+    def __abs__(self) -> "Real":
+        return self if self >= 0 else -self
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def sqrt(self) -> "Real":
+        if self < 0:
+            _fail(FloatingPointError("square root of a negative number"))
+        # Named after its square, so that equal roots are one symbol and no others are.
+        square = " / ".join(x.sexpr() for x in (self._above, _times(z3.RealVal(1), self._below)))
+        root = Real(z3.Real("root " + sha256(square.encode()).hexdigest()[:16]))
+        _run().case.conditions += [root.sign >= 0, (root * root - self)._above == 0]
+        return root
+
+    def __pow__(self, exponent: Any) -> Any:
+        if isinstance(exponent, Real) or not abs(exponent) <= 16 or 4 * exponent % 1:
+            _fail(
+                CannotFollow("it takes a power other than 1/4, 1/2, 3/4, 1, ..., 16 or 1 over one")
+            )
+        if exponent % 1:
+            return self.sqrt() ** (2 * exponent)
+        power = prod([self] * abs(int(exponent)), start=real(1))
+        return power if exponent >= 0 else 1 / power
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        if ufunc.__name__ not in ELEMENTARY or method != "__call__" or options:
+            _fail(CannotFollow(f"it calls numpy.{ufunc.__name__}, which is not algebraic"))
+        plain = [np.asarray(x).astype(object) for x in inputs]
+        return np.frompyfunc(ELEMENTARY[ufunc.__name__], len(inputs), 1)(*plain)
+
+    def __format__(self, _: str) -> str:
+        return "<symbol>"
+
+    __float__ = _refusal("needs a float, as for exp, log or another function that is not algebraic")
+    __int__ = __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("rounds a number")
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __int__
+    __rpow__ = _refusal("has a variable exponent")
+    __hash__ = _refusal("uses a number as a key, as a cache does")
+
+
+ELEMENTARY: dict[str, Callable[..., Any]] = {
+    "add": add, "subtract": sub, "multiply": mul, "divide": truediv, "power": pow, "pow": pow,
+    "less": lt, "less_equal": le, "greater": gt, "greater_equal": ge, "equal": eq, "not_equal": ne,
+    "maximum": max, "fmax": max, "minimum": min, "fmin": min, "absolute": abs, "fabs": abs,
+    "negative": lambda x: -x,
+    "square": lambda x: x * x,
+    "sqrt": lambda x: real(x).sqrt(),
+    "hypot": lambda *xs: real(sum(x * x for x in xs)).sqrt(),
+    "sign": lambda x: 1 if x > 0 else -1 if x < 0 else 0,
+    "copysign": lambda x, y: abs(x) * (y / abs(y)),  # At y = 0 it depends on the sign of zero.
+    "isfinite": lambda x: True,
+    "isnan": lambda x: False,
+    "isinf": lambda x: False,
+}  # fmt: skip
+"""The functions of NumPy and `math` that can be followed, by name."""
