@@ -3,6 +3,9 @@
 The public interface is the names below and those in `scalcg.problems`. Other modules may change.
 """
 
+from scalcg.compiler import sources as _sources  # noqa: F401  First: it notes what will be read.
+
+# isort: split
 from scalcg.api import minimize
 from scalcg.formulas.methods import Method
 from scalcg.formulas.step import Direction, Step

@@ -1,11 +1,13 @@
 """The compiled loops against NumPy, and the floating-point promises of both."""
 
 import re
+from ctypes import CFUNCTYPE, c_double, c_int64, c_void_p
 
 import numpy as np
 import pytest
 
 from scalcg import problems
+from tests.arithmetic.bits import assert_same_bits
 from tests.problems.common import BACKENDS, KEYS, assert_same, near_start, smallest_size
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -19,13 +21,30 @@ BLOCKS = [key for key in KEYS if formula(key).startswith(("pairs", "quads"))]
 CHAINS = [key for key in KEYS if "chain(" in formula(key) and not re.search(r"\bi\b", formula(key))]
 
 
+def assert_identical(actual, expected):
+    assert_same_bits(np.r_[actual], np.r_[expected])
+
+
 @pytest.mark.parametrize("key", KEYS)
-def test_the_backends_agree(key):
-    # Sizes that leave every remainder after a vector loop, and sizes too small to enter one.
-    for n in (*range(smallest_size(key), 40), 1000):
+def test_the_backends_agree_to_the_bit(key):
+    # Every remainder after a vector loop, and both sides of a sheet's end for blocks of 1 to 4.
+    for n in (*range(smallest_size(key), 40), 1024, 1027, 2051, 3077, 4102):
         plain, compiled = (problems.get(key, n, backend) for backend in BACKENDS)
-        x = near_start(plain)
-        assert_same(compiled.fun_and_grad(x), plain.fun_and_grad(x), rtol=1e-11)
+        rng = np.random.default_rng(n)
+        scattered = rng.standard_normal(n) * 10.0 ** rng.integers(-8, 8, n)
+        for x in (plain.x0, near_start(plain), scattered, rng.choice([0.0, -0.0, 1.0], n)):
+            assert_identical(compiled.fun_and_grad(x), plain.fun_and_grad(x))
+
+
+@pytest.mark.parametrize("key", ["dixon3dq", "dixmaanl", "eg2"])
+def test_compiled_callers_get_the_same_function(key):
+    problem = problems.get(key, 37, "numba")
+    address, constants = problem.fun_and_grad.__self__.native()
+    function = CFUNCTYPE(c_double, c_void_p, c_void_p, c_int64, c_void_p)(address)
+    x, g = near_start(problem), np.empty(37)
+    f = function(x.ctypes.data, g.ctypes.data, 37, constants.ctypes.data)
+    assert_identical((f, g), problem.fun_and_grad(x))
+    assert problems.get(key, 37, "numpy").fun_and_grad.__self__.native() is None
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -74,8 +93,7 @@ def test_nan_and_overflow_pass_through_quietly(key):
             x[place] = wild
             with np.errstate(all="raise"):
                 (f, g), (f_compiled, g_compiled) = plain.fun_and_grad(x), compiled.fun_and_grad(x)
-            np.testing.assert_allclose(f_compiled, f, rtol=1e-11)  # Matches inf and NaN too.
-            np.testing.assert_array_equal(np.isfinite(g_compiled), np.isfinite(g))
+            assert_identical((f_compiled, g_compiled), (f, g))
             if np.isnan(wild):
                 assert np.isnan(f)
                 assert np.isnan(g[place])

@@ -1,17 +1,24 @@
 """Compile with Numba under the project's floating-point rules. Importing this loads Numba."""
 
-import hashlib
 import inspect
+import pickle
 from collections.abc import Callable
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from scalcg.inputs.extras import require
+import numba as numba
+from llvmlite import ir
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
-numba = require("numba", "fast")
+from scalcg.compiler import store
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_ALIVE: list[Any] = []  # Callers hold bare addresses, so no compiled code may ever be freed.
 
 
 def compiled(function: F, **more_options: Any) -> F:
@@ -27,24 +34,69 @@ def compiled(function: F, **more_options: Any) -> F:
         return cast(F, numba.njit(**options)(function))
 
 
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-
-
-_SOURCE = _source_digest()
-
-
 def entry_point(name: str, function: F, signature: tuple[Any, ...], **options: Any) -> F:
     """Compile now or load from the cache, to be called bare with arguments of exactly these types.
 
-    Numba notices an edit only in the outermost function's own file, so the cache goes by `name`
+    Numba's own cache notices an edit only in the outermost function's file, so ours goes by `name`
     and by a digest of the whole package. `name` must tell apart all else that the code depends on.
     """
     copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    copy.__qualname__ = f"{name}_{_SOURCE}"
-    dispatcher: Any = compiled(copy, _nrt=False, no_cfunc_wrapper=True, **options)
+    copy.__qualname__ = name
+    fixed = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**fixed | options)(copy)
+    dispatcher._cache = _Cache(name, repr((signature, options)))
+    _ALIVE.append(dispatcher)
     return cast(F, dispatcher.compile(signature))
+
+
+def c_function(name: str | None, signature: Any, emit: Callable[..., Any]) -> int:
+    """The address of a C function, whose body and result `emit(builder, *arguments)` writes.
+
+    If it has a name, it is cached as an entry point is. Numba has nothing to type here.
+    """
+    symbol = f"scalcg_{name or len(_ALIVE)}"
+    with global_compiler_lock:
+        codegen = cpu_target.target_context.codegen()
+        if name and (saved := store.load(name, _target())) is not None:
+            library = codegen.unserialize_library(pickle.loads(saved))
+        else:
+            library = codegen.create_library(symbol)
+            library.enable_object_caching()
+            module = library.create_ir_module(symbol)
+            function = ir.Function(module, signature, symbol)
+            builder = ir.IRBuilder(function.append_basic_block())
+            builder.ret(emit(builder, *function.args))
+            library.add_ir_module(module)
+            library.finalize()
+            if name:
+                store.save(name, _target(), pickle.dumps(library.serialize_using_object_code()))
+        _ALIVE.append(library)
+        return int(library.get_pointer_to_function(symbol))
+
+
+def _target() -> str:
+    """The processor, and the settings of Numba that change what it emits."""
+    settings = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    return repr((processor, [getattr(numba.config, name, None) for name in settings]))
+
+
+class _Cache(NullCache):  # type: ignore[misc]
+    """Stands in for a dispatcher's disk cache, and keeps the code in `store`."""
+
+    def __init__(self, name: str, variant: str) -> None:
+        self.name = name
+        self.target = _target() + variant
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if (saved := store.load(self.name, self.target)) is None:
+            return None
+        context.refresh()
+        return CompileResult._rebuild(context, *pickle.loads(saved))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # Those are addresses in this process.
+            store.save(self.name, self.target, serialize.dumps(result._reduce()))
 
 
 def kernel(function: F) -> F:

@@ -1,15 +1,14 @@
 """Problems in which x[1] or x[n] meets every other variable: the Hessian is an arrowhead."""
 
-from numpy import cos, sin
-
+from scalcg.arithmetic.elementary import Real, cube, fourth, sincos, square
+from scalcg.arithmetic.sums import Vector
 from scalcg.problems.definition import problem
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, chain, chain4, cube, fourth, singles
+from scalcg.problems.scaffolds import Jet, chain, chain4, singles
 
 
 def bdqrtic_term(i: Real, a: Real, b: Real, c: Real, d: Real, last: Real) -> Jet:
     r = 3 - 4 * a
-    q = a**2 + 2 * b**2 + 3 * c**2 + 4 * d**2 + 5 * last**2
+    q = a**2 + 2 * b**2 + 3 * c**2 + 4 * d**2 + 5 * square(last)
     return r**2 + q**2, 4 * a * q - 8 * r, 8 * b * q, 12 * c * q, 16 * d * q, 20 * last * q
 
 
@@ -27,7 +26,7 @@ def bdqrtic(x: Vector, g: Vector) -> Real:
 
 
 def arwhead_term(i: Real, a: Real, last: Real) -> Jet:
-    q = a**2 + last**2
+    q = a**2 + square(last)
     return 3 - 4 * a + q**2, 4 * a * q - 4, 4 * last * q
 
 
@@ -56,7 +55,7 @@ def nondia_term(i: Real, a: Real, first: Real) -> Jet:
 def nondia(x: Vector, g: Vector) -> Real:
     f, d_first = singles(nondia_term, x, g, x[0])
     g[0] += d_first + 2 * (x[0] - 1)
-    return (x[0] - 1) ** 2 + f
+    return square(x[0] - 1) + f
 
 
 def nondquar_term(i: Real, a: Real, b: Real, last: Real) -> Jet:
@@ -81,13 +80,12 @@ def nondquar(x: Vector, g: Vector) -> Real:
     g[1] -= 2 * r
     g[-2] += 2 * s
     g[-1] += 2 * s
-    return r**2 + f + s**2
+    return square(r) + f + square(s)
 
 
 def eg2_term(i: Real, a: Real, first: Real) -> Jet:
-    t = first + a**2 - 1
-    dt = cos(t)
-    return sin(t), 2 * a * dt, dt
+    value, dt = sincos(first + a**2 - 1)
+    return value, 2 * a * dt, dt
 
 
 @problem(
@@ -102,8 +100,9 @@ def eg2_term(i: Real, a: Real, first: Real) -> Jet:
 def eg2(x: Vector, g: Vector) -> Real:
     f, d_first = singles(eg2_term, x[:-1], g[:-1], x[0])
     g[0] += d_first
-    g[-1] = x[-1] * cos(x[-1] ** 2)
-    return f + sin(x[-1] ** 2) / 2
+    sine, cosine = sincos(square(x[-1]))
+    g[-1] = x[-1] * cosine
+    return f + sine / 2
 
 
 def liarwhd_term(i: Real, a: Real, first: Real) -> Jet:
@@ -121,7 +120,8 @@ def liarwhd(x: Vector, g: Vector) -> Real:
 
 
 def sinquad_term(i: Real, a: Real, first: Real, last: Real) -> Jet:
-    r, slope = sin(a - last) - first**2 + a**2, cos(a - last)
+    sine, slope = sincos(a - last)
+    r = sine - square(first) + a**2
     return r**2, 2 * r * (slope + 2 * a), -4 * first * r, -2 * r * slope
 
 
@@ -137,7 +137,7 @@ def sinquad_term(i: Real, a: Real, first: Real, last: Real) -> Jet:
 def sinquad(x: Vector, g: Vector) -> Real:
     first, last = x[0], x[-1]
     f, d_first, d_last = singles(sinquad_term, x[1:-1], g[1:-1], first, last)
-    r = last**2 - first**2
+    r = square(last) - square(first)
     g[0] = 4 * cube(first - 1) + d_first - 4 * first * r
     g[-1] = d_last + 4 * last * r
-    return fourth(first - 1) + f + r**2
+    return fourth(first - 1) + f + square(r)

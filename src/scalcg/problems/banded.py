@@ -1,11 +1,10 @@
 """Problems in which each variable meets only its neighbours: the Hessian is banded."""
 
-from numpy import cos, sin
-
+from scalcg.arithmetic.elementary import Real, cube, fourth, sincos, square
+from scalcg.arithmetic.sums import Vector
 from scalcg.problems.blocks import ext_psc1, ext_tridiagonal1
 from scalcg.problems.definition import problem
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, chain, chain3, cube, fourth
+from scalcg.problems.scaffolds import Jet, chain, chain3
 
 
 @problem(
@@ -16,8 +15,8 @@ def gen_tridiagonal1(i: Real, a: Real, b: Real) -> Jet:
 
 
 def tridiagonal2_term(i: Real, a: Real, b: Real, c: Real) -> Jet:
-    r = (5 - 3 * b - b**2) * b - a - 3 * c + 1
-    return r**2, -2 * r, 2 * r * (5 - 6 * b - 3 * b**2), -6 * r
+    r = (5 - 3 * b - square(b)) * b - a - 3 * c + 1
+    return square(r), -2 * r, 2 * r * (5 - 6 * b - 3 * square(b)), -6 * r
 
 
 @problem(
@@ -75,7 +74,7 @@ def tridia_term(i: Real, a: Real, b: Real) -> Jet:
 def tridia(x: Vector, g: Vector) -> Real:
     f = chain(tridia_term, x, g)
     g[0] += 2 * (x[0] - 1)
-    return (x[0] - 1) ** 2 + f
+    return square(x[0] - 1) + f
 
 
 @problem(
@@ -92,8 +91,8 @@ def dqdrtic(i: Real, a: Real, b: Real, c: Real) -> Jet:
 
 
 def broyden_term(i: Real, a: Real, b: Real, c: Real) -> Jet:
-    r = 3 * b - 2 * b**2 - a - 2 * c + 1
-    return r**2, -2 * r, 2 * r * (3 - 4 * b), -4 * r
+    r = 3 * b - 2 * square(b) - a - 2 * c + 1
+    return square(r), -2 * r, 2 * r * (3 - 4 * b), -4 * r
 
 
 @problem(
@@ -106,12 +105,12 @@ def broyden_term(i: Real, a: Real, b: Real, c: Real) -> Jet:
 )
 def broyden_tridiagonal(x: Vector, g: Vector) -> Real:
     f = chain3(broyden_term, x, g)
-    r = 3 * x[0] - 2 * x[0] ** 2
+    r = 3 * x[0] - 2 * square(x[0])
     g[0] += 2 * r * (3 - 4 * x[0])
     last, da, db, _ = broyden_term(x.size - 1.0, x[-2], x[-1], 0.0)
     g[-2] += da
     g[-1] += db
-    return r**2 + f + last
+    return square(r) + f + last
 
 
 def perturbed_term(i: Real, a: Real, b: Real, c: Real) -> Jet:
@@ -130,7 +129,7 @@ def perturbed_term(i: Real, a: Real, b: Real, c: Real) -> Jet:
 def tridiag_perturbed_quadratic(x: Vector, g: Vector) -> Real:
     f = chain3(perturbed_term, x, g)
     g[0] += 2 * x[0]
-    return x[0] ** 2 + f
+    return square(x[0]) + f
 
 
 def edensch_term(i: Real, a: Real, b: Real) -> Jet:
@@ -189,7 +188,7 @@ def dixon3dq(left: float, x: Vector, g: Vector) -> Real:
     f = chain(dixon_term, x, g)
     g[0] += 2 * (x[0] - left)
     g[-1] += 2 * (x[-1] - 1)
-    return (x[0] - left) ** 2 + f + (x[-1] - 1) ** 2
+    return square(x[0] - left) + f + square(x[-1] - 1)
 
 
 @problem(65, "ENGVAL1", "chain((a^2 + b^2)^2 + 3 - 4 a)", over=chain, x0=(2,), cute="ENGVAL1")
@@ -223,6 +222,5 @@ def fletchcr(i: Real, a: Real, b: Real) -> Jet:
     cute="COSINE",
 )
 def cosine(i: Real, a: Real, b: Real) -> Jet:
-    t = a**2 - b / 2
-    dt = -sin(t)
-    return cos(t), 2 * a * dt, -dt / 2
+    sine, value = sincos(a**2 - b / 2)
+    return value, -2 * a * sine, sine / 2

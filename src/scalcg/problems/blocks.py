@@ -1,9 +1,8 @@
 """Problems that repeat a function of two or four variables over disjoint blocks."""
 
-from numpy import cos, exp, log, sin, sqrt
-
+from scalcg.arithmetic.elementary import Real, cube, exp, fourth, log, sincos, sqrt
 from scalcg.problems.definition import problem
-from scalcg.problems.scaffolds import Jet, Real, cube, fourth, pairs, quads
+from scalcg.problems.scaffolds import Jet, pairs, quads
 
 
 @problem(
@@ -109,11 +108,11 @@ def ext_himmelblau(a: Real, b: Real) -> Jet:
     22, "Extended PSC1", "pairs((a^2 + b^2 + a b)^2 + sin(a)^2 + cos(b)^2)", over=pairs, x0=(3, 0.1)
 )
 def ext_psc1(a: Real, b: Real) -> Jet:
-    r, sin_a, cos_b = a**2 + b**2 + a * b, sin(a), cos(b)
+    r, (sin_a, cos_a), (sin_b, cos_b) = a**2 + b**2 + a * b, sincos(a), sincos(b)
     return (
         r**2 + sin_a**2 + cos_b**2,
-        2 * r * (2 * a + b) + 2 * sin_a * cos(a),
-        2 * r * (2 * b + a) - 2 * cos_b * sin(b),
+        2 * r * (2 * a + b) + 2 * sin_a * cos_a,
+        2 * r * (2 * b + a) - 2 * cos_b * sin_b,
     )
 
 

@@ -6,19 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import uses_numba
+from scalcg.arithmetic.sums import Vector
+from scalcg.compiler import availability
 from scalcg.inputs.arrays import real_array
+from scalcg.inputs.extras import require
 from scalcg.inputs.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
 from scalcg.problems.definition import DEFINITIONS
-from scalcg.problems.problem import Problem, Vector
+from scalcg.problems.problem import Problem
 
 _NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not None}
 
 ANDREI70: tuple[str, ...] = tuple(_NUMBERED[number] for number in range(1, 71))
 """The keys of the 70 problems, in order."""
+
+COMPILED_FROM = 1000  # Smaller problems save too little to repay the loading of Numba.
 
 _FLOAT64 = np.dtype(np.float64)
 
@@ -26,8 +30,8 @@ _FLOAT64 = np.dtype(np.float64)
 def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     """Return the problem `key` in `n` variables.
 
-    `backend` is "numpy", "numba", or "auto": Numba if it is installed and n >= 1000. Nothing is
-    compiled before the first call of `fun_and_grad`.
+    `backend` is "numpy", "numba", or "auto": Numba if it is installed and n >= 1000. All give
+    the same bits. Nothing is compiled before the first call of `fun_and_grad`.
     """
     definition = lookup("problem", key, DEFINITIONS)
     if isinstance(n, bool) or not isinstance(n, int | np.integer):
@@ -38,12 +42,19 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     return Problem(
         key,
         definition.start(n),
-        Objective(key, n, uses_numba(backend, n)).fun_and_grad,
+        Objective(key, n, _compiles(backend, n)).fun_and_grad,
         name=definition.name,
         cute=definition.cute,
         minimum=definition.least_value(n),
         formula=definition.formula,
     )
+
+
+def _compiles(backend: str, n: int) -> bool:
+    wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
+    if wanted:
+        require("numba", "fast")
+    return n >= COMPILED_FROM and availability.installed() if wanted is None else wanted
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
@@ -66,12 +77,23 @@ class Objective:
     @cached_property
     def evaluate(self) -> Callable[[Vector, Vector], float]:
         """The function `(x, g) -> f`, which is compiled or loaded when first asked for."""
-        definition = DEFINITIONS[self.key]
-        if self.compiled:
+        if self.compiled and availability.usable():
             from scalcg.problems.kernels import kernel
 
-            return partial(kernel(definition), *definition.constants)
-        return partial(_quietly, definition.evaluator(), *definition.constants)
+            return kernel(self.key)
+        return partial(_quietly, DEFINITIONS[self.key].evaluate)
+
+    def native(self) -> tuple[int, Vector] | None:
+        """For compiled callers: a C function's address and its constants. None under NumPy.
+
+        It is `double f(const double *x, double *g, int64_t n, const double *constants)`. It writes
+        all of g and nothing else, needs no GIL, and lasts as long as the process.
+        """
+        if not (self.compiled and availability.usable()):
+            return None
+        from scalcg.problems.kernels import address
+
+        return address(self.key), np.array(DEFINITIONS[self.key].constants, dtype=np.float64)
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""

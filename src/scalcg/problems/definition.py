@@ -1,14 +1,13 @@
 """How a family module states a problem, for every size and both back ends at once."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from scalcg.problems.problem import Vector
+from scalcg.arithmetic.elementary import Real
+from scalcg.arithmetic.sums import Vector
 from scalcg.problems.scaffolds import WIDTHS
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -53,12 +52,11 @@ class Definition:
             self.minimum(np.arange(1.0, n + 1), n) if callable(self.minimum) else self.minimum
         )
 
-    def evaluator(self) -> Callable[..., Any]:
-        """The function `(*constants, x, g) -> f`, which NumPy runs and Numba compiles."""
-        scaffold, term = self.over, self.function
-        if scaffold is None:
-            return self.function
-        return lambda x, g: scaffold(term, x, g)
+    def evaluate(self, x: Vector, g: Vector) -> Real:
+        """Return f and write g. NumPy runs this on arrays, and the compiler traces it."""
+        if self.over is None:
+            return self.function(*self.constants, x, g)
+        return self.over(self.function, x, g)
 
 
 DEFINITIONS: dict[str, Definition] = {}
@@ -77,13 +75,3 @@ def problem(
         return function
 
     return enter
-
-
-def source_digest() -> str:
-    """A fingerprint of the files that go into a compiled problem, as they now stand on disk."""
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), *here.parent.glob("compiler/*.py")]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
-
-
-DIGEST_AT_IMPORT = source_digest()

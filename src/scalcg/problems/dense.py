@@ -1,17 +1,16 @@
 """Problems whose variables meet through a sum. Most have a dense Hessian, yet all cost O(n)."""
 
-from numpy import cos, sin
-
+from scalcg.arithmetic.elementary import Real, cube, fourth, sincos, square
+from scalcg.arithmetic.sums import Vector
 from scalcg.problems.definition import problem
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, add_gradient, cube, fourth, running, singles, total
+from scalcg.problems.scaffolds import Jet, add_gradient, running, singles, total
 
 
 def identity(i: Real, a: Real) -> Jet:
     return a, 1.0
 
 
-def square(i: Real, a: Real) -> Jet:
+def squared(i: Real, a: Real) -> Jet:
     return a**2, 2 * a
 
 
@@ -29,17 +28,18 @@ def square_from_one(i: Real, a: Real) -> Jet:
 
 def add_penalty(x: Vector, g: Vector, target: float) -> Real:
     """Return (x'x - target)^2, and add its gradient to g."""
-    r = total(square, x) - target
-    add_gradient(square, x, g, 2 * r)
-    return r**2
+    r = total(squared, x) - target
+    add_gradient(squared, x, g, 2 * r)
+    return square(r)
 
 
 def cosine_term(i: Real, a: Real) -> Jet:
-    return cos(a), -sin(a)
+    sin_a, cos_a = sincos(a)
+    return cos_a, -sin_a
 
 
 def trigonometric_term(i: Real, a: Real, deficit: Real) -> Jet:
-    cos_a, sin_a = cos(a), sin(a)
+    sin_a, cos_a = sincos(a)
     r = deficit + i * (1 - cos_a) - sin_a
     return r**2, 2 * r * (i * sin_a - cos_a), 2 * r
 
@@ -73,11 +73,12 @@ def ext_penalty(x: Vector, g: Vector) -> Real:
 def perturbed_quadratic(x: Vector, g: Vector) -> Real:
     f, s = singles(weighted_square, x, g), total(identity, x)
     add_gradient(identity, x, g, s / 50)
-    return f + s**2 / 100
+    return f + square(s) / 100
 
 
 def perturbation(i: Real, a: Real) -> Jet:
-    return i * a**2 / 100, i * a / 50
+    half_slope = 0.01 * i * a  # A division would take longer than all the rest.
+    return half_slope * a, 2 * half_slope
 
 
 @problem(
@@ -86,7 +87,7 @@ def perturbation(i: Real, a: Real) -> Jet:
 def quad_diag_perturbed(x: Vector, g: Vector) -> Real:
     f, s = singles(perturbation, x, g), total(identity, x)
     add_gradient(identity, x, g, 2 * s)
-    return s**2 + f
+    return square(s) + f
 
 
 def qp1_term(i: Real, a: Real) -> Jet:
@@ -108,8 +109,9 @@ def ext_qp1(x: Vector, g: Vector) -> Real:
 
 
 def qp2_term(i: Real, a: Real) -> Jet:
-    r = a**2 - sin(a)
-    return r**2, 2 * r * (2 * a - cos(a))
+    sin_a, cos_a = sincos(a)
+    r = a**2 - sin_a
+    return r**2, 2 * r * (2 * a - cos_a)
 
 
 @problem(
@@ -139,7 +141,7 @@ def partial_term(i: Real, a: Real, s: Real) -> Jet:
 def partial_perturbed_quadratic(x: Vector, g: Vector) -> Real:
     f = running(partial_term, x, g)
     g[0] += 2 * x[0]
-    return x[0] ** 2 + f
+    return square(x[0]) + f
 
 
 @problem(
@@ -149,7 +151,7 @@ def almost_perturbed_quadratic(x: Vector, g: Vector) -> Real:
     f, s = singles(weighted_square, x, g), x[0] + x[-1]
     g[0] += s / 50
     g[-1] += s / 50
-    return f + s**2 / 100
+    return f + square(s) / 100
 
 
 @problem(
@@ -164,7 +166,7 @@ def vardim(x: Vector, g: Vector) -> Real:
     f = singles(square_from_one, x, g)
     s = total(weighted, x) - x.size * (x.size + 1) / 2
     add_gradient(weighted, x, g, 2 * s + 4 * cube(s))
-    return f + s**2 + fourth(s)
+    return f + square(s) + fourth(s)
 
 
 @problem(

@@ -1,42 +1,52 @@
 """The twelve problems of Dixon and Maany: one function with four constants."""
 
+from scalcg.arithmetic.elementary import Real, square
+from scalcg.arithmetic.sums import Vector
 from scalcg.problems.definition import problem
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, add_couples, fourth
+from scalcg.problems.scaffolds import Jet, add_thirds, chain, singles
 
 
-def weight(i: Real, n: float, power: float) -> Real:
+def weight(i: Real, n: int, power: float) -> Real:
     """(i/n)^power for a power of 0, 1 or 2, without the cost of pow or a division a term."""
     if power == 0:
         return 1.0
     ratio = i * (1 / n)
-    return ratio if power == 1 else ratio**2
-
-
-def product_term(i: Real, a: Real, b: Real, factor: float, n: float, power: float) -> Jet:
-    w = factor * weight(i, n, power)
-    return w * a * b, w * b, w * a
-
-
-def beta_term(i: Real, a: Real, b: Real, beta: float) -> Jet:
-    r = b + b**2
-    return beta * a**2 * r**2, 2 * beta * a * r**2, 2 * beta * a**2 * r * (1 + 2 * b)
-
-
-def gamma_term(i: Real, a: Real, b: Real, gamma: float) -> Jet:
-    b4 = fourth(b)
-    return gamma * a**2 * b4, 2 * gamma * a * b4, 4 * gamma * a**2 * b**2 * b
+    return ratio if power == 1 else square(ratio)
 
 
 def dixmaan(beta: float, gamma: float, p: float, q: float, x: Vector, g: Vector) -> Real:
+    """The four sums of the formula, two at a time."""
     n = x.size
-    m = n // 3  # CUTE has n = 3m. Otherwise the last variables enter only the first two sums.
-    g[:] = 0.0
-    f = 1 + add_couples(product_term, x, g, n, 0, 1.0, float(n), p)
-    if beta != 0:
-        f += add_couples(beta_term, x, g, n - 1, 1, beta)
-    f += add_couples(gamma_term, x, g, 2 * m, m, gamma)
-    return f + add_couples(product_term, x, g, m, 2 * m, gamma, float(n), q)
+
+    def diagonal(i: Real, a: Real) -> Jet:
+        half_slope = weight(i, n, p) * a
+        return half_slope * a, 2 * half_slope
+
+    def neighbours(i: Real, a: Real, b: Real) -> Jet:
+        r, a2 = b + b**2, a**2
+        beta_r = beta * r
+        factor = weight(i, n, p) + beta_r * r
+        return factor * a2, 2 * a * factor, a2 * beta_r * (2 + 4 * b)
+
+    def far_apart(i: Real, a: Real, b: Real, c: Real) -> Jet:
+        """The terms in a = x[i], b = x[i+m] and c = x[i+2m]: a^2 b^4 + b^2 c^4 + w a c."""
+        w, b2, c2 = weight(i, n, q), b**2, c**2
+        u, v, wc = a * b2, b * c2, w * c
+        return (
+            gamma * (u**2 + v**2 + wc * a),
+            gamma * (2 * u * b2 + wc),
+            2 * gamma * (2 * u * a * b + v * c2),
+            gamma * (4 * v * b * c + w * a),
+        )
+
+    if beta == 0:
+        f = singles(diagonal, x, g)
+    else:
+        last, d_last = diagonal(n, x[-1])
+        f = chain(neighbours, x, g) + last
+        g[-1] += d_last
+    # CUTE has n = 3m. Otherwise the last variables enter only the first two sums.
+    return 1 + f + add_thirds(far_apart, x, g)
 
 
 def _enter(number: int, letter: str, beta: float, gamma: float, p: int, q: int) -> None:

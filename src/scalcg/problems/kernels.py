@@ -1,58 +1,58 @@
-"""Compile a problem, or load it from Numba's disk cache. Loads Numba."""
+"""Compile a problem, or load it from the disk cache. Loads Numba."""
 
-import inspect
-import sys
 from collections.abc import Callable
-from functools import cache
-from types import FunctionType
-from typing import Any, cast
+from functools import cache, partial
+from typing import Any
 
-from scalcg.compiler.compiling import compiled, numba
-from scalcg.problems import loops, scaffolds
-from scalcg.problems.definition import DEFINITIONS, DIGEST_AT_IMPORT, Definition, source_digest
+from llvmlite import ir
 
-# The families were read at import and the loops only now. Both moments count, or an edit between
-# them would leave old code in the cache under the name of the new.
-_VERSION = DIGEST_AT_IMPORT + source_digest()
+import scalcg.problems.loops  # noqa: F401  Enters the scaffolds' twins.
+from scalcg.arithmetic.sums import Vector
+from scalcg.compiler.arrays import Array
+from scalcg.compiler.compiling import c_function, entry_point, numba
+from scalcg.compiler.lanes import DOUBLE, INT64, Place
+from scalcg.problems.definition import DEFINITIONS
 
-_KERNELS: dict[Callable[..., Any], Callable[..., float]] = {}
-
-
-def kernel(definition: Definition) -> Callable[..., float]:
-    """The compiled evaluator. Problems that differ only in their constants share one."""
-    if definition.function not in _KERNELS:
-        _KERNELS[definition.function] = _compile(definition)
-    return _KERNELS[definition.function]
-
-
-def _compile(definition: Definition) -> Callable[..., float]:
-    _admit_functions()
-    evaluator = definition.evaluator()
-    copy = FunctionType(evaluator.__code__, evaluator.__globals__, closure=evaluator.__closure__)
-    # Numba names its cache files after __qualname__, and notices an edit only in the outermost
-    # function's file. This name keeps workers that compile different problems out of each other's
-    # files, and retires the cache when a term, a loop or a compiler flag changes.
-    copy.__qualname__ = f"{definition.function.__name__}_{_VERSION}"
-
-    # One signature serves writable and read-only x alike, so each cache index has a single entry.
-    real = numba.float64
-    x, g = numba.types.Array(real, 1, "C", readonly=True), real[::1]
-    dispatcher: Any = compiled(copy)
-    if not numba.config.DISABLE_JIT:
-        dispatcher.compile((*(real for _ in definition.constants), x, g))
-        dispatcher.disable_compile()
-    return cast(Callable[..., float], dispatcher)
+_DOUBLES = DOUBLE.as_pointer()
+_SIGNATURE = ir.FunctionType(DOUBLE, [_DOUBLES, _DOUBLES, INT64, _DOUBLES])
 
 
 @cache
-def _admit_functions() -> None:
-    """Let compiled code call the functions of the families, which must not import Numba."""
-    families = {definition.function.__module__ for definition in DEFINITIONS.values()}
-    functions = [
-        function
-        for family in families
-        for _, function in inspect.getmembers(sys.modules[family], inspect.isfunction)
-        if function.__module__ == family
-    ]
-    for function in (scaffolds.cube, scaffolds.fourth, *functions):
-        numba.extending.register_jitable(**loops.OPTIONS)(function)
+def address(key: str) -> int:
+    """Of the C function `double f(const double *x, double *g, int64_t n, const double *)`.
+
+    The last argument is not read, since a problem's constants are compiled into it.
+    """
+
+    def emit(builder: Any, x: Any, g: Any, n: Any, constants: Any) -> Any:
+        size = Place(builder).spread(n, INT64)
+        traced: Any = (Array(x, size), Array(g, size))
+        return DEFINITIONS[key].evaluate(*traced).first()
+
+    return c_function(f"problem_{key}", _SIGNATURE, emit)
+
+
+def kernel(key: str) -> Callable[[Vector, Vector], float]:
+    """The same function as `(x, g) -> f`, for contiguous float64 vectors of one length."""
+    return partial(_caller(), address(key))
+
+
+@cache
+def _caller() -> Callable[..., float]:
+    """One way in from Python serves every problem."""
+    x = numba.types.Array(numba.float64, 1, "C", readonly=True)
+    types = (numba.intp, x, numba.float64[::1])
+    return entry_point("call_problem", lambda address, x, g: _call(address, x, g), types)
+
+
+def _type_call(_: Any, address: Any, x: Any, g: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        point = context.make_array(x)(context, builder, arguments[1])
+        gradient = context.make_array(g)(context, builder, arguments[2])
+        function = builder.inttoptr(arguments[0], _SIGNATURE.as_pointer())
+        return builder.call(function, [point.data, gradient.data, point.nitems, _DOUBLES(None)])
+
+    return numba.float64(address, x, g), emit
+
+
+_call = numba.extending.intrinsic(_type_call)

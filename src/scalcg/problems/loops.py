@@ -1,172 +1,169 @@
-"""The compiled twin of each scaffold: a loop that calls the term on scalars. Loads Numba.
+"""The twin of each scaffold: it traces the term into a vector loop. Loads llvmlite.
 
-No turn of a loop reads what an earlier turn stored, so LLVM can vectorise them all but the two of
-`running`. Only the sums made with `add` may be reordered.
-
-The index i is counted in floating point, which is exact: before AVX-512 there is no vector
-instruction that turns a 64-bit integer into a float.
+Each performs the very operations of its twin in `scaffolds`, in the same order for every entry.
 """
 
-from collections.abc import Callable
-from typing import Any, cast
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
-from scalcg.compiler.compiling import add, numba
-from scalcg.problems import scaffolds
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, Term
+import numpy as np
+from llvmlite import ir
 
-Function = Callable[..., Any]
+from scalcg.arithmetic.elementary import Real
+from scalcg.compiler.arrays import Array
+from scalcg.compiler.lanes import (
+    DOUBLE,
+    INT32,
+    INT64,
+    Lanes,
+    Place,
+    constant,
+    loop,
+    sweep,
+    variable,
+)
+from scalcg.problems.scaffolds import TWINS, Term
 
-# Stated, because an overload would otherwise inherit the flags of whichever caller came first.
-OPTIONS = {"error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
+F = TypeVar("F", bound=Callable[..., Real])
 
 
-def chosen_by_type(function: Function) -> Callable[[Function], Function]:
-    """In compiled code, replace `function` by what the decorated one returns for the types."""
-    decorator = numba.extending.overload(function, jit_options=OPTIONS, strict=False)
-    return cast(Callable[[Function], Function], decorator)
+WIDTH = 4
 
 
-def twin_of(scaffold: Function) -> Callable[[Function], Function]:
-    """In compiled code, replace `scaffold` by the decorated loop."""
-    return lambda loop: chosen_by_type(scaffold)(lambda *types: loop)
+def twin(function: F) -> F:
+    TWINS[function.__name__] = function
+    return function
 
 
-@twin_of(scaffolds.pairs)
-def pairs(term: Term, x: Vector, g: Vector) -> float:
-    f = 0.0
-    g[x.size - 1] = 0.0
-    for j in range(x.size // 2):
-        k = 2 * j
-        value, g[k], g[k + 1] = term(x[k], x[k + 1])
-        f = add(f, value)
+def _sum(count: Lanes, visit: Callable[[Place, Lanes], Sequence[Real]]) -> list[Lanes]:
+    """Loop over i = 1..count, and add up each of the terms that `visit(place, i)` returns."""
+    builder = count.place.builder
+    # The index is counted in the last bits of 2^52 + i. Before AVX-512 no vector instruction turns
+    # an int64 into a float, and counting in floats would make each turn wait for the one before.
+    counter = variable(builder, ir.VectorType(INT64, WIDTH))
+    builder.store(constant(INT64, (2.0**52 + np.arange(1, WIDTH + 1)).view(np.int64)), counter)
+
+    def turn(place: Place) -> tuple[Sequence[Real], Sequence[Lanes]]:
+        counts = builder.load(counter)
+        builder.store(builder.add(counts, constant(INT64, [place.width] * WIDTH)), counter)
+        i = place.shuffle(counts, counts, range(place.width)).view(np.float64) - 2.0**52
+        return visit(place, i), ()
+
+    sums, _ = sweep(builder, count.first(), turn, WIDTH)
+    return [*map(Place(builder).spread, sums)]
+
+
+@twin
+def blocks(term: Term, x: Array, g: Array, width: int) -> Real:
+    builder = x.builder
+
+    def visit(place: Place, i: Lanes) -> Sequence[Real]:
+        whole = Place(builder, builder.mul(place.index, INT64(width)), width * place.width)
+        entries = whole.load(x.data).value
+        picks = (range(k, whole.width, width) for k in range(width))
+        value, *slopes = term(*(place.shuffle(entries, entries, each) for each in picks))
+        vectors = [place.spread(slope).value for slope in slopes]
+        while (half := len(vectors) // 2) > 0:  # Interleave them again.
+            count = vectors[0].type.count
+            zipped = [k + side for k in range(count) for side in (0, count)]
+            pairs = zip(vectors[:half], vectors[half:], strict=True)
+            vectors = [whole.shuffle(left, right, zipped).value for left, right in pairs]
+        whole.store(g.data, Lanes(whole, vectors[0]))
+        return [value]
+
+    for k in range(1, width):
+        g[-k] = 0.0  # The loop overwrites those that are not left over.
+    return _sum(x.size // width, visit)[0]
+
+
+class _Delay:
+    """Hands each entry the value of the entry before it, and the first entry 0."""
+
+    def __init__(self, builder: Any) -> None:
+        self.builder = builder
+        self.held = variable(builder, ir.VectorType(DOUBLE, WIDTH))  # Its last lane counts.
+
+    def __call__(self, place: Place, values: Real) -> Lanes:
+        earlier = self.builder.load(self.held)
+        now = Place(self.builder, place.index, WIDTH).spread(values).value
+        self.builder.store(now, self.held)
+        return place.shuffle(earlier, now, range(WIDTH - 1, WIDTH - 1 + place.width))
+
+    def last(self) -> Any:
+        return self.builder.extract_element(self.builder.load(self.held), INT32(WIDTH - 1))
+
+
+@twin
+def band(term: Term, x: Array, g: Array, width: int, hubs: tuple[Real, ...]) -> Real:
+    # A term's slope in its variable k belongs k entries further on, so it passes k delays.
+    delays = {k: _Delay(x.builder) for k in range(1, width)}
+    neighbours = [x[k:].data for k in range(width)]
+
+    def visit(place: Place, i: Lanes) -> Sequence[Real]:
+        value, *slopes = term(i, *map(place.load, neighbours), *hubs)
+        pending = slopes[width - 1]
+        for k in reversed(delays):
+            pending = delays[k](place, pending) + slopes[k - 1]
+        place.store(g.data, pending)
+        return [value, *slopes[width:]]
+
+    sums = _sum(x.size - (width - 1), visit)
+    for k, delay in delays.items():
+        g[k - width] = delay.last()
+    return tuple(sums) if hubs else sums[0]
+
+
+@twin
+def running(term: Term, x: Array, g: Array) -> Real:
+    builder = x.builder
+
+    def add_up(position: Callable[[Any], Any], step: Callable[[Place, Lanes], Real]) -> None:
+        """A sequential loop, in which `step(place, sum so far)` returns the next sum."""
+        so_far = variable(builder, DOUBLE)
+        builder.store(DOUBLE(-0.0), so_far)  # Adding to -0.0 changes nothing, not even a sign.
+        with loop(builder, INT64(0), x.size.first(), 1) as k:
+            place = Place(builder, position(k), 1)
+            builder.store(step(place, place.spread(builder.load(so_far))).first(), so_far)
+
+    def forwards(place: Place, earlier: Lanes) -> Lanes:
+        place.store(g.data, s := earlier + place.load(x.data))
+        return s
+
+    def backwards(place: Place, later: Lanes) -> Real:
+        _, da, ds = term(place.spread(place.index) + 1, place.load(x.data), place.load(g.data))
+        later = later + ds
+        place.store(g.data, da + later)
+        return later
+
+    add_up(lambda k: k, forwards)
+    (f,) = _sum(x.size, lambda place, i: term(i, place.load(x.data), place.load(g.data))[:1])
+    add_up(lambda k: (x.size - 1 - Place(builder).spread(k, INT64)).first(), backwards)
     return f
 
 
-@twin_of(scaffolds.quads)
-def quads(term: Term, x: Vector, g: Vector) -> float:
-    f = 0.0
-    g[x.size - 3] = g[x.size - 2] = g[x.size - 1] = 0.0
-    for j in range(x.size // 4):
-        k = 4 * j
-        value, g[k], g[k + 1], g[k + 2], g[k + 3] = term(x[k], x[k + 1], x[k + 2], x[k + 3])
-        f = add(f, value)
-    return f
+@twin
+def total(term: Term, x: Array) -> Real:
+    return _sum(x.size, lambda place, i: term(i, place.load(x.data))[:1])[0]
 
 
-# Numba cannot loop to build a tuple, so these three recur on its length, at compile time.
+@twin
+def add_gradient(term: Term, x: Array, g: Array, factor: Real) -> None:
+    def visit(place: Place, i: Lanes) -> Sequence[Real]:
+        place.accumulate(g.data, factor * term(i, place.load(x.data))[1])
+        return []
+
+    _sum(x.size, visit)
 
 
-def entries(x: Vector, k: int, like: Jet) -> Jet:
-    """x[k], x[k + 1], ..., as many as `like` has."""
-    raise NotImplementedError("only for compiled code")
+@twin
+def add_thirds(term: Term, x: Array, g: Array) -> Real:
+    m = x.size // 3
+    thirds_of_x, thirds_of_g = ([array[k * m :].data for k in range(3)] for array in (x, g))
 
+    def visit(place: Place, i: Lanes) -> Sequence[Real]:
+        value, *slopes = term(i, *map(place.load, thirds_of_x))
+        for third, slope in zip(thirds_of_g, slopes, strict=True):
+            place.accumulate(third, slope)
+        return [value]
 
-def plus(u: Jet, v: Jet) -> Jet:
-    """u + v, entry by entry."""
-    raise NotImplementedError("only for compiled code")
-
-
-def add_each(totals: Jet, terms: Jet) -> Jet:
-    """`add`, entry by entry."""
-    raise NotImplementedError("only for compiled code")
-
-
-@chosen_by_type(entries)
-def _entries(x: Any, k: Any, like: Any) -> Function:
-    if len(like) == 1:
-        return lambda x, k, like: (x[k],)
-    return lambda x, k, like: (x[k], *entries(x, k + 1, like[1:]))
-
-
-@chosen_by_type(plus)
-def _plus(u: Any, v: Any) -> Function:
-    if len(u) == 1:
-        return lambda u, v: (u[0] + v[0],)
-    return lambda u, v: (u[0] + v[0], *plus(u[1:], v[1:]))
-
-
-@chosen_by_type(add_each)
-def _add_each(totals: Any, terms: Any) -> Function:
-    if len(totals) == 1:
-        return lambda totals, terms: (add(totals[0], terms[0]),)
-    return lambda totals, terms: (add(totals[0], terms[0]), *add_each(totals[1:], terms[1:]))
-
-
-def band(width: int) -> Function:
-    """The loop over every `width` neighbours, for any number of hubs."""
-
-    def choose(term: Any, x: Any, g: Any, *hubs: Any) -> Function:
-        no_slopes, no_sums = (0.0,) * width, (0.0,) * (1 + len(hubs))
-        first_hub, has_hubs = 1 + width, bool(hubs)
-
-        def loop(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
-            i, sums = 0.0, no_sums
-            pending = no_slopes  # What the terms so far give to g[k], g[k + 1], ...
-            count = x.size - width + 1
-            for k in range(count):
-                i = add(i, 1.0)
-                jet = term(i, *entries(x, k, no_slopes), *hubs)
-                sums = add_each(sums, (jet[0], *jet[first_hub:]))
-                pending = plus((*pending[1:], -0.0), jet[1:first_hub])  # Adding -0.0 is free.
-                g[k] = pending[0]
-            for k in range(1, width):
-                g[count - 1 + k] = pending[k]
-            if has_hubs:
-                return sums
-            return sums[0]
-
-        return loop
-
-    return choose
-
-
-for _scaffold in (scaffolds.singles, scaffolds.chain, scaffolds.chain3, scaffolds.chain4):
-    chosen_by_type(_scaffold)(band(scaffolds.WIDTHS[_scaffold]))
-
-
-@twin_of(scaffolds.running)
-def running(term: Term, x: Vector, g: Vector) -> float:
-    f = s = later = 0.0
-    for k in range(x.size):  # Running sums are sequential by nature.
-        s += x[k]
-        g[k] = s
-    for k in range(x.size - 1, -1, -1):
-        value, da, ds = term(k + 1.0, x[k], g[k])
-        f += value
-        later += ds
-        g[k] = da + later
-    return f
-
-
-@twin_of(scaffolds.total)
-def total(term: Term, x: Vector) -> float:
-    i = f = 0.0
-    for k in range(x.size):
-        i = add(i, 1.0)
-        f = add(f, term(i, x[k])[0])
-    return f
-
-
-@twin_of(scaffolds.add_gradient)
-def add_gradient(term: Term, x: Vector, g: Vector, factor: float) -> None:
-    i = 0.0
-    for k in range(x.size):
-        i = add(i, 1.0)
-        g[k] += factor * term(i, x[k])[1]
-
-
-@twin_of(scaffolds.add_couples)
-def add_couples(term: Term, x: Vector, g: Vector, count: int, gap: int, *constants: float) -> float:
-    i = f = 0.0
-    far_x, far_g = x[gap:], g[gap:]
-    for k in range(count):
-        i = add(i, 1.0)
-        value, da, _ = term(i, x[k], far_x[k], *constants)
-        f = add(f, value)
-        g[k] += da
-    i = 0.0
-    for k in range(count):  # A pass of its own, because far_g may overlap g.
-        i = add(i, 1.0)
-        far_g[k] += term(i, x[k], far_x[k], *constants)[2]
-    return f
+    return _sum(m, visit)[0]

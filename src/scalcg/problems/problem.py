@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 
-from scalcg.arithmetic.kernels import Vector as Vector
+from scalcg.arithmetic.sums import Vector as Vector
 from scalcg.inputs.arrays import as_point
 
 

@@ -1,33 +1,37 @@
 """The kinds of sum that the problems are built from, on NumPy arrays.
 
 A *term* is one summand. It returns its value, then its derivative in each variable, and uses only
-arithmetic and ufuncs. Here it is called once, on slices; `loops` holds each scaffold's compiled
-twin, which calls the same term on scalars. A term's `i` is the index of its first variable,
-counted from 1.
+arithmetic and `scalcg.arithmetic.elementary`. Here it is called once, on slices; `loops` holds each
+scaffold's twin, which traces the same term into vector code that gives the same bits. A term's `i`
+is the index of its first variable, counted from 1.
 
 A scaffold returns the sum and overwrites g with its gradient, unless its name begins with `add_`.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from scalcg.problems.problem import Vector
+from scalcg.arithmetic import sums
+from scalcg.arithmetic.elementary import Real
+from scalcg.arithmetic.sums import Vector
 
-Real: TypeAlias = Any  # A float in a compiled loop, and an array of them under NumPy.
 Jet: TypeAlias = tuple[Real, ...]  # A value, then its partial derivatives.
 Term: TypeAlias = Callable[..., Jet]
 
 
-def cube(t: Real) -> Real:
-    """NumPy hands t**3 to pow, which is slow and rounds unlike the compiled product."""
-    return t * t * t
+TWINS: dict[str, Callable[..., Real]] = {}
+"""The traced form of each scaffold by name, which `loops` enters."""
 
 
-def fourth(t: Real) -> Real:
-    return (t * t) * (t * t)
+def _twinned(scaffold: Callable[..., Real]) -> Callable[..., Real]:
+    @wraps(scaffold)
+    def either(term: Term, x: Vector, *rest: Any) -> Real:
+        return (scaffold if isinstance(x, np.ndarray) else TWINS[scaffold.__name__])(term, x, *rest)
+
+    return either
 
 
 @lru_cache(maxsize=2)
@@ -40,21 +44,22 @@ def indices(n: int) -> Vector:
 
 def pairs(term: Term, x: Vector, g: Vector) -> Real:
     """Sum `term(a, b)` over disjoint pairs. A leftover variable does not enter."""
-    return _blocks(2, term, x, g)
+    return blocks(term, x, g, 2)
 
 
 def quads(term: Term, x: Vector, g: Vector) -> Real:
     """Sum `term(a, b, c, d)` over disjoint blocks of four. Leftover variables do not enter."""
-    return _blocks(4, term, x, g)
+    return blocks(term, x, g, 4)
 
 
-def _blocks(width: int, term: Term, x: Vector, g: Vector) -> Real:
+@_twinned
+def blocks(term: Term, x: Vector, g: Vector, width: int) -> Real:
     end = x.size - x.size % width
     value, *slopes = term(*(x[k:end:width] for k in range(width)))
     for k, slope in enumerate(slopes):
         g[k:end:width] = slope
     g[end:] = 0.0
-    return value.sum()
+    return sums.total(value)
 
 
 def singles(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
@@ -63,25 +68,26 @@ def singles(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
     A hub is a number that all terms depend on, such as x[n]. With hubs, this scaffold and the
     chains return the sum followed by its derivative in each hub.
     """
-    return _band(1, term, x, g, hubs)
+    return band(term, x, g, 1, hubs)
 
 
 def chain(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
     """Sum `term(i, a, b, *hubs)` over every two neighbours."""
-    return _band(2, term, x, g, hubs)
+    return band(term, x, g, 2, hubs)
 
 
 def chain3(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
     """Sum `term(i, a, b, c, *hubs)` over every three neighbours."""
-    return _band(3, term, x, g, hubs)
+    return band(term, x, g, 3, hubs)
 
 
 def chain4(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
     """Sum `term(i, a, b, c, d, *hubs)` over every four neighbours."""
-    return _band(4, term, x, g, hubs)
+    return band(term, x, g, 4, hubs)
 
 
-def _band(width: int, term: Term, x: Vector, g: Vector, hubs: tuple[float, ...]) -> Real:
+@_twinned
+def band(term: Term, x: Vector, g: Vector, width: int, hubs: tuple[float, ...]) -> Real:
     count = x.size - width + 1
     value, *slopes = term(indices(count), *(x[k : k + count] for k in range(width)), *hubs)
     # Last slope first, which is the order in which the compiled loop meets them.
@@ -89,32 +95,37 @@ def _band(width: int, term: Term, x: Vector, g: Vector, hubs: tuple[float, ...])
     g[width - 1 :] = slopes[width - 1]
     for k in reversed(range(width - 1)):
         g[k : k + count] += slopes[k]
-    return (value.sum(), *(slope.sum() for slope in slopes[width:])) if hubs else value.sum()
+    return tuple(map(sums.total, (value, *slopes[width:]))) if hubs else sums.total(value)
 
 
+@_twinned
 def running(term: Term, x: Vector, g: Vector) -> Real:
     """Sum `term(i, a, s)` over every variable a = x[i], where s = x[1] + ... + x[i]."""
     value, da, ds = term(indices(x.size), x, np.cumsum(x))
     g[:] = da + np.cumsum(ds[::-1])[::-1]
-    return value.sum()
+    return sums.total(value)
 
 
+@_twinned
 def total(term: Term, x: Vector) -> Real:
     """Sum `term(i, a)` over every variable a, without the gradient."""
-    return term(indices(x.size), x)[0].sum()
+    return sums.total(term(indices(x.size), x)[0])
 
 
+@_twinned
 def add_gradient(term: Term, x: Vector, g: Vector, factor: float) -> None:
     """Add `factor` times the gradient of `total(term, x)` to g: one step of the chain rule."""
     g += factor * term(indices(x.size), x)[1]
 
 
-def add_couples(term: Term, x: Vector, g: Vector, count: int, gap: int, *constants: float) -> Real:
-    """Sum `term(i, x[i], x[i + gap], *constants)` over i = 1..count, and add its gradient to g."""
-    value, da, db = term(indices(x.size)[:count], x[:count], x[gap : gap + count], *constants)
-    g[:count] += da
-    g[gap : gap + count] += db
-    return value.sum()
+@_twinned
+def add_thirds(term: Term, x: Vector, g: Vector) -> Real:
+    """Sum `term(i, x[i], x[i + m], x[i + 2m])` over i = 1..m = n // 3; add its gradient to g."""
+    m = x.size // 3
+    value, *slopes = term(indices(x.size)[:m], *x[: 3 * m].reshape(3, m))
+    for k, slope in enumerate(slopes):
+        g[k * m : (k + 1) * m] += slope
+    return sums.total(value)
 
 
 WIDTHS: dict[Callable[..., Real], int] = {

@@ -1,10 +1,17 @@
 """Problems that are sums of functions of one variable: the Hessian is diagonal."""
 
-from numpy import cos, exp, full, log, sin, sqrt
+from numpy import full
 
+from scalcg.arithmetic.elementary import (
+    Real,
+    exp,
+    log,
+    sincos,
+    sqrt,
+)
+from scalcg.arithmetic.sums import Vector, total
 from scalcg.problems.definition import problem
-from scalcg.problems.problem import Vector
-from scalcg.problems.scaffolds import Jet, Real, singles
+from scalcg.problems.scaffolds import Jet, singles
 
 
 @problem(
@@ -32,7 +39,7 @@ def raydan2(i: Real, a: Real) -> Jet:
     "sum(exp(x[i]) - i x[i])",
     over=singles,
     x0=lambda i, n: full(n, 1 / n),
-    minimum=lambda i, n: (i * (1 - log(i))).sum(),
+    minimum=lambda i, n: total(i * (1 - log(i))),
 )
 def diagonal1(i: Real, a: Real) -> Jet:
     e = exp(a)
@@ -45,17 +52,17 @@ def diagonal1(i: Real, a: Real) -> Jet:
     "sum(exp(x[i]) - x[i]/i)",
     over=singles,
     x0=lambda i, n: 1 / i,
-    minimum=lambda i, n: ((1 + log(i)) / i).sum(),
+    minimum=lambda i, n: total((1 + log(i)) / i),
 )
 def diagonal2(i: Real, a: Real) -> Jet:
-    e = exp(a)
-    return e - a / i, e - 1 / i
+    e, weight = exp(a), 1 / i
+    return e - weight * a, e - weight
 
 
 @problem(12, "Diagonal 3", "sum(exp(x[i]) - i sin(x[i]))", over=singles, x0=(1,))
 def diagonal3(i: Real, a: Real) -> Jet:
-    e = exp(a)
-    return e - i * sin(a), e - i * cos(a)
+    e, (sin_a, cos_a) = exp(a), sincos(a)
+    return e - i * sin_a, e - i * cos_a
 
 
 @problem(
@@ -64,7 +71,7 @@ def diagonal3(i: Real, a: Real) -> Jet:
     "sum(exp(x[i]) - sqrt(i) x[i])",
     over=singles,
     x0=(1,),
-    minimum=lambda i, n: (sqrt(i) * (1 - log(i) / 2)).sum(),
+    minimum=lambda i, n: total(sqrt(i) * (1 - log(i) / 2)),
 )
 def hager(i: Real, a: Real) -> Jet:
     e, root = exp(a), sqrt(i)
