@@ -13,6 +13,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 from scalcg.compiler import store
 
@@ -91,7 +92,8 @@ class _Cache(NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         if (saved := store.load(self.name, self.target)) is None:
             return None
-        context.refresh()
+        # Numba would load all its implementations here, which takes longer than importing it.
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(saved))
 
     def save_overload(self, signature: Any, result: Any) -> None:

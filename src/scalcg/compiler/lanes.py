@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -143,7 +144,7 @@ class Place:
         assert value.type.count == 1, "lanes of different widths cannot meet"
         return self.shuffle(value, value, [0] * self.width)
 
-    def shuffle(self, left: Any, right: Any, picks: Sequence[int]) -> Lanes:
+    def shuffle(self, left: Any, right: Any, picks: Collection[Any]) -> Lanes:
         """These lanes of two LLVM vectors that are laid end to end."""
         return Lanes(self, self.builder.shuffle_vector(left, right, constant(INT32, picks)))
 
@@ -164,8 +165,14 @@ class Place:
 
 def constant(kind: Any, numbers: Collection[Any]) -> Any:
     """An LLVM vector of these numbers."""
-    convert = float if kind == DOUBLE else int
-    return ir.Constant(ir.VectorType(kind, len(numbers)), [kind(convert(n)) for n in numbers])
+    written = (str(float(n) if kind == DOUBLE else int(n)) for n in numbers)  # As -0.0 == 0.0.
+    return _constant(kind, *written)
+
+
+@cache  # Spelling out each lane of each constant anew is slow.
+def _constant(kind: Any, *written: str) -> Any:
+    lanes = [kind(float(n) if kind == DOUBLE else int(n)) for n in written]
+    return ir.Constant(ir.VectorType(kind, len(lanes)), lanes)
 
 
 Visit = Callable[[Place], tuple[Sequence[Any], Sequence[Lanes]]]

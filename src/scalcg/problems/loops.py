@@ -27,7 +27,7 @@ from scalcg.problems.scaffolds import TWINS, Term
 F = TypeVar("F", bound=Callable[..., Real])
 
 
-WIDTH = 4
+WIDTH = 8  # Entries a turn: enough that the long chains of exp and sincos overlap.
 
 
 def twin(function: F) -> F:
@@ -60,16 +60,20 @@ def blocks(term: Term, x: Array, g: Array, width: int) -> Real:
     def visit(place: Place, i: Lanes) -> Sequence[Real]:
         whole = Place(builder, builder.mul(place.index, INT64(width)), width * place.width)
         entries = whole.load(x.data).value
-        picks = (range(k, whole.width, width) for k in range(width))
-        value, *slopes = term(*(place.shuffle(entries, entries, each) for each in picks))
+        # Taking pairs in the order 0, 2, 1, 3, which is its own inverse, spares AVX2 its slow
+        # shuffles between the halves of a register.
+        order = np.arange(place.width)
+        if width == 2 and place.width > 1:
+            order = order.reshape(-1, 2, 2).swapaxes(1, 2).ravel()
+        variables = (place.shuffle(entries, entries, width * order + k) for k in range(width))
+        value, *slopes = term(*variables)
         vectors = [place.spread(slope).value for slope in slopes]
-        while (half := len(vectors) // 2) > 0:  # Interleave them again.
-            count = vectors[0].type.count
-            zipped = [k + side for k in range(count) for side in (0, count)]
-            pairs = zip(vectors[:half], vectors[half:], strict=True)
-            vectors = [whole.shuffle(left, right, zipped).value for left, right in pairs]
-        whole.store(g.data, Lanes(whole, vectors[0]))
-        return [value]
+        while len(vectors) > 2:  # Lay them end to end, in two halves.
+            pairs = zip(vectors[::2], vectors[1::2], strict=True)
+            vectors = [whole.shuffle(a, b, range(2 * a.type.count)).value for a, b in pairs]
+        picks = [k * place.width + lane for lane in order for k in range(width)]
+        whole.store(g.data, whole.shuffle(vectors[0], vectors[1], picks))
+        return [place.shuffle(value.value, value.value, order)]
 
     for k in range(1, width):
         g[-k] = 0.0  # The loop overwrites those that are not left over.
