@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scalcg.arithmetic import kernels
+from scalcg.compiler.backends import Backend
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import Restart
 from scalcg.formulas.scaling import Scaling
@@ -15,12 +15,16 @@ from scalcg.formulas.step import Rule
 from scalcg.history import History
 from scalcg.inputs.arrays import as_point
 from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
+from scalcg.inputs.preconditioner import as_preconditioner
 from scalcg.result import Result
 from scalcg.solver import observers
 from scalcg.solver import settings as options
 from scalcg.solver.conclusion import conclude
-from scalcg.solver.driver import Run
+from scalcg.solver.linesearch.own import SearchFunction
+from scalcg.solver.loop import Run
+from scalcg.solver.preconditioned import PreconditionedVectors
 from scalcg.solver.presets import Preset
+from scalcg.solver.vectors import Vectors
 from scalcg.status import Stop
 
 
@@ -45,6 +49,10 @@ def minimize(
     backend: str = "auto",
     disp: bool = False,
     history: bool = False,
+    preconditioner: Any = None,
+    max_step: float | None = None,
+    infer: bool | None = None,
+    search: str | SearchFunction | None = None,
 ) -> Result:
     """Minimise a smooth function of many variables by a scaled conjugate gradient method.
 
@@ -69,9 +77,17 @@ def minimize(
         sigma1, sigma2: The constants of the Wolfe conditions (21) and (22).
         callback: Called after each iteration as `callback(x)`, or with an `Iterate` if its one
             parameter is named `intermediate_result`. It may raise StopIteration to end the run.
-        backend: "numpy", "numba", or "auto" for Numba when it is installed and n >= 1000.
+        backend: "numpy", "numba", or "auto" to change over to Numba once that will repay the
+            wait. It decides the speed, and never the result.
         disp: Print a line for each iteration.
         history: Keep a few scalars for each iteration in `result.history`.
+        preconditioner: A symmetric positive definite P that approximates the inverse Hessian, as
+            positive weights, a matrix, a LinearOperator, or a function that maps g to P g.
+        max_step: No variable moves further than this in one trial.
+        infer: Whether to infer f and g at a line's minimiser from one trial, where f is nearly
+            quadratic. By default on, but off under "paper" or with `search`.
+        search: "armijo", "wolfe", "exact", or your own `search(phi, f0, slope0, alpha)`, in place
+            of the preset's line search.
 
     Returns:
         A `Result`. Under the default preset a failed run returns the best point that it saw.
@@ -81,46 +97,51 @@ def minimize(
     shape, n = start.shape, start.size
     objective = wrap(fun, jac, args, shape)
     chosen = options.as_method(method)
-    preset = options.as_preset(preset, chosen)
+    preset = options.with_search(options.as_preset(preset, chosen), search)
     gtol = options.non_negative("gtol", gtol)
+    sigma1, sigma2 = options.wolfe_constants(sigma1, sigma2)
     settings = options.Settings(
-        chosen,
-        options.as_scaling(scaling),
-        options.as_restart(restart),
-        preset,
+        method=chosen,
+        scaling=options.as_scaling(scaling),
+        restart=options.as_restart(restart),
+        preset=preset,
         # With differences, half of the tolerance is left for their error.
-        gtol / 2 if isinstance(objective, DifferencedObjective) else gtol,
-        preset.ftol if ftol is None else options.non_negative("ftol", ftol),
-        inf if maxiter is None else options.count("maxiter", maxiter, least=0),
-        *options.wolfe_constants(sigma1, sigma2),
+        gtol=gtol / 2 if isinstance(objective, DifferencedObjective) else gtol,
+        ftol=preset.ftol if ftol is None else options.non_negative("ftol", ftol),
+        sigma1=sigma1,
+        sigma2=sigma2,
+        max_step=inf if max_step is None else options.positive("max_step", max_step),
+        infer=preset.infer if infer is None else options.switch("infer", infer),
     )
+    maxiter = inf if maxiter is None else options.count("maxiter", maxiter, least=0)
     if maxfev is None:
         maxfev = (preset.base_points + preset.points_per_variable * n) * objective.calls_per_point
     objective.maxfev = options.count("maxfev", maxfev, least=1)
     if maxtime is not None:
         objective.deadline = began + options.non_negative("maxtime", maxtime)
+    engine = Backend(backend)
 
     record = History() if history else None
-    watching = [] if record is None else [observers.recording(record)]
-    if disp:
-        watching.append(observers.log)
-    if callback is not None:
-        watching.append(observers.calling(callback, shape))
-
-    vectors = kernels.choose(backend, n)(start.ravel(), chosen.keeps_pair)
+    watch = observers.watching(objective, record, disp, callback)
+    if preconditioner is None:
+        vectors = Vectors(start.ravel(), chosen.keeps_pair)
+    else:
+        apply = as_preconditioner(preconditioner, shape)
+        vectors = PreconditionedVectors(start.ravel(), chosen.keeps_pair, apply)
     del start  # It may be a converted copy of x0.
-    run = Run(objective, vectors, settings)
+    run = Run(objective, vectors, settings, watch)
     try:
-        stop = Stop(run.iterate(observers.together(watching)))
+        stop = Stop(engine.iterate(run, maxiter))
     except Stop as raised:
         stop = Stop(raised.status, raised.message)  # Without the traceback, which holds the run.
-    x, f, g, stop = conclude(run, stop, gtol)
+    point, stop = conclude(run, stop, gtol)
+    objective.lender.release()
     if disp:
         print(stop.message)
     return Result(
-        x=x.reshape(shape),
-        fun=f,
-        jac=g.reshape(shape),
+        x=point.x.copy().reshape(shape),  # The run's own x is part of a larger block.
+        fun=point.f,
+        jac=point.g.reshape(shape),
         nit=run.iterations,
         nfev=objective.nfev,
         njev=objective.njev,

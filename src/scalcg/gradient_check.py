@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scalcg.arithmetic.kernels import Vector
+from scalcg.arithmetic.sums import Vector
 from scalcg.inputs import differences
 from scalcg.inputs.arrays import as_point
 from scalcg.inputs.objective import Jac, wrap

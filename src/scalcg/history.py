@@ -1,7 +1,7 @@
 """The scalar history of a run, and its convergence plot."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from scalcg.inputs.extras import require
 
@@ -18,6 +18,8 @@ class History:
         nfev: The calls of `fun` so far.
         step, theta, restart: The alpha that led to the iterate, the scaling of its direction, and
             whether that was a restart. At x0 they are NaN, NaN and False.
+        inferred: Whether the iterate was inferred, and not evaluated. Then `f` and `gnorm` are the
+            true ones at the lowest point evaluated so far.
     """
 
     f: list[float] = field(default_factory=list)
@@ -26,12 +28,18 @@ class History:
     step: list[float] = field(default_factory=list)
     theta: list[float] = field(default_factory=list)
     restart: list[bool] = field(default_factory=list)
+    inferred: list[bool] = field(default_factory=list)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A history that was pickled before steps could be inferred lacks that list."""
+        for name, entries in ({"inferred": [False] * len(state[1]["f"])} | state[1]).items():
+            setattr(self, name, entries)
 
     def __len__(self) -> int:
         return len(self.f)
 
     def __repr__(self) -> str:
-        return f"History({len(self)} entries of f, gnorm, nfev, step, theta, restart)"
+        return f"History({len(self)} entries of f, gnorm, nfev, step, theta, restart, inferred)"
 
     def plot(self) -> "Figure":
         """Draw the convergence as a Matplotlib figure; save it with `.savefig(path)`."""

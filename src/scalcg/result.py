@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import Vector
+from scalcg.arithmetic.sums import Vector
 from scalcg.history import History
 from scalcg.status import Status
 

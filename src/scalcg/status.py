@@ -46,7 +46,8 @@ MESSAGES = {
     ),
     Status.UNBOUNDED: (
         "f looks unbounded below: it falls without end along a line. Check the sign of f, and "
-        "look for a missing constraint or regularising term."
+        "look for a missing constraint or regularising term. If the minimum that you want is a "
+        "local one, set max_step so that no step can leap out of its basin."
     ),
     Status.SUSPECT_GRADIENT: (
         "f does not fall where its gradient says that it should. The gradient may be wrong, or f "
@@ -68,7 +69,3 @@ class Stop(Exception):
     def __init__(self, status: Status, message: str | None = None) -> None:
         self.status = status
         self.message = message or MESSAGES[status]
-
-
-class SearchFailure(Stop):
-    """A line search found nowhere to go. Another direction may yet succeed."""

@@ -3,19 +3,19 @@
 from functools import partial
 from time import perf_counter
 
+import numba
 import numpy as np
 
 import scalcg
 from scalcg.benchmark.running.peers import PEERS, Answer
-from scalcg.compiler.compiling import add_product, compiled
 
 
-@compiled
+@numba.njit(fastmath=True)
 def _evaluate(x, weights, g):
     f = 0.0
     for i in range(x.size):
         g[i] = g_i = weights[i] * x[i]
-        f = add_product(f, g_i, x[i])
+        f += g_i * x[i]
     return f / 2
 
 

@@ -1,8 +1,10 @@
 """Functions of one variable for the line searches, and a record of what a search does on one."""
 
 from dataclasses import dataclass, field
+from math import inf
 
-from scalcg.status import SearchFailure
+from scalcg import Status
+from scalcg.solver.linesearch import Trial
 
 ACCEPTS, SETTLES, GOES_ON = "accepts", "settles for a step that it does not accept", "goes on"
 
@@ -38,7 +40,7 @@ class Searched:
     ending: object = GOES_ON  # Or ACCEPTS, or SETTLES, or the status of a failure.
 
 
-def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0):
+def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0, longest=inf):
     """The steps that a search asks for, and how it ends."""
     searched, trials = Searched(), []
 
@@ -49,12 +51,12 @@ def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0):
         return trials[-1][1:]
 
     try:
-        trial, accepted = search.along(watched, f0, slope0, alpha, norm)
-    except SearchFailure as failure:
-        searched.ending = failure.status
+        trial, status = search.along(watched, Trial(0.0, f0, slope0), alpha, norm, longest)
     except OutOfAnswersError:
-        pass
+        return searched
+    if trial.alpha == 0:
+        searched.ending = status
     else:
         assert trial == trials[-1], "the solver can move only to the last trial"
-        searched.ending = ACCEPTS if accepted else SETTLES
+        searched.ending = ACCEPTS if status is Status.CONVERGED else SETTLES
     return searched

@@ -10,22 +10,23 @@ import pytest
 
 import scalcg
 from scalcg import Status
-from scalcg.arithmetic.kernels.numpy_vectors import NumpyVectors
 from scalcg.inputs.objective import Objective
 from scalcg.solver.line import Line
+from scalcg.solver.linesearch import attempt
 from scalcg.solver.presets import PAPER
-from scalcg.status import SearchFailure
+from scalcg.solver.vectors import Vectors
 from tests.solver.objectives import bowl, value
 
-# What a run can do next: try a point with this f and gradient, move to the last trial, or turn.
+# What a run can do next: try a point with this f and gradient, move to the last trial, turn, or
+# move to a point inferred from the last trial.
 TRIALS = {"lower": (-1, 1), "level": (0, 1), "higher": (1, 1), "-inf": (-inf, 1), "nan": (-1, nan)}
 HISTORIES = [
     history
-    for history in product([*TRIALS, "move", "turn"], repeat=4)
+    for history in product([*TRIALS, "move", "turn", "infer"], repeat=4)
     if all(
         before in ("lower", "level", "higher")
         for before, event in zip(("", *history), history, strict=False)
-        if event == "move"
+        if event in ("move", "infer")
     )
 ]
 
@@ -37,26 +38,25 @@ def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite
 
 
 def play(history):
-    vectors = NumpyVectors(np.array([10.0]), keeps_pair=False)
+    vectors = Vectors(np.array([10.0]), keeps_pair=False)
     best = answer = ([10.0], 0.0, [0.5])
     line = Line(Objective(lambda x: (answer[1], np.array(answer[2])), (1,)), vectors)
     line.phi(0.0)
-    alpha = 0.0
     for k, event in enumerate(("move", *history), start=1):
         if event in TRIALS:
-            alpha, (change, g) = float(k - 1), TRIALS[event]
-            answer = (vectors.point(alpha).tolist(), best[1] + change, [g * k])
-            line.phi(alpha)
+            change, g = TRIALS[event]
+            answer = ((vectors.points.here.x + k * vectors.d).tolist(), best[1] + change, [g * k])
+            line.phi(float(k))
             best = answer if event in ("lower", "level") else best
             continue
-        if event == "move":
+        if event == "infer":
+            line.infer(0.5, 0.25, best[1] - 9)
+        if event != "turn":
             line.move()
-            vectors.commit(alpha)
-        else:
-            line.leave()
+            vectors.save_d()
         vectors.descend(k)
-    x, f, g = line.best()
-    return best, (x.tolist(), f, g.tolist())
+    found = vectors.points.best
+    return best, (found.x.tolist(), found.f, found.g.tolist())
 
 
 @pytest.mark.parametrize(("preset", "x"), [("robust", 1), ("paper", 0)])
@@ -78,10 +78,10 @@ def searching(along):
     return replace(PAPER, search=lambda *_: SimpleNamespace(along=along), safeguarded=True)
 
 
-def pass_the_best(phi, f0, slope0, alpha, norm):
+def pass_the_best(phi, origin, alpha, norm, longest):
     """A search that sees the step 1, and then takes the step 2."""
     phi(alpha)
-    return (2 * alpha, *phi(2 * alpha)), True
+    return attempt(phi, 2 * alpha), Status.CONVERGED
 
 
 PASSING = searching(pass_the_best)
@@ -126,9 +126,9 @@ def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded()
     ("maxfev", "status"), [(6, Status.FINITE_DIFFERENCES), (5, Status.MAX_EVALUATIONS)]
 )
 def test_a_failed_search_is_blamed_on_the_differences_or_on_their_budget(failure, maxfev, status):
-    def along(phi, f0, slope0, alpha, norm):
+    def along(phi, origin, alpha, norm, longest):
         phi(alpha)
-        raise SearchFailure(failure)
+        return origin, failure
 
     assert scalcg.minimize(value(bowl), 0, preset=searching(along), maxfev=maxfev).status is status
 

@@ -42,7 +42,7 @@ def test_the_test_of_the_change_in_f(f, stops):
 
 def stalls_at(n, f, gnorm):
     stagnation = Stagnation(n)
-    return next(k for k in count(1) if k > 9999 or stagnation.sets_in(k, f(k), gnorm(k)))
+    return next(k for k in count(1) if k > 9999 or stagnation.sets_in(k, k, f(k), gnorm(k)))
 
 
 @pytest.mark.parametrize("record", ["f", "gnorm"])

@@ -1,4 +1,4 @@
-"""The two back ends, against the definitions and so against each other."""
+"""The two back ends, against the definitions and against each other."""
 
 import tracemalloc
 
@@ -7,27 +7,38 @@ import pytest
 
 import scalcg
 from scalcg import Direction
-from scalcg.arithmetic import kernels
+from scalcg.arithmetic.kernels import BODIES, NUMPY
+from scalcg.compiler.kernels import compiled_kernels, scalars_of
+from scalcg.solver.vectors import Vectors
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, rosenbrock
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SIZES = [1, 3, 16, 37, 1001]  # With and without a vectorised body, and a tail.
+SIZES = [1, 3, 16, 37, 1001, 4099, 25_000]  # Around a vector, a row, a sheet and a stretch.
+
+
+def started(backend, x0, keeps_pair=True):
+    vectors = Vectors(x0, keeps_pair)
+    vectors.use(NUMPY if backend == "numpy" else compiled_kernels())
+    return vectors
 
 
 def walk(backend, x0, gradients, keeps_pair=True):
     """Steepest descent, a restart and a standard step, returning all that the kernels give."""
-    vectors = kernels.choose(backend, x0.size)(x0, keeps_pair)
+    vectors = started(backend, x0, keeps_pair)
     turns = [
         lambda: vectors.descend(2.0),
         lambda: vectors.combine(Direction(-1, 2, 3), 0.5, keeps_pair),
-        lambda: vectors.combine(Direction(-2, 1, -1, 3, -2), 0.25, False),
+        lambda: vectors.combine(Direction(-2, 1, *(-1, 3, -2) * keeps_pair), 0.25, False),
         lambda: vectors.descend(1.0),
     ]
     seen = []
     for alpha, gradient, turn in zip((0.0, 0.5, 0.25, 2.0), gradients, turns, strict=True):
-        seen += [vectors.point(alpha), vectors.slope(gradient), *vectors.commit(alpha), *turn()]
-        seen += [vectors.x.copy(), vectors.g.copy(), vectors.d.copy()]
+        trial = vectors.place(alpha)
+        trial.g[:] = gradient
+        seen += [*vectors.slope(), *vectors.products()]
+        vectors.move()
+        seen += [*turn(), trial.x.copy(), trial.g.copy(), vectors.d.copy()]
     return seen
 
 
@@ -36,9 +47,10 @@ def defined(x, gradients, keeps_pair):
     seen = []
     for k, (alpha, new) in enumerate(zip((0.0, 0.5, 0.25, 2.0), gradients, strict=True)):
         x, s, y, g = x + alpha * d, alpha * d, new - g, new
-        seen += [x, g @ d, abs(g).max(), g @ g, g @ y, y @ d, y @ y]
+        seen += [*(abs(g).max(), g @ d) * 2, g @ g, g @ y, y @ d, y @ y]
         seen += [g @ s_r, g @ y_r, y @ s_r, y @ y_r]
-        d = [-2 * g, -g + 2 * s + 3 * y, -2 * g + s - y + 3 * s_r - 2 * y_r, -g][k]
+        standard = -2 * g + s + keeps_pair * (-y + 3 * s_r - 2 * y_r)
+        d = [-2 * g, -g + 2 * s + 3 * y, standard, -g][k]
         if k == 1 and keeps_pair:
             s_r, y_r = s, y
         seen += [g @ d, d @ d, x, g, d]
@@ -64,25 +76,44 @@ def test_every_index_is_rounded_alike(backend, n):
 @pytest.mark.parametrize("poison", [np.nan, -np.nan, np.inf, -np.inf])
 @pytest.mark.parametrize("where", [0, 17, 100])
 def test_nan_and_inf_survive(backend, poison, where):
-    vectors = kernels.choose(backend, 101)(np.zeros(101), True)
-    gradient = np.full(101, 1e100)
-    gradient[where] = poison
-    assert np.isnan(vectors.slope(gradient))  # Even though d = 0.
-    gnorm, gg, *_ = vectors.commit(0.0)
-    np.testing.assert_equal([gnorm, gg], [abs(poison)] * 2)
+    vectors = started(backend, np.zeros(101))
+    gradient = vectors.place(0.0).g
+    gradient[:], gradient[where] = 1e100, poison
+    np.testing.assert_equal(vectors.slope(), (abs(poison), np.nan))  # Even though d = 0.
+    products = vectors.products()
+    np.testing.assert_equal([products.gnorm, products.gg], [abs(poison)] * 2)
+    vectors.move()
     assert not np.isfinite(vectors.descend(1.0)).any()
-    assert np.flatnonzero(~np.isfinite(vectors.point(1.0))).tolist() == [where]
-    assert not np.isfinite(vectors.combine(Direction(-1), 1.0, False)).any()
+    assert np.flatnonzero(~np.isfinite(vectors.place(1.0).x)).tolist() == [where]
+    assert not np.isfinite(vectors.combine(Direction(-1, 1), 1.0, False)).any()
+
+
+@pytest.mark.parametrize("where", [0, 13_000, 24_999])
+def test_a_nan_in_any_stretch_is_the_largest_entry(backend, where):
+    vectors = started(backend, np.zeros(25_000))
+    vectors.d[:], vectors.d[where] = -3.0, np.nan
+    assert np.isnan(vectors.largest_move())
+
+
+@pytest.mark.parametrize("name", BODIES)
+def test_each_kernel_gives_the_same_bits_in_both_back_ends(name):
+    def outcome(kernels, n):
+        rng = np.random.default_rng(n)
+        arguments = [rng.standard_normal(None if s else n) for s in scalars_of(BODIES[name])]
+        return getattr(kernels, name)(*arguments), arguments
+
+    for n in SIZES:
+        np.testing.assert_equal(outcome(compiled_kernels(), n), outcome(NUMPY, n))
 
 
 @pytest.mark.parametrize("preset", ["robust", "paper"])
 @pytest.mark.parametrize("method", METHODS)
-def test_the_back_ends_take_the_same_first_steps(method, preset):
+def test_the_back_ends_evaluate_the_same_points(method, preset):
     runs = {backend: Recorded(rosenbrock) for backend in ("numpy", "numba")}
     for backend, objective in runs.items():
-        options = {"method": method, "preset": preset, "backend": backend, "maxiter": 6}
+        options = {"method": method, "preset": preset, "backend": backend, "maxiter": 200}
         scalcg.minimize(objective, np.tile(ROSENBROCK_X0, 9), jac=True, **options)
-    np.testing.assert_allclose(runs["numba"].points, runs["numpy"].points, rtol=0, atol=1e-9)
+    assert runs["numba"].points.tobytes() == runs["numpy"].points.tobytes()
 
 
 def test_results_do_not_depend_on_where_the_gradient_lies_in_memory(solve):
@@ -93,11 +124,6 @@ def test_results_do_not_depend_on_where_the_gradient_lies_in_memory(solve):
         return rosenbrock(x)
 
     assert len({solve(scattering, ROSENBROCK_X0).x.tobytes() for _ in range(30)}) == 1
-
-
-def test_auto_chooses_by_size():
-    chosen = [kernels.choose("auto", n).__name__ for n in (999, 1000)]
-    assert chosen == ["NumpyVectors", "NumbaVectors"]
 
 
 @pytest.mark.parametrize("restart", ["powell", "both"])

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from scalcg.formulas import wolfe
-from scalcg.solver.linesearch import first_trial
+from scalcg.solver.linesearch import Trial, first_trial
 from scalcg.solver.linesearch.interpolation import cubic, secant
 
 
@@ -62,8 +62,9 @@ def test_the_cubic_is_not_finite_where_there_is_no_estimate(second):
 
 
 def test_the_secant_reads_only_the_slopes():
-    assert secant((2, nan, -3), (6, nan, 1)) == secant((6, 0, 1), (2, 9, -3)) == 5
-    assert isnan(secant((2, 0, -3), (6, 0, -3)))
+    assert secant(Trial(2, nan, -3), Trial(6, nan, 1)) == 5
+    assert secant(Trial(6, 0, 1), Trial(2, 9, -3)) == 5
+    assert isnan(secant(Trial(2, 0, -3), Trial(6, 0, -3)))
 
 
 def test_the_openings():

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from scalcg import Status
 from scalcg.formulas import wolfe
-from scalcg.solver.linesearch import shanno_phua
+from scalcg.solver.linesearch import Trial, shanno_phua
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
@@ -72,8 +72,8 @@ def test_the_safeguards_on_the_cubic(slopes, monkeypatch):
     short, long = (100, 0, slopes[0]), (200, 0, slopes[1])
     for estimate, expected in SAFEGUARDS[slopes].items():
         monkeypatch.setattr(shanno_phua, "cubic", lambda *_, estimate=estimate: estimate)
-        assert shanno_phua.next_trial(short, long) == expected
-        assert shanno_phua.next_trial(long, short) == expected
+        assert shanno_phua.next_trial(Trial(*short), Trial(*long)) == expected
+        assert shanno_phua.next_trial(Trial(*long), Trial(*short)) == expected
 
 
 @pytest.mark.parametrize("setback", [HUMP, *NOT_FINITE], ids=str)

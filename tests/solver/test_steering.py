@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from scalcg import Direction, Method, Status, Step
-from scalcg.arithmetic.kernels.numpy_vectors import NumpyVectors
 from scalcg.formulas.restarts import Restart
 from scalcg.formulas.scaling import spectral
 from scalcg.solver.steering import Steering
+from scalcg.solver.vectors import Vectors
 from scalcg.status import Stop
 
 # Half a step along -g from g = (4, 0) to g = (0, 3), so s = (-2, 0) and y = (-4, 3).
@@ -27,12 +27,16 @@ NEVER, ALWAYS = Restart(), Restart(on_step=lambda step: True)
 
 
 def arrive(steering, g, alpha):
-    steering.vectors.slope(np.array(g, dtype=float))
-    steering.vectors.commit(alpha)
+    steering.vectors.place(alpha).g[:] = g
+    steering.vectors.move()
+
+
+def pair(steering):
+    return [steering.vectors.s_r.tolist(), steering.vectors.y_r.tolist()]
 
 
 def at_start(g, method=METHOD, scaling=spectral, restart=NEVER):
-    steering = Steering(NumpyVectors(np.zeros(2), method.keeps_pair), method, scaling, restart)
+    steering = Steering(Vectors(np.zeros(2), method.keeps_pair), method, scaling, restart)
     arrive(steering, g, 0)
     steering.descend(max(map(abs, g)))
     return steering
@@ -106,7 +110,7 @@ def test_a_method_with_no_pair_takes_a_new_theta_at_each_step():
 def test_a_method_with_a_pair_starts_by_restarting_and_keeps_that_pair_and_theta():
     steering = after_step(replace(METHOD, keeps_pair=True), scaling=counting())
     assert course(steering, 3) == [(0, 1), (1, 1), (2, 1)]
-    assert np.array(steering.vectors.pair).tolist() == [[-2, 0], [-4, 3]]
+    assert pair(steering) == [[-2, 0], [-4, 3]]
     assert (steering.yr_sr, steering.yr_yr) == (8, 25)
     steering.descend(3)  # The pair does not outlive a fall-back.
     assert course(steering, 2) == [(0, 2), (1, 2)]
@@ -117,7 +121,7 @@ def test_each_restart_replaces_the_pair_and_theta():
     steering.turn(STEP)
     arrive(steering, (1, 1), 2)  # Along d = -g - s = (2, -3).
     steering.turn(replace(STEP, alpha=2, ys=16, yy=5))
-    assert np.array(steering.vectors.pair).tolist() == [[4, -6], [1, -2]]
+    assert pair(steering) == [[4, -6], [1, -2]]
     assert (steering.yr_sr, steering.yr_yr, steering.theta) == (16, 5, 2)
 
 

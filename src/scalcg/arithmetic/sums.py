@@ -10,6 +10,7 @@ The columns are independent, so vector instructions of any width can follow this
 passes through more than 21 + n / 1024 roundings.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,28 +24,25 @@ Vector = NDArray[np.float64]
 
 def total(terms: Vector) -> float:
     """The sum of a vector."""
-    sheets = np.zeros((1, padded(len(terms))))
-    sheets[0, : len(terms)] = terms
-    return fold(add_sheets(sheets, 0.0))[0]
+    return fold(add_products([(terms, 1.0)], 0.0))[0]
 
 
-def padded(n: int) -> int:
-    """The room that n terms take: whole sheets, or whole rows if they fit on one sheet."""
-    return n + -n % SHEET if n > SHEET else max(n + -n % LANES, LANES)
-
-
-def add_sheets(terms: Vector, earlier: Any) -> Vector:
-    """Steps 1 and 2 for several sums, one to a padded row, going on from earlier column sums.
+def add_products(factors: Sequence[tuple[Vector, Any]], earlier: Any) -> Vector:
+    """Steps 1 and 2 for the sum of a * b, for each a and b, going on from earlier column sums.
 
     NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
     """
-    count, length = terms.shape
-    if length <= SHEET:
-        columns: Vector = earlier + np.add.reduce(terms.reshape(count, -1, LANES), axis=1)
-        return columns
-    sheets = np.add.reduce(terms.reshape(count, -1, ROWS, LANES), axis=2)
-    sheets[:, 0] += earlier
-    return np.asarray(np.add.reduce(sheets, axis=1))
+    n = len(factors[0][0])
+    rows = max(-(-n // LANES), 1)
+    sheets = np.empty((-(-rows // ROWS), min(rows, ROWS), LANES))
+    flat = sheets.ravel()
+    flat[n:] = 0.0
+    terms, columns = flat[:n], np.empty((len(factors), len(sheets), LANES))
+    for (a, b), of_each_sheet in zip(factors, columns, strict=True):
+        np.multiply(a, b, terms)
+        np.add.reduce(sheets, axis=1, out=of_each_sheet)
+    columns[:, 0] += earlier
+    return np.asarray(np.add.reduce(columns, 1))
 
 
 def fold(columns: Vector) -> list[float]:

@@ -6,13 +6,13 @@ from fractions import Fraction
 from numbers import Rational
 from typing import cast
 
-from scalcg.arithmetic.kernels import Vectors
 from scalcg.checking.vectors import Array, Number, array, as_vector, make_step
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import Scaling
 from scalcg.formulas.step import Direction
 from scalcg.solver.steering import Steering
+from scalcg.solver.vectors import Vectors
 
 NEVER = RESTARTS["none"]
 ALWAYS = Restart(on_step=lambda step: True)
@@ -94,7 +94,8 @@ class ExactVectors:
 
     def __init__(self, g: Array) -> None:
         self.g = g
-        self.x = self.s = self.y = self.d = 0 * g
+        self.n = len(g)
+        self.s = self.y = self.d = 0 * g
         self.pair: tuple[Array, Array] | None = None
         self.direction = Direction()
         self.terms: Number = 0
@@ -102,6 +103,12 @@ class ExactVectors:
 
     def descend(self, scale: float) -> tuple[Fraction, Fraction]:
         return self.combine(Direction(-cast(float, Fraction(scale))), 0, False)
+
+    def save_d(self) -> None:
+        self.saved_d = self.d
+
+    def restore_d(self) -> None:
+        self.d = self.saved_d
 
     def combine(self, c: Direction, alpha: float, store: bool) -> tuple[Fraction, Fraction]:
         given = (c.g, c.s, c.y, c.sr, c.yr)
@@ -138,7 +145,7 @@ class ExactRun:
         usable = steering.turn(step)
         return Turn(
             s, y, g, f, as_fraction(steering.theta), vectors.direction, vectors.d, vectors.terms,
-            not steering.since_restart, vectors.rounded, usable,
+            steering.has_restarted(), vectors.rounded, usable,
         )  # fmt: skip
 
 

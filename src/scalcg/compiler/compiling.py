@@ -1,6 +1,5 @@
 """Compile with Numba under the project's floating-point rules. Importing this loads Numba."""
 
-import inspect
 import pickle
 from collections.abc import Callable
 from types import FunctionType
@@ -20,19 +19,6 @@ from scalcg.compiler import store
 F = TypeVar("F", bound=Callable[..., Any])
 
 _ALIVE: list[Any] = []  # Callers hold bare addresses, so no compiled code may ever be freed.
-
-
-def compiled(function: F, **more_options: Any) -> F:
-    """Compile on first use, with IEEE semantics, and cache on disk where a folder is writable.
-
-    No fast-math flag applies to the function as a whole. NaN and inf therefore survive, and a
-    vectorised loop rounds every index alike, in its body and in its tail.
-    """
-    options = {"error_model": "numpy", "nogil": True, **more_options}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Numba found nowhere to write.
-        return cast(F, numba.njit(**options)(function))
 
 
 def entry_point(name: str, function: F, signature: tuple[Any, ...], **options: Any) -> F:
@@ -99,33 +85,3 @@ class _Cache(NullCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # Those are addresses in this process.
             store.save(self.name, self.target, serialize.dumps(result._reduce()))
-
-
-def kernel(function: F) -> F:
-    """Compile now, for contiguous float64 vectors and the annotated scalars, to be called bare.
-
-    Skipping Numba's dispatch and reference counting saves two thirds of the cost of a call. So
-    the function may not allocate, and the caller answers for the layout of the arrays.
-    """
-    if numba.config.DISABLE_JIT:
-        return function
-    scalars = {float: numba.float64, bool: numba.boolean}
-    parameters = inspect.signature(function).parameters.values()
-    types = tuple(scalars.get(p.annotation, numba.float64[::1]) for p in parameters)
-    dispatcher: Any = compiled(function, _nrt=False)
-    return cast(F, dispatcher.compile(types))
-
-
-def reduction(function: F) -> F:
-    """Compile one step of a sum, which may be reordered and fused so that its loop vectorises."""
-    return cast(F, numba.njit(fastmath={"reassoc", "contract"})(function))
-
-
-@reduction
-def add(total: float, term: float) -> float:
-    return total + term
-
-
-@reduction
-def add_product(total: float, a: float, b: float) -> float:
-    return total + a * b

@@ -7,6 +7,8 @@ from scalcg.formulas.step import Step
 
 Scaling = Callable[[Step], float]
 
+_LEAST_NORMAL = sys.float_info.min
+
 
 def spectral(step: Step) -> float:
     """(5): the inverse of the mean curvature along s."""
@@ -18,9 +20,14 @@ def oren_spedicato(step: Step) -> float:
     return step.ys / step.yy
 
 
+def excess(step: Step) -> float:
+    """The bracket of (33), which gives gamma its sign: the height of f above the old tangent."""
+    return step.f - step.f_old - step.alpha * step.gd_old
+
+
 def gamma(step: Step) -> float:
     """(33): the curvature of the parabola that has both values of f and the old slope."""
-    return 2 * (step.f - step.f_old - step.alpha * step.gd_old) / step.ss
+    return 2 * excess(step) / step.ss
 
 
 def eta(step: Step, delta: float) -> float:
@@ -36,7 +43,7 @@ def corrected_gamma(step: Step, delta: float) -> float:
 
 def relative_delta(f: float) -> float:
     """The delta of (34), which the paper wants small, yet comparable with the value of f."""
-    return max(abs(f), sys.float_info.min) / 10**8
+    return max(abs(f), _LEAST_NORMAL) / 10**8
 
 
 def anticipative(step: Step, delta: Callable[[float], float] = relative_delta) -> float:

@@ -6,7 +6,7 @@ from math import inf, isfinite, nan
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import Vector
+from scalcg.arithmetic.sums import Vector
 
 EPSILON = sys.float_info.epsilon
 RELATIVE_STEP = EPSILON ** (1 / 3)  # Balances truncation, h^2, against rounding, epsilon / h.

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import inf, isfinite, nan, prod
+from sys import getrefcount
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import Vector
+from scalcg.arithmetic.storage import Lender
+from scalcg.arithmetic.sums import Vector
 from scalcg.inputs import differences
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.status import Status, Stop
@@ -17,6 +19,23 @@ from scalcg.status import Status, Stop
 Jac = bool | Callable[..., Any] | None
 
 _FLOAT64 = np.dtype(np.float64)
+_RELEASED = np.empty(0)
+
+
+class Site(Protocol):
+    """A point x, with room for f and g there."""
+
+    x: Vector
+    g: Vector
+    f: float
+
+
+def _references_of_a_local() -> int:
+    array = np.empty(0)
+    return getrefcount(array)
+
+
+_UNSHARED = _references_of_a_local()  # It depends on the version of Python.
 
 
 class Objective:
@@ -32,10 +51,29 @@ class Objective:
         self.nfev = 0
         self.maxfev = inf
         self.deadline = inf
+        self.lender = Lender()
+        self.adopts = False
 
     @property
     def njev(self) -> int:
         return self.nfev
+
+    def fill(self, point: Site) -> tuple[float, Vector]:
+        """Set f and g at the point, and return them. Nothing that fun does later can alter them.
+
+        A gradient to which nothing else refers is kept as it is, and any other is copied.
+        """
+        if self.adopts:
+            point.g = _RELEASED  # The next gradient can then take its memory.
+        point.f, g = self.evaluate(self.lender.copy(point.x))
+        self.adopts = getrefcount(g) == _UNSHARED and g.flags.owndata and g.flags.writeable
+        if self.adopts:
+            point.g = g
+        elif point.g is _RELEASED:
+            point.g = g.copy()
+        else:
+            point.g[...] = g
+        return point.f, point.g
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """f and g at x. The next call may overwrite g."""
@@ -48,7 +86,7 @@ class Objective:
                 f"with jac=True, fun must return the pair (f, g), not {type(answer).__name__}"
             ) from None
         if type(f) is not float:
-            f = as_value(f)
+            f = float(f) if type(f) is np.float64 else as_value(f)
         if not (
             type(g) is np.ndarray
             and g.dtype is _FLOAT64

@@ -4,38 +4,57 @@ from math import isfinite
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import Vector
+from scalcg.arithmetic.sums import Vector
 from scalcg.inputs.objective import DifferencedObjective
-from scalcg.solver.driver import Run
+from scalcg.solver.loop import Run
+from scalcg.solver.points import Point
 from scalcg.solver.stopping import small_gradient
 from scalcg.status import Status, Stop
 
+_AT_THE_ITERATE = (Status.CONVERGED, Status.CALLBACK)
+_AT_A_FLOOR = (Status.STALLED, Status.SUSPECT_GRADIENT)
 
-def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Vector, float, Vector, Stop]:
-    """x, f and g, in arrays of their own, and the final verdict."""
-    objective = run.objective
-    started = isfinite(run.f) and isfinite(run.gnorm)
-    keeps_iterate = stop.status in (Status.CONVERGED, Status.CALLBACK)
-    if started and run.settings.preset.safeguarded and not keeps_iterate:
-        x, f, g = run.line.best()
-        g = g.copy()
-        # A trial that the search had not yet accepted, or a budget cut off, can be a solution.
-        if small_gradient(max(g.max(), -g.min()), run.settings.gtol):
-            stop = Stop(Status.CONVERGED)
-    else:
-        x, f, g = run.vectors.x.copy(), run.f, run.vectors.g.copy()
 
-    if not started:
-        stop = objective.interruption or _bad_start(
-            f, g, isinstance(objective, DifferencedObjective)
+def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
+    """An evaluated point, and the final verdict."""
+    objective, points = run.line.objective, run.points
+    differenced = isinstance(objective, DifferencedObjective)
+    point = points.shown()
+    if not point.is_finite():
+        return point, objective.interruption or _bad_start(point.f, point.g, differenced)
+
+    fallback = points.best if run.settings.preset.safeguarded else point
+    # A trial that the search had not yet accepted, or a budget cut off, can be a solution.
+    if stop.status not in _AT_THE_ITERATE and small_gradient(fallback.gnorm, run.settings.gtol):
+        point, stop = fallback, Stop(Status.CONVERGED)
+
+    if stop.status is Status.CONVERGED and not np.isfinite(point.x).all():
+        return point, Stop(
+            Status.NOT_FINITE, "x overflowed: f may have no minimum at a finite point."
         )
-    elif stop.status is Status.CONVERGED and not np.isfinite(x).all():
-        stop = Stop(Status.NOT_FINITE, "x overflowed: f may have no minimum at a finite point.")
-    elif isinstance(objective, DifferencedObjective):
-        stop = _allow_for_differences(objective, x, f, g, stop, gtol)
-        if keeps_iterate and stop.status not in (Status.CONVERGED, Status.CALLBACK):
-            x, f, g = run.line.best()
-    return x, f, g, stop
+    if isinstance(objective, DifferencedObjective):
+        stop = _allow_for_differences(objective, point, stop, gtol)
+    elif stop.status in _AT_A_FLOOR and _is_single_precision(fallback):
+        stop = Stop(stop.status, _SINGLE_PRECISION)
+    return point if stop.status in _AT_THE_ITERATE else fallback, stop
+
+
+_SINGLE_PRECISION = (
+    "No further progress: the gradient is computed in single precision (float32), which limits "
+    "its accuracy. Compute in float64, or raise gtol. If max|g| is still large, test the gradient "
+    "with scalcg.check_gradient."
+)
+
+
+def _is_single_precision(point: Point) -> bool:
+    """Whether g fits float32 though x does not, and not merely by being made of round numbers."""
+    fills_float32 = any(_fits(value, 24) and not _fits(value, 12) for value in (point.f, point.g))
+    return fills_float32 and _fits(point.g, 24) and not _fits(point.x, 24)
+
+
+def _fits(value: float | Vector, bits: int) -> bool:
+    with np.errstate(invalid="ignore"):
+        return not np.fmod(np.frexp(value)[0] * 2**bits, 1).any()
 
 
 def _bad_start(f: float, g: Vector, differenced: bool) -> Stop:
@@ -51,15 +70,15 @@ def _bad_start(f: float, g: Vector, differenced: bool) -> Stop:
 
 
 def _allow_for_differences(
-    objective: DifferencedObjective, x: Vector, f: float, g: Vector, stop: Stop, gtol: float
+    objective: DifferencedObjective, point: Point, stop: Stop, gtol: float
 ) -> Stop:
     """A small differenced gradient proves nothing until its error is known to be small too."""
-    if stop.status in (Status.STALLED, Status.SUSPECT_GRADIENT):
+    if stop.status in _AT_A_FLOOR:
         return objective.interruption or Stop(Status.FINITE_DIFFERENCES)
     if stop.status is not Status.CONVERGED:
         return stop
     try:
-        bound = np.abs(g) + objective.gradient_error(x, f, g)
+        bound = np.abs(point.g) + objective.gradient_error(point.x, point.f, point.g)
     except Stop as spent:
         return spent
     return stop if small_gradient(bound.max(), gtol) else Stop(Status.FINITE_DIFFERENCES)

@@ -1,65 +1,79 @@
-"""The objective along the current direction, and the memory of the best point seen."""
+"""The objective along the current direction."""
 
-from math import inf, isfinite
-
-from scalcg.arithmetic.kernels import Vector, Vectors
 from scalcg.inputs.objective import Objective
+from scalcg.solver.points import Points
+from scalcg.solver.vectors import Products, Vectors
+
+_NONE_YET = Products._make([0.0] * len(Products._fields))
 
 
 class Line:
-    """Evaluates phi(a) = f(x + a d) for the line search, and remembers the lowest point.
+    """Gives phi(a) = f(x + a d) to the line search, and moves to the trial that it chooses.
 
-    That point is nearly always the latest trial or iterate, so it is only noted by its step along
-    the line, and is copied out when the run is about to leave it behind. Its gradient goes to
-    `vectors.g_spare`.
+    The inner products of a step cost least if they are gathered in the pass that takes the slope.
+    So they are gathered at each trial that is likely to be the last. The guess changes no result.
+
+    Attributes:
+        evaluations: The points evaluated in the whole run.
+        trials: Those on this line.
+        first_sufficed: Whether the last move was to the first trial on its line.
+        gathered: Whether `products` are those at the latest trial.
+        repeats: Whether the next call of `phi` asks for the latest trial again.
     """
 
+    objective: Objective
+    vectors: Vectors
+    points: Points
+    evaluations: int
+    trials: int
+    first_sufficed: bool
+    products: Products
+    gathered: bool
+    repeats: bool
+    slope: float
+
     def __init__(self, objective: Objective, vectors: Vectors) -> None:
-        self.objective = objective
-        self.vectors = vectors
-        self.best_f = inf
-        self.best_x: Vector | None = None  # Valid unless the best point is on this line.
-        self.best_alpha: float | None = 0.0  # Where on this line the best point is, if it is.
-        self.latest_is_best = False
+        self.objective, self.vectors, self.points = objective, vectors, vectors.points
+        self.evaluations = self.trials = 0
+        self.first_sufficed, self.gathered, self.repeats = True, False, False
+        self.products, self.slope = _NONE_YET, 0.0
 
     def phi(self, alpha: float) -> tuple[float, float]:
         """f and its slope at x + alpha d."""
         vectors = self.vectors
-        if self.latest_is_best:
-            self._keep_trial_gradient()
-        f, g = self.objective.evaluate(vectors.point(alpha))
-        slope = vectors.slope(g)  # Finite only if every component of g is.
-        if -inf < f <= self.best_f and isfinite(slope):
-            self.best_f, self.best_alpha, self.latest_is_best = f, alpha, True
-        return f, slope
-
-    def move(self) -> None:
-        """Call before the run moves to the latest trial."""
-        if self.latest_is_best:
-            self.best_alpha, self.latest_is_best = 0.0, False
+        if self.repeats:
+            self.repeats = False
+            return self.points.trial.f, self.slope
+        trial = vectors.place(alpha)
+        self.objective.fill(trial)
+        trial.evaluated = True
+        self.evaluations += 1
+        self.trials += 1
+        self.gathered = vectors.gathers_early and (self.first_sufficed or self.trials > 1)
+        if self.gathered:
+            self.products = vectors.products()
+            trial.gnorm, self.slope = self.products.gnorm, self.products.gd
         else:
-            self.leave()
+            trial.gnorm, self.slope = vectors.slope()
+        self.points.judge_trial()
+        return trial.f, self.slope
 
-    def leave(self) -> None:
-        """Call before the run gives up this line, so that its best point is not lost."""
-        if self.latest_is_best:
-            self._keep_trial_gradient()
-        if self.best_alpha is None:
-            return
-        self.best_x = None  # Free the old one first.
-        if self.best_alpha == 0:
-            self.best_x, self.vectors.g_spare[:] = self.vectors.x.copy(), self.vectors.g
-        else:
-            self.best_x = self.vectors.point(self.best_alpha)
-        self.best_alpha = None
+    def infer(self, alpha: float, t: float, f: float) -> None:
+        """Make a trial at x + alpha d, t times as far as the latest one, without evaluating it."""
+        g_trial = self.points.trial.g
+        trial = self.vectors.place(alpha)
+        trial.f, trial.evaluated = f, False
+        self.products, self.gathered = self.vectors.infer(g_trial, t), True
+        trial.gnorm, self.slope = self.products.gnorm, self.products.gd
 
-    def best(self) -> tuple[Vector, float, Vector]:
-        """x, f and g at the lowest point seen; the latest of them, if there is a tie."""
-        self.leave()
-        assert self.best_x is not None
-        return self.best_x, self.best_f, self.vectors.g_spare
+    def recall_best(self) -> None:
+        """Make the best point the latest trial."""
+        self.points.recall_best()
+        self.gathered = False
 
-    def _keep_trial_gradient(self) -> None:
-        vectors = self.vectors
-        vectors.g_spare, vectors.g_trial = vectors.g_trial, vectors.g_spare
-        self.latest_is_best = False
+    def move(self) -> Products:
+        """Move to the latest trial."""
+        products = self.products if self.gathered else self.vectors.products()
+        self.first_sufficed, self.trials = self.trials == 1 and self.points.trial.evaluated, 0
+        self.vectors.move()
+        return products

@@ -1,18 +1,35 @@
 """What watches a run: the callback, the iteration log and the history."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
-from math import nan
+from functools import partial
 from typing import Any
 
 from scalcg.history import History
+from scalcg.inputs.objective import Objective
 from scalcg.result import Iterate
-from scalcg.solver.driver import Run
+from scalcg.solver.loop import Sighting, Watch
 from scalcg.status import Status, Stop
 
-Observer = Callable[[Run], None]
+Observer = Callable[[Sighting, int], None]
+"""Is told of an iteration, and of the calls of `fun` so far."""
+
+
+def watching(
+    objective: Objective, history: History | None, disp: bool, callback: Callable[..., Any] | None
+) -> Watch | None:
+    """One watcher for all that was asked for, or None if nothing was."""
+    observers: list[Observer] = [] if history is None else [partial(_record, history)]
+    if disp:
+        observers.append(_log)
+    if callback is not None:
+        observers.append(_calling(callback, objective.shape))
+
+    def watch(seen: Sighting) -> None:
+        for observer in observers:
+            observer(seen, objective.nfev)
+
+    return watch if observers else None
 
 
 def wants_result(callback: Callable[..., Any]) -> bool:
@@ -23,22 +40,20 @@ def wants_result(callback: Callable[..., Any]) -> bool:
         return False
 
 
-def calling(callback: Callable[..., Any], shape: tuple[int, ...]) -> Observer:
+def _calling(callback: Callable[..., Any], shape: tuple[int, ...]) -> Observer:
     """Calls `callback` after each iteration, with copies of the arrays."""
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
     with_result = wants_result(callback)
 
-    def observe(run: Run) -> None:
-        if run.iterations == 0:
+    def observe(seen: Sighting, nfev: int) -> None:
+        if seen.iteration == 0:
             return
-        x = run.vectors.x.reshape(shape).copy()
+        x = seen.x.reshape(shape).copy()
         try:
             if with_result:
-                g = run.vectors.g.reshape(shape).copy()
-                iterate = Iterate(
-                    x=x, fun=run.f, jac=g, nit=run.iterations, nfev=run.objective.nfev
-                )
+                g = seen.g.reshape(shape).copy()
+                iterate = Iterate(x=x, fun=seen.f, jac=g, nit=seen.iteration, nfev=nfev)
                 callback(intermediate_result=iterate)
             else:
                 callback(x)
@@ -48,43 +63,21 @@ def calling(callback: Callable[..., Any], shape: tuple[int, ...]) -> Observer:
     return observe
 
 
-def recording(history: History) -> Observer:
-    """Appends each iterate to `history`."""
-
-    def observe(run: Run) -> None:
-        step, theta, restart = _last_step(run)
-        history.f.append(run.f)
-        history.gnorm.append(run.gnorm)
-        history.nfev.append(run.objective.nfev)
-        history.step.append(step)
-        history.theta.append(theta)
-        history.restart.append(restart)
-
-    return observe
+def _record(history: History, seen: Sighting, nfev: int) -> None:
+    history.f.append(seen.f)
+    history.gnorm.append(seen.gnorm)
+    history.nfev.append(nfev)
+    history.step.append(seen.alpha)
+    history.theta.append(seen.theta)
+    history.restart.append(seen.restart)
+    history.inferred.append(seen.inferred)
 
 
-def log(run: Run) -> None:
-    """Prints a line for the iterate."""
-    line = f"{run.iterations:>6} {run.objective.nfev:>7} {run.f:>22.15e} {run.gnorm:>10.3e}"
-    if run.iterations == 0:
+def _log(seen: Sighting, nfev: int) -> None:
+    line = f"{seen.iteration:>6} {nfev:>7} {seen.f:>22.15e} {seen.gnorm:>10.3e}"
+    if seen.iteration == 0:
         print(f"{'iter':>6} {'nfev':>7} {'f':>22} {'max|g|':>10} {'step':>10} {'theta':>10}")
     else:
-        step, theta, restart = _last_step(run)
-        line += f" {step:>10.3e} {theta:>10.3e}{'  restart' if restart else ''}"
+        line += f" {seen.alpha:>10.3e} {seen.theta:>10.3e}"
+        line += "  inferred" * seen.inferred + "  restart" * seen.restart
     print(line, flush=True)
-
-
-def together(observers: list[Observer]) -> Observer | None:
-    """One observer that calls each in turn, or None if there is nothing to call."""
-
-    def observe(run: Run) -> None:
-        for observer in observers:
-            observer(run)
-
-    return observe if observers else None
-
-
-def _last_step(run: Run) -> tuple[float, float, bool]:
-    if run.iterations == 0:
-        return nan, nan, False
-    return run.alpha, run.steering.theta, run.iterations > 1 and not run.steering.since_restart

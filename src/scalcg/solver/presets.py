@@ -28,6 +28,7 @@ class Preset:
         base_points, points_per_variable: The default budget, in points at which f and g are taken.
         safeguarded: Whether a run that stalls is ended, and a failed run returns the best point
             that it saw rather than its last iterate.
+        infer: Whether, by default, steps are inferred.
     """
 
     search: Callable[[float, float], Search]
@@ -37,6 +38,7 @@ class Preset:
     base_points: int
     points_per_variable: int
     safeguarded: bool
+    infer: bool
 
 
 ROBUST = Preset(
@@ -47,6 +49,7 @@ ROBUST = Preset(
     base_points=20_000,
     points_per_variable=100,
     safeguarded=True,
+    infer=False,
 )
 PAPER = Preset(
     search=ShannoPhua,
@@ -56,6 +59,7 @@ PAPER = Preset(
     base_points=100_000,
     points_per_variable=0,
     safeguarded=False,
+    infer=False,
 )
 # In the experiment CONMIN keeps its own search, which all but always takes a second trial.
 PAPER_CONMIN = replace(

@@ -1,21 +1,26 @@
 """The options of `minimize`, checked and resolved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from numbers import Real
 from typing import Any, TypeVar
+
+import numpy as np
 
 from scalcg.formulas.methods import CONMIN, METHODS, Method
 from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import SCALINGS, Scaling
 from scalcg.formulas.step import Rule
 from scalcg.inputs.names import lookup
+from scalcg.inputs.rules import checked
+from scalcg.solver.linesearch.named import SEARCHES
+from scalcg.solver.linesearch.own import OwnSearch, SearchFunction
 from scalcg.solver.presets import PAPER, PAPER_CONMIN, PRESETS, Preset
 
 T = TypeVar("T")
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Settings:
     """All that decides the iterates of a run, apart from the objective and its budgets."""
 
@@ -25,14 +30,15 @@ class Settings:
     preset: Preset
     gtol: float
     ftol: float
-    maxiter: float
     sigma1: float
     sigma2: float
+    max_step: float
+    infer: bool
 
 
 def as_method(method: str | Rule | Method) -> Method:
     """The method that a name or a bare rule stands for."""
-    return Method(method) if callable(method) else _part("method", method, Method, METHODS)
+    return checked(Method(method) if callable(method) else _part("method", method, Method, METHODS))
 
 
 def as_scaling(scaling: str | Scaling) -> Scaling:
@@ -49,6 +55,27 @@ def as_preset(preset: str | Preset, method: Method) -> Preset:
         return preset
     named = lookup("preset", preset, PRESETS)
     return PAPER_CONMIN if named is PAPER and method == CONMIN else named
+
+
+def with_search(preset: Preset, search: str | SearchFunction | None) -> Preset:
+    """The preset with the user's search, which then chooses every step: none is inferred."""
+    if search is None:
+        return preset
+    if callable(search):
+        return replace(preset, search=lambda sigma1, sigma2: OwnSearch(search), infer=False)
+    return replace(preset, search=lookup("search", search, SEARCHES), infer=False)
+
+
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True, False or None, not {value!r}")
+    return bool(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if non_negative(name, value) == 0:
+        raise ValueError(f"{name} must be above 0")
+    return float(value)
 
 
 def non_negative(name: str, value: Any) -> float:

@@ -1,12 +1,14 @@
 """The choice of the next direction: steps 1, 4, 5, 7, 9 and 10 of the algorithm."""
 
+from collections.abc import Callable
 from math import frexp, inf, ldexp
 
-from scalcg.arithmetic.kernels import Vectors
+from scalcg.formulas.directions import scaled_gradient, steepest_descent
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import Restart
-from scalcg.formulas.scaling import Scaling, gamma
-from scalcg.formulas.step import Direction, Rule, Step
+from scalcg.formulas.scaling import Scaling, excess
+from scalcg.formulas.step import Step
+from scalcg.solver.vectors import Vectors
 from scalcg.status import Status, Stop
 
 # Outside this range of max|g|, g'g is too near overflow or underflow to be relied on.
@@ -14,23 +16,44 @@ SQUARABLE = (1e-100, 1e100)
 
 
 class Steering:
-    """Turns d by a method's rules, and holds what they carry from one step to the next."""
+    """Turns d by a method's rules, and holds what they carry from one step to the next.
+
+    Attributes:
+        gd, dd, theta: Of the direction in use.
+        since_restart: The standard directions since the last restart.
+        yr_sr, yr_yr: Of the restart pair; y_r's_r = 0 means that there is none.
+    """
+
+    vectors: Vectors
+    method: Method
+    scaling: Scaling
+    restart: Restart
+    period: float
+    restart_reads_s: bool
+    gd: float
+    dd: float
+    theta: float
+    is_steepest: bool
+    since_restart: int
+    yr_sr: float
+    yr_yr: float
+    negative_gammas: int
 
     def __init__(
         self, vectors: Vectors, method: Method, scaling: Scaling, restart: Restart
     ) -> None:
-        self.vectors = vectors
-        self.method = method
+        self.vectors, self.method, self.restart = vectors, method, restart
         self.scaling = method.scaling or scaling
-        self.restart = restart
-        self.period = len(vectors.x) if method.periodic else inf
-        # The direction in use.
-        self.gd = self.dd = self.theta = 0.0
+        self.period = vectors.n if method.periodic else inf
+        along_g = method.restart_direction in (steepest_descent, scaled_gradient)
+        self.restart_reads_s = method.keeps_pair or not along_g
+        self.gd = self.dd = self.theta = self.yr_sr = self.yr_yr = 0.0
         self.is_steepest = False
-        self.since_restart = 0  # Standard directions since the last restart.
-        # The restart pair; y_r's_r = 0 means that there is none.
-        self.yr_sr = self.yr_yr = 0.0
-        self.negative_gammas = 0
+        self.since_restart = self.negative_gammas = 0
+
+    def has_restarted(self) -> bool:
+        """Whether the direction in use is a restart direction, or -g."""
+        return self.since_restart == 0
 
     def descend(self, gnorm: float) -> None:
         """Step 1, and the last resort: d = -g. Only its length is changed, if g is extreme."""
@@ -48,31 +71,35 @@ class Steering:
         """
         if not (step.ys > 0 and step.ss > 0):
             return False
-        method, restart = self.method, self.restart
         self.is_steepest = False
-        if gamma(step) < 0:
+        if excess(step) < 0:
             self.negative_gammas += 1
-        must_restart = (
-            (restart.on_step is not None and restart.on_step(step))  # Step 9
-            or (method.keeps_pair and not self.yr_sr)
-            or self.since_restart >= self.period
-        )
-        try:
-            if must_restart or not self._standard(step):
-                self._restart(step)
-        except (ZeroDivisionError, OverflowError):
+        if breaks_down(self._choose, step):
             return False
         return -inf < self.gd < 0 < self.dd < inf and self.theta > 0
 
+    def _choose(self, step: Step) -> None:
+        on_step = self.restart.on_step
+        must_restart = (
+            (on_step is not None and on_step(step))  # Step 9
+            or (self.method.keeps_pair and self.yr_sr == 0)
+            or self.since_restart >= self.period
+        )
+        if must_restart or not self._standard(step):
+            self._restart(step)
+
     def _standard(self, step: Step) -> bool:
-        """Step 10. Returns False, with d as it was, if the restart criterion rejects the result."""
+        """Step 10. Returns False, with s still at hand, if the restart criterion rejects it."""
+        vectors, rejects = self.vectors, self.restart.on_candidate
         if not self.method.keeps_pair:
             self.theta = self.scaling(step)
-        rejects = self.restart.on_candidate
-        old_d = None if rejects is None else self.vectors.d.copy()
-        self._apply(self.method.direction, step, False)
+        if rejects is not None and self.restart_reads_s:
+            vectors.save_d()
+        direction = self.method.direction(step, self.theta)
+        self.gd, self.dd = vectors.combine(direction, step.alpha, False)
         if rejects is not None and rejects(self.gd, self.dd, step.gg):
-            self.vectors.d[:] = old_d
+            if self.restart_reads_s:
+                vectors.restore_d()
             return False
         self.since_restart += 1
         return True
@@ -80,15 +107,15 @@ class Steering:
     def _restart(self, step: Step) -> None:
         """Steps 4, 5 and 7. The pair stored is the one that this direction is built on, (28)."""
         self.theta = self.scaling(step)
-        self._apply(self.method.restart_direction, step, self.method.keeps_pair)
+        direction = self.method.restart_direction(step, self.theta)
+        self.gd, self.dd = self.vectors.combine(direction, step.alpha, self.method.keeps_pair)
         self.yr_sr, self.yr_yr, self.since_restart = step.ys, step.yy, 0
 
-    def _apply(self, rule: Rule, step: Step, store_pair: bool) -> None:
-        direction = rule(step, self.theta)
-        if type(direction) is not Direction:
-            raise TypeError(
-                f"the rule given as method must return a scalcg.Direction, not {direction!r}"
-            )
-        if (store_pair or not self.method.keeps_pair) and (direction.sr or direction.yr):
-            raise ValueError("only the standard rule of a Method with keeps_pair may use sr and yr")
-        self.gd, self.dd = self.vectors.combine(direction, step.alpha, store_pair)
+
+def breaks_down(action: Callable[[Step], None], step: Step) -> bool:
+    """Do it, and say whether a formula divided by zero or overflowed."""
+    try:
+        action(step)
+    except (ZeroDivisionError, OverflowError):
+        return True
+    return False

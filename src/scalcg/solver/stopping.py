@@ -28,7 +28,7 @@ class Stagnation:
     lowest_gnorm: float = inf
     last_record: int = 0
 
-    def sets_in(self, iteration: int, f: float, gnorm: float) -> bool:
+    def sets_in(self, iteration: int, evaluations: int, f: float, gnorm: float) -> bool:
         """Take note of an iterate, and say whether the run has stalled."""
         if f < self.lowest_f:
             self.lowest_f, self.last_record = f, iteration

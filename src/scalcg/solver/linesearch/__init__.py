@@ -4,24 +4,43 @@ A failure can therefore be replayed as a test on a function of one variable.
 """
 
 from collections.abc import Callable
-from typing import Protocol
+from math import isfinite
+from typing import NamedTuple, Protocol
+
+from scalcg.status import Status
 
 Phi = Callable[[float], tuple[float, float]]
 """Maps a step a to phi(a) and phi'(a)."""
 
-Trial = tuple[float, float, float]
-"""A step a, with phi(a) and phi'(a)."""
+ROUNDING = 1e-12  # The error that a long sum can leave in f, relative to |f|.
+
+
+class Trial(NamedTuple):
+    """A step a, with phi(a) and phi'(a)."""
+
+    alpha: float
+    f: float
+    slope: float
+
+
+def is_finite(trial: Trial) -> bool:
+    return isfinite(trial.f) and isfinite(trial.slope)
+
+
+def attempt(phi: Phi, alpha: float) -> Trial:
+    f, slope = phi(alpha)
+    return Trial(alpha, f, slope)
 
 
 class Search(Protocol):
     """A line search. One instance serves one run."""
 
     def along(
-        self, phi: Phi, f0: float, slope0: float, alpha: float, norm: float
-    ) -> tuple[Trial, bool]:
-        """Search from phi(0) = f0 and phi'(0) = slope0 < 0, trying alpha first; `norm` is |d|.
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
+    ) -> tuple[Trial, Status]:
+        """Search downhill from `origin`: try alpha first, and nothing beyond `longest`.
 
-        Returns the trial to move to, which is finite and the last one evaluated, and whether it
-        is accepted, that is, meets the search's own conditions. Raises `SearchFailure` when
-        there is no such trial.
+        `norm` is |d|. Returns the trial to move to, which is finite and the last one evaluated,
+        with CONVERGED if it meets the search's own conditions. If there is none it returns
+        `origin`, with the reason.
         """

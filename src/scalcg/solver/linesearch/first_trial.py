@@ -6,7 +6,7 @@ from math import sqrt
 from scalcg.formulas.step import Step
 
 Opening = Callable[[float, float], float]
-"""The length of the very first trial of a run, from |g|_2 and max|g| at x0."""
+"""The length of the very first trial of a run, from |d| and max|d|."""
 
 FirstTrial = Callable[[Step, float, float, bool], float]
 """A later first trial, from the last step, the new g'd and d'd, and whether d is a restart."""

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import isfinite
 
 from scalcg.formulas.wolfe import strong_curvature, sufficient_decrease
-from scalcg.solver.linesearch import Phi, Trial
+from scalcg.solver.linesearch import Phi, Trial, attempt, is_finite
 from scalcg.solver.linesearch.interpolation import cubic
-from scalcg.status import SearchFailure, Status
+from scalcg.status import Status
 
 MAX_INTERPOLATIONS = 20
 SHORTEST_STEP = 1e-30
@@ -28,41 +27,35 @@ class ShannoPhua:
     curvature: Callable[[float, float, float], bool] = strong_curvature
 
     def along(
-        self, phi: Phi, f0: float, slope0: float, alpha: float, norm: float
-    ) -> tuple[Trial, bool]:
-        origin = partner = (0.0, f0, slope0)
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
+    ) -> tuple[Trial, Status]:
+        _, f0, slope0 = partner = origin
         sigma2 = min(self.first_sigma2, self.sigma2)
         interpolations = 0
         while True:
-            f, slope = phi(alpha)
-            trial = (alpha, f, slope)
-            finite = isfinite(f) and isfinite(slope)
+            alpha, f, slope = trial = attempt(phi, longest if alpha > longest else alpha)
             jumped_a_hump = f > f0 and slope < 0
-            if jumped_a_hump or not finite:
+            low = sufficient_decrease(f0, slope0, alpha, f, self.sigma1)
+            if jumped_a_hump or not is_finite(trial):
                 alpha, partner = alpha / 3, origin
-            elif (
-                sufficient_decrease(f0, slope0, alpha, f, self.sigma1)
-                and self.curvature(slope0, slope, sigma2)
-            ) or (slope == 0 and f < f0):
-                return trial, True
-            elif interpolations == MAX_INTERPOLATIONS:
-                return trial, False
+            elif (low and self.curvature(slope0, slope, sigma2)) or (slope == 0 and f < f0):
+                return trial, Status.CONVERGED
+            elif interpolations == MAX_INTERPOLATIONS or (alpha == longest and slope < 0):
+                return trial, Status.STALLED
             else:
                 alpha, partner = next_trial(partner, trial), trial
                 interpolations += 1
             if not alpha * norm >= SHORTEST_STEP:
-                if finite:
-                    return trial, False
-                raise SearchFailure(Status.NOT_FINITE)
+                return (trial, Status.STALLED) if is_finite(trial) else (origin, Status.NOT_FINITE)
             sigma2 = self.sigma2
 
 
 def next_trial(partner: Trial, trial: Trial) -> float:
     """The cubic's minimiser, if it lies well on the side that the two slopes point to."""
     alpha = cubic(partner, trial)
-    (short, _, slope_short), (long, _, slope_long) = sorted((partner, trial))
-    if slope_short < 0 and slope_long < 0:
+    short, long = min(partner.alpha, trial.alpha), max(partner.alpha, trial.alpha)
+    if partner.slope < 0 and trial.slope < 0:
         return alpha if alpha > 1.01 * long else 2 * long
-    if slope_short > 0 and slope_long > 0:
+    if partner.slope > 0 and trial.slope > 0:
         return alpha if 0 < alpha < 0.99 * short else short / 2
     return alpha if 1.01 * short <= alpha <= 0.99 * long else (short + long) / 2

@@ -7,8 +7,8 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Status
+from scalcg.solver.linesearch import attempt
 from scalcg.solver.presets import PAPER
-from scalcg.status import SearchFailure
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
 
 
@@ -23,13 +23,13 @@ class Scripted:
         self.failures, self.lengths = dict(failures), []
         self.preset = replace(PAPER, search=lambda sigma1, sigma2: self)
 
-    def along(self, phi, f0, slope0, alpha, norm):
+    def along(self, phi, origin, alpha, norm, longest):
         assert len(self.lengths) < 100, "the run does not end"
         self.lengths.append(alpha * norm)
-        trial = (alpha, *phi(alpha))
+        trial = attempt(phi, alpha)
         if len(self.lengths) in self.failures:
-            raise SearchFailure(self.failures[len(self.lengths)])
-        return trial, True
+            return origin, self.failures[len(self.lengths)]
+        return trial, Status.CONVERGED
 
 
 @pytest.mark.parametrize(("preset", "move"), [("paper", [-0.6, -0.8]), ("robust", [-0.75, -1])])

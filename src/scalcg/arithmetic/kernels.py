@@ -1,0 +1,140 @@
+"""All of the solver's vector work. Each function is one pass over memory: see `passes`.
+
+Neither s = alpha d nor y = g - g_old is stored, since forming them costs less than reading them.
+Every index is rounded alike, so a problem made of equal blocks keeps them equal.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from scalcg.arithmetic.passes import Gathered, Pass, dot, largest
+from scalcg.arithmetic.sums import Vector
+
+
+def copy(source: Vector, target: Vector) -> Gathered:
+    target[:] = source
+    return ()
+
+
+def magnitude(d: Vector) -> Gathered:
+    return (largest(d),)
+
+
+def point(x: Vector, d: Vector, alpha: float, x_new: Vector) -> Gathered:
+    x_new[:] = x + alpha * d
+    return ()
+
+
+def slope(g: Vector, d: Vector) -> Gathered:
+    return largest(g), dot(g, d)
+
+
+# The inner products at a new point, in the order of `scalcg.solver.vectors.Products`.
+
+
+def products(g: Vector, g_old: Vector, d: Vector) -> Gathered:
+    return _of_step(g, g - g_old, d)
+
+
+def products_with_pair(g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector) -> Gathered:
+    y = g - g_old
+    return *_of_step(g, y, d), dot(g, s_r), dot(g, y_r), dot(y, s_r), dot(y, y_r)
+
+
+def _of_step(g: Vector, y: Vector, d: Vector) -> Gathered:
+    return largest(g), dot(g, d), dot(g, g), dot(g, y), dot(y, d), dot(y, y)
+
+
+def preconditioned_products(
+    g: Vector, g_old: Vector, pg: Vector, pg_old: Vector, d: Vector, s_r: Vector, py_r: Vector
+) -> Gathered:
+    """Two gradients meet through P. A gradient and a step meet as they are."""
+    y = g - g_old
+    of_step = largest(g), dot(g, d), dot(g, pg), dot(pg, y), dot(y, d), dot(y, pg - pg_old)
+    return *of_step, dot(g, s_r), dot(g, py_r), dot(y, s_r), dot(y, py_r)
+
+
+# An inferred gradient, t times as far along the line as a trial's, and the products there.
+
+
+def infer(g_trial: Vector, t: float, g: Vector, g_old: Vector, d: Vector) -> Gathered:
+    interpolate(g_trial, t, g, g_old)
+    return products(g, g_old, d)
+
+
+def infer_with_pair(
+    g_trial: Vector, t: float, g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector
+) -> Gathered:
+    interpolate(g_trial, t, g, g_old)
+    return products_with_pair(g, g_old, d, s_r, y_r)
+
+
+def interpolate(g_trial: Vector, t: float, g: Vector, g_old: Vector) -> Gathered:
+    g[:] = g_old + t * (g_trial - g_old)
+    return ()
+
+
+# A new d, with g'd and d'd. From the coefficients those two would cancel.
+
+
+def along_g(g: Vector, d: Vector, on_g: float) -> Gathered:
+    d[:] = on_g * g
+    return dot(g, d), dot(d, d)
+
+
+def along_g_s(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> Gathered:
+    d[:] = on_g * g + on_s * (alpha * d)
+    return dot(g, d), dot(d, d)
+
+
+def along_g_s_y(
+    g: Vector, g_old: Vector, d: Vector, alpha: float, on_g: float, on_s: float, on_y: float
+) -> Gathered:
+    d[:] = on_g * g + on_s * (alpha * d) + on_y * (g - g_old)
+    return dot(g, d), dot(d, d)
+
+
+def storing_pair(
+    g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,
+    alpha: float, on_g: float, on_s: float, on_y: float,
+) -> Gathered:  # fmt: skip
+    s_r[:], y_r[:] = alpha * d, g - g_old
+    d[:] = on_g * g + on_s * s_r + on_y * y_r
+    return dot(g, d), dot(d, d)
+
+
+def using_pair(
+    g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,
+    alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
+) -> Gathered:  # fmt: skip
+    d[:] = on_g * g + on_s * (alpha * d) + on_y * (g - g_old) + (on_sr * s_r + on_yr * y_r)
+    return dot(g, d), dot(d, d)
+
+
+Kernel = Callable[..., tuple[Any, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Kernels:
+    """The passes above, as one back end runs them."""
+
+    copy: Kernel
+    magnitude: Kernel
+    point: Kernel
+    slope: Kernel
+    products: Kernel
+    products_with_pair: Kernel
+    preconditioned_products: Kernel
+    infer: Kernel
+    infer_with_pair: Kernel
+    interpolate: Kernel
+    along_g: Kernel
+    along_g_s: Kernel
+    along_g_s_y: Kernel
+    storing_pair: Kernel
+    using_pair: Kernel
+
+
+BODIES: dict[str, Callable[..., Gathered]] = {f.name: globals()[f.name] for f in fields(Kernels)}
+NUMPY = Kernels(*map(Pass, BODIES.values()))

@@ -1,0 +1,49 @@
+"""Memory for the vectors of a run."""
+
+from sys import getrefcount
+
+import numpy as np
+
+from scalcg.arithmetic.sums import Vector
+
+# In float64s.
+CACHE_LINE = 8
+PAGE = 512
+
+
+def rows(count: int, n: int) -> Vector:
+    """Room for some vectors, placed for speed alone.
+
+    Long ones start on cache lines, each at another place in its page, so that a pass over all of
+    them does not crowd one set of the cache.
+    """
+    if n < PAGE:
+        return np.empty((count, n))
+    stride = n + -n % PAGE + 5 * CACHE_LINE
+    memory = np.empty(count * stride + CACHE_LINE)
+    start = -(memory.__array_interface__["data"][0] // memory.itemsize) % CACHE_LINE
+    return memory[start : start + count * stride].reshape(count, stride)[:, :n]
+
+
+class Lender:
+    """Lends copies that the borrower may keep, and reuses the memory once nothing refers to it.
+
+    Fresh memory for every trial point would cost a page fault for each 512 variables.
+    """
+
+    __slots__ = ("vector", "when_free")
+
+    def __init__(self) -> None:
+        self.release()
+
+    def release(self) -> None:
+        self.vector: Vector = np.empty(0)
+        self.when_free = 0
+
+    def copy(self, x: Vector) -> Vector:
+        if getrefcount(self.vector) == self.when_free:  # Every view refers to it.
+            self.vector[...] = x
+        else:
+            self.vector = x.copy()
+            self.when_free = getrefcount(self.vector)
+        return self.vector[...]  # A view, so that changes to its shape or flags are not ours.

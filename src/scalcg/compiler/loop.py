@@ -1,0 +1,228 @@
+"""Compile `Run.iterate` and all that it calls, from the source that Python runs. Loads Numba.
+
+That source keeps to what Numba can type: numbers, tuples, and objects whose fields are annotated.
+Only the few stand-ins below are written twice, and none of them computes anything.
+"""
+
+import inspect
+import sys
+from collections import namedtuple
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cache
+from math import inf
+from typing import Any, get_args, get_type_hints
+
+from numba.core.typing import templates
+
+from scalcg.arithmetic.kernels import BODIES, Kernels
+from scalcg.arithmetic.sums import Vector
+from scalcg.compiler import kernels, parts
+from scalcg.compiler.backends import LOOP
+from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
+from scalcg.compiler.compiling import entry_point, numba
+from scalcg.compiler.mirror import Mirror
+from scalcg.compiler.objects import LAYOUTS, Array, Choice, Reference, lay_out, types
+from scalcg.formulas.methods import Method
+from scalcg.formulas.scaling import anticipative, relative_delta
+from scalcg.formulas.step import Direction, Step
+from scalcg.inputs.objective import Objective
+from scalcg.solver.linesearch import Search
+from scalcg.solver.loop import Run, Sighting, Watch
+from scalcg.solver.points import Point
+from scalcg.solver.presets import Preset
+from scalcg.solver.settings import Settings
+from scalcg.solver.steering import breaks_down
+from scalcg.solver.vectors import Products
+from scalcg.status import Status, Stop
+
+OPTIONS = {"error_model": "python", "_nrt": False}  # As in Python, dividing by zero raises.
+PAUSE = 5_000_000  # Entries times iterations, after which Python gets to look for a Ctrl-C.
+
+
+# Stand-ins.
+
+FunctionAddress = Callable[[Vector, Vector, Vector], float]  # In Python, an integer.
+
+
+@dataclass(frozen=True, slots=True)
+class PythonObjective:
+    call: Callable[[Point], tuple[float, Vector]]
+
+    def fill(self, point: Point) -> None:
+        point.f, point.g = self.call(point)
+
+
+@dataclass(slots=True)
+class BuiltInObjective:
+    """A compiled problem, which is called without Python."""
+
+    function: FunctionAddress
+    constants: Vector
+    nfev: int
+    maxfev: float
+
+    def fill(self, point: Point) -> None:
+        if self.nfev >= self.maxfev:
+            raise Stop(Status.MAX_EVALUATIONS)
+        self.nfev += 1
+        point.f = self.function(point.x, point.g, self.constants)
+
+
+def _anticipative(step: Step) -> float:
+    return anticipative(step, relative_delta)  # Numba cannot take a function as a default.
+
+
+_anticipative.original = anticipative  # type: ignore[attr-defined]
+
+
+def _breaks_down(action: Any, step: Any) -> Any:
+    def caught(action: Any, step: Any) -> bool:
+        try:
+            action(step)
+        except Exception:  # Numba cannot be more particular, and nothing else is raised here.
+            return True
+        return False
+
+    return caught
+
+
+@dataclass(frozen=True, slots=True)
+class KernelAddresses:
+    __annotations__ = dict.fromkeys(BODIES, int)
+
+
+# Teaching Numba the solver.
+
+_BY_ANNOTATION: dict[Any, Any] = {
+    float: types.float64,
+    int: types.int64,
+    bool: types.boolean,
+    Vector: Array(),
+    Products: types.NamedUniTuple(types.float64, len(Products._fields), Products),
+    Watch: Hook(),
+    Callable[[Point], tuple[float, Vector]]: Hook(types.float64, Array()),
+    FunctionAddress: ProblemFunction(),
+    Search: Reference(*parts.SEARCHES),
+    Objective: Reference(PythonObjective, BuiltInObjective),
+    Kernels: Reference(KernelAddresses),
+    **{
+        annotation: Choice([_anticipative if f is anticipative else f for f in functions])
+        for annotation, functions in parts.FORMULAS.items()
+    },
+}
+# Only the constructors read these.
+_UNUSED = {
+    Settings: ("method", "scaling", "restart"),
+    Preset: ("search",),
+    Method: ("_", "scaling"),
+}
+
+
+def _kind(annotation: Any) -> Any:
+    if type(None) in get_args(annotation) and annotation not in _BY_ANNOTATION:
+        annotation = get_args(annotation)[0]
+    kind = _BY_ANNOTATION[annotation] if annotation in _BY_ANNOTATION else Reference(annotation)
+    for cls in kind.classes if isinstance(kind, Reference) else ():
+        if cls not in LAYOUTS:
+            hints = get_type_hints(cls).items()
+            lay_out(cls, {name: _kind(a) for name, a in hints if name not in _UNUSED.get(cls, ())})
+    return kind
+
+
+lay_out(KernelAddresses, {name: Kernel(body) for name, body in BODIES.items()})
+RUN = _kind(Run)
+
+
+def _admit_as_tuple(cls: type) -> None:
+    """In compiled code, make this dataclass of floats a named tuple."""
+    name, names = f"{cls.__name__}Tuple", [field.name for field in fields(cls)]
+    twin = globals()[name] = namedtuple(name, names)  # A global, so that it can be pickled.
+    kind = types.NamedUniTuple(types.float64, len(names), twin)
+
+    @templates.infer_global(cls)
+    class Constructor(templates.AbstractTemplate):  # type: ignore[misc]
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return kind(*kind).replace(pysig=inspect.signature(cls))
+
+    numba.extending.lower_builtin(cls, types.VarArg(types.Any))(
+        lambda context, builder, signature, values: context.make_tuple(builder, kind, values)
+    )
+
+
+def _admit_the_source() -> None:
+    rooms = ("scalcg.formulas.", "scalcg.solver.")
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(rooms)]
+    functions = {_anticipative} | {
+        function
+        for owner in (*modules, *LAYOUTS)
+        for function in vars(owner).values()
+        if inspect.isfunction(function) and function.__module__.startswith((*rooms, __name__))
+    }
+    for function in functions - {breaks_down}:
+        numba.extending.register_jitable(**OPTIONS)(function)
+    numba.extending.overload(breaks_down, jit_options=OPTIONS)(_breaks_down)
+    _admit_as_tuple(Step)
+    _admit_as_tuple(Direction)
+
+
+_admit_the_source()
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _run_at(typing_context: Any, address: Any) -> Any:
+    return RUN(address), lambda context, builder, signature, arguments: arguments[0]
+
+
+def _iterate(address: int, until: float) -> int:
+    return int(_run_at(address).iterate(until).value)
+
+
+@cache
+def _compiled() -> tuple[Callable[[int, float], int], KernelAddresses]:
+    loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
+    return loop, KernelAddresses(*kernels.addresses())
+
+
+# Running it.
+
+
+def iterate(run: Run, maxiter: float) -> Status:
+    """As `run.iterate(maxiter)`, from wherever the run now stands."""
+    loop, addresses = _compiled()
+    line: Any = run.line
+    objective, watch, python_kernels = line.objective, run.watch, line.vectors.kernels
+    stand_in = line.objective = _stand_in(objective, watched=watch is not None)
+    line.vectors.kernels = addresses
+    if watch is not None:
+        run.watch = lambda *seen: watch(Sighting(*seen))
+    mirror = Mirror(run)
+    try:
+        until = float(run.iterations)
+        while True:
+            until = min(until + 1 + PAUSE // (line.vectors.n + 100), maxiter)
+            status = Status(loop(mirror.address, until))
+            if status is not Status.MAX_ITERATIONS or until == maxiter:
+                return status
+    finally:
+        mirror.copy_back()
+        line.objective, run.watch, line.vectors.kernels = objective, watch, python_kernels
+        if isinstance(stand_in, BuiltInObjective):
+            objective.nfev = stand_in.nfev
+
+
+def _stand_in(objective: Objective, watched: bool) -> PythonObjective | BuiltInObjective:
+    """A built-in problem goes without Python, unless Python must see each call or the clock."""
+    problem: Any = getattr(objective.fun, "__self__", None)
+    if (
+        type(problem).__module__.startswith("scalcg.problems.")
+        and objective.fun == problem.fun_and_grad
+        and problem.shape == objective.shape
+        and type(objective) is Objective
+        and objective.deadline == inf
+        and not watched
+        and (native := problem.native())
+    ):
+        function, constants = native
+        return BuiltInObjective(function, constants, objective.nfev, objective.maxfev)
+    return PythonObjective(objective.fill)

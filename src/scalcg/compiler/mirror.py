@@ -1,0 +1,89 @@
+"""Copy a web of Python objects into the blocks that compiled code works on, and back."""
+
+import ctypes
+import struct
+from collections.abc import Callable
+from functools import cache
+from operator import attrgetter
+from typing import Any
+
+from scalcg.compiler.calls import Hook
+from scalcg.compiler.objects import FIRST_FIELD, LAYOUTS, Array, Choice, Reference, types, words_in
+
+ROOM = 4096  # In bytes; a run takes under half of it.
+
+
+class _Plan:
+    """How to copy the objects of one class. A run is often so short that this must be quick."""
+
+    def __init__(self, cls: type) -> None:
+        self.fields = fields = {name: field.kind for name, field in LAYOUTS[cls].items()}
+        codes = "".join(_code(kind) for kind in fields.values())
+        self.format = struct.Struct(f"{FIRST_FIELD}q{codes}")
+        self.read = attrgetter(*fields, "__class__")  # The last makes it give a tuple.
+        kinds = list(enumerate(fields.values()))
+        self.references = [(k, kind.classes) for k, kind in kinds if isinstance(kind, Reference)]
+        self.encoded = [(k, encode) for k, kind in kinds if (encode := _encoder(kind))]
+        frozen = getattr(getattr(cls, "__dataclass_params__", None), "frozen", False)
+        self.changing = [
+            (k, name, isinstance(kind, Reference))
+            for (k, kind), name in zip(kinds, fields, strict=True)
+            if not frozen and (kind in _SCALARS or isinstance(kind, Reference))
+        ]
+
+
+_SCALARS = {types.float64: "d", types.int64: "q", types.boolean: "?7x"}
+_plan: Callable[[type], _Plan] = cache(_Plan)
+
+
+def _code(kind: Any) -> str:
+    return (
+        f"{8 * words_in(kind)}s" if isinstance(kind, types.BaseTuple) else _SCALARS.get(kind, "q")
+    )
+
+
+def _encoder(kind: Any) -> Callable[[Any], Any] | None:
+    if isinstance(kind, types.BaseTuple):
+        return lambda values: struct.pack(f"{len(values)}d", *values)
+    if isinstance(kind, Choice):
+        originals = [getattr(function, "original", function) for function in kind.functions]
+        return {None: 0, **{f: k for k, f in enumerate(originals, start=1)}}.__getitem__
+    if isinstance(kind, Array | Hook):
+        return lambda value: 0 if value is None else id(value)
+    return None
+
+
+class Mirror:
+    """The blocks of `root` and of all that it refers to. Compiled code is given `address`."""
+
+    def __init__(self, root: object) -> None:
+        self.memory = ctypes.create_string_buffer(ROOM)
+        self.address = self.free = ctypes.addressof(self.memory)
+        self.addresses: dict[int, int] = {}
+        self.originals: dict[int, object] = {}
+        self._enter(root, 1)
+
+    def _enter(self, original: object, case: int) -> int:
+        plan, address = _plan(type(original)), self.free
+        self.free += plan.format.size
+        self.addresses[id(original)], self.originals[address] = address, original
+        *values, _ = plan.read(original)
+        for k, classes in plan.references:
+            other = values[k]
+            known = self.addresses.get(id(other))
+            values[k] = known or self._enter(other, classes.index(type(other)) + 1)
+        for k, encode in plan.encoded:
+            values[k] = encode(values[k])
+        plan.format.pack_into(self.memory, address - self.address, case, id(original), *values)
+        return address
+
+    def copy_back(self) -> None:
+        """Bring the numbers and references in the Python objects up to date."""
+        for address, original in self.originals.items():
+            plan = _plan(type(original))
+            if plan.changing:
+                values = plan.format.unpack_from(self.memory, address - self.address)[FIRST_FIELD:]
+                for k, name, is_reference in plan.changing:
+                    setattr(
+                        original, name, self.originals[values[k]] if is_reference else values[k]
+                    )
