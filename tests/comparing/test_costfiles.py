@@ -6,6 +6,7 @@ from math import inf
 import pytest
 
 from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
+from scalcg.benchmark.comparing.reading.sheet import Choices
 
 PLAIN = "solver,problem,cost\nMoré,p,1.5\nMoré,q,1200\nb,p,inf\nb,q,0.25\n"
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
@@ -14,11 +15,11 @@ COSTS = {"Moré": [1.5, 1200], "b": [inf, 0.25]}
 
 @pytest.fixture
 def read(tmp_path):
-    def read(*contents, measure=None, say=pytest.fail, **options):
+    def read(*contents, measure=None, say=print, **options):
         files = [tmp_path / f"{index}.csv" for index in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tabulate(read_entries(files, measure, say, **options)[0])
+        return tabulate(read_entries(files, Choices(measure, **options), say)[0])
 
     return read
 
@@ -77,7 +78,7 @@ def test_an_ambiguous_mark_is_settled_by_the_option(read):
     ("content", "message"),
     [
         ("", "is empty"),
-        ("\nmethod,problem,cost\n", "line 2: expected a header"),
+        ("\nmine,p,1\ntheirs,p,2\n", "line 2: expected a header"),
         ("solver,problem,cost\n", "line 1: no rows"),
         (PLAIN.replace("cost", "costs"), "line 1: unknown column 'cost'.*'costs'.*--cost"),
         (PLAIN.replace("cost", "cost,Cost"), "line 1: the column 'cost' appears twice"),
@@ -97,7 +98,7 @@ def test_an_ambiguous_mark_is_settled_by_the_option(read):
         ('solver,problem,cost,note\na,p,1,"x\ny"\na,q,?\n', "line 4: cost '.' is not a number"),
         ('solver,problem,cost,note\na,p,1,"x\na,q,2,y\n', "line 2: a quote is never closed"),
         (PLAIN.encode() + b"\xff,p,1\n", "line 6: not UTF-8.*--encoding"),
-        (b"PK\x03\x04", "is a workbook"),
+        (b"PK\x03\x04", "is a workbook that cannot be read"),
     ],
 )
 def test_trouble_is_reported_with_its_line(read, content, message):

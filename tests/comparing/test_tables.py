@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+import textwrap
 from math import inf
 
 import pytest
@@ -53,3 +56,32 @@ def test_whole_tables():
         r"\hline",
         r"\end{tabular}",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("θ-CG", r"$\theta$-CG"),
+        ("CG≤2", r"CG$\leq$2"),
+        ("Ribière", r"Ribi\`{e}re"),
+        ("β₁⁺", r"$\beta$\textsubscript{1}\textsuperscript{+}"),
+        ("共", "{[}U+5171]"),
+    ],
+)
+def test_latex_spells_what_pdflatex_cannot_read(name, written):
+    assert f"\n{written} " in tables.as_latex([{"s": name}])
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_table_compiles(tmp_path):
+    blocks = [(0x1, 0x180), (0x300, 0x460), (0x1E00, 0x1F00), (0x2010, 0x2300), (0x1D6FC, 0x1D710)]
+    text = "".join(chr(code) for start, stop in blocks for code in range(start, stop))
+    names = ["θ-CG", "CG≤2", "共轭", "β̂", "*", "[1]", *textwrap.wrap(text, 30)]
+    table = tables.comparison(performance_profiles({name: [1] for name in names}))
+    (tmp_path / "table.tex").write_text(tables.as_latex(table, tables.legend(table, "τ")), "utf-8")
+    paper = r"\documentclass{article}\begin{document}\input{table}\end{document}"
+    (tmp_path / "paper.tex").write_text(paper)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", "paper"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stdout[-500:]
+    assert b"Missing character" not in (tmp_path / "paper.log").read_bytes()

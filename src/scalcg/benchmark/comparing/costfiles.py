@@ -1,63 +1,61 @@
-"""Gather costs from runs.csv files, and from anyone's CSV of solver, problem, cost."""
+"""Gather the costs in several files into one table."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-from scalcg.benchmark.comparing.spreadsheet import (
-    Record,
-    Sheet,
-    column_names,
-    read_numbers,
-    read_sheet,
-)
+from scalcg.benchmark.comparing.reading import words
+from scalcg.benchmark.comparing.reading.entries import Entry, read_layout
+from scalcg.benchmark.comparing.reading.files import read_sheets
+from scalcg.benchmark.comparing.reading.headers import given_columns
+from scalcg.benchmark.comparing.reading.layouts import find_layout
+from scalcg.benchmark.comparing.reading.sheet import Choices, is_among
 from scalcg.benchmark.running.store import METADATA, ROWS, read_metadata
 from scalcg.inputs.names import lookup
 
-_FAILED_COSTS = {"inf", "+inf", "infinity", "∞", "nan", "na", "n/a", "#n/a", "fail", "failed"}
-# A spreadsheet rewrites true and false in its own language.
-_YES = {"true", "t", "yes", "y", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"}
-_NO = {"false", "f", "no", "n", "falsch", "faux", "falso", "onwaar"}
-_VERDICTS = {
-    **dict.fromkeys([*_YES, "solved", "converged", "success", "ok"], True),
-    **dict.fromkeys([*_NO, "unsolved", "failed", "fail", "failure", "error", "timeout"], False),
-}
-
-
-@dataclass(frozen=True)
-class Entry:
-    solver: str
-    problem: str
-    cost: float  # Infinite for a failure.
-    where: str
-
 
 def read_entries(
-    paths: Sequence[Path],
-    measure: str | None,
-    say: Callable[[str], None],
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    paths: Sequence[Path], choices: Choices, say: Callable[[str], None]
 ) -> tuple[list[Entry], str]:
     """The runs in the files, or in the runs.csv of folders, and the name of their cost."""
     files = [path / ROWS if path.is_dir() else path for path in paths]
     _check_metadata(files, say)
-    entries: list[Entry] = []
-    columns: dict[str, str] = {}
+    tables: list[list[Entry]] = []
+    measures: dict[str, tuple[str, str]] = {}  # By meaning: the name, and where it is.
+    # An option may suit only one of the files, but one that suits none is a mistake.
+    columns = {name for names in choices.columns.values() for name in names}
+    has_success, has_workbook = not choices.success, not choices.sheets
     for file in files:
-        sheet = read_sheet(file, ("solver", "problem"), encoding, say)
-        column = _cost_column(sheet, measure)
-        columns[column] = sheet.header
-        entries += _entries(sheet, column, decimal)
-    if measure is None and len(columns) > 1:
+        for sheet in read_sheets(file, choices, say):
+            layout = find_layout(sheet, choices)
+            entries, account = read_layout(layout, choices)
+            say(account)
+            tables.append(entries)
+            measure = layout.measure.casefold()
+            measures.setdefault(words.cost_kind(measure) or measure, (measure, sheet.source))
+            columns -= {f.measure for series in layout.series for f in series.others}
+            columns = {name for name in columns if not given_columns(layout.header, [name])}
+            has_workbook = has_workbook or not sheet.separator
+            has_success = has_success or any(
+                is_among(cell, choices.success) or cell.endswith(tuple(choices.success))
+                for line in layout.header.body
+                for cell in line.cells
+            )
+            sheet.lines = []  # The entries keep the sheet only to say where they are.
+    if columns:
+        raise ValueError(f"--columns names {min(columns)!r}, but no file has that column")
+    if not has_success:
+        raise ValueError(f"--success names {choices.success[0]!r}, but no file has that value")
+    if not has_workbook:
+        raise ValueError("--sheet chooses among a workbook's sheets, but no file is a workbook")
+    (measure, source), *others = measures.values()
+    if others and not choices.cost:
         raise ValueError(
-            f"{columns['cost']}: 'cost' could be any of the other files' measures; "
-            "say which with --cost"
+            f"{source} gives {measure!r} and {others[0][1]} gives {others[0][0]!r}; "
+            "if they share a measure, say which with --cost"
         )
-    return entries, measure or next(iter(columns))
+    _lend_sizes(tables, say)
+    return [entry for entries in tables for entry in entries], choices.cost or measure
 
 
 def tabulate(
@@ -71,7 +69,8 @@ def tabulate(
             first := table.setdefault(entry.solver, {}).setdefault(entry.problem, entry)
         ) is not entry:
             raise ValueError(
-                f"{entry.where}: {entry.solver} on {entry.problem} is already in {first.where}"
+                f"{entry.where}: {entry.solver} on {entry.problem} is already in {first.where}; "
+                "if a column tells them apart, name it with --columns or --cost"
             )
     table = {solver: lookup("solver", solver, table) for solver in solvers or table}
     problems = {entry.problem: entry for entry in entries if entry.solver in table}
@@ -98,79 +97,28 @@ def _check_metadata(files: Sequence[Path], say: Callable[[str], None]) -> None:
                 say(f"{file} and {ours[0]} differ in their {section}, so may not be comparable")
 
 
-def _cost_column(sheet: Sheet, measure: str | None) -> str:
-    wanted = [*column_names([measure]), "cost"] if measure else ["cost", "evaluations"]
-    column = next((name for name in wanted if name in sheet.columns), None)
-    if column is None:
-        try:
-            lookup("column", wanted[0], dict.fromkeys(filter(None, sheet.columns)))
-        except ValueError as error:
-            raise ValueError(f"{sheet.header}: {error} with --cost") from None
-    for name in ("solver", "problem", "n", "solved", "success", "status", column):
-        if name and sheet.columns.count(name) > 1:
-            raise ValueError(f"{sheet.header}: the column {name!r} appears twice")
-    return str(column)
-
-
-def _entries(sheet: Sheet, column: str, decimal: str | None) -> list[Entry]:
-    if not sheet.records:
-        raise ValueError(f"{sheet.header}: no rows follow the header")
-    names = [(_filled(record, "solver"), _problem(record)) for record in sheet.records]
-    solved = [record for record in sheet.records if _is_solved(record, column)]
-    numbers = read_numbers(solved, column, sheet.separator, decimal)
-    costs = {record.where: cost for record, cost in zip(solved, numbers, strict=True)}
-    for where, cost in costs.items():
-        if cost < 0:
-            raise ValueError(f"{where}: {column} {cost:g} is negative; write inf for a failure")
-    return [
-        Entry(solver, problem, costs.get(record.where, math.inf), record.where)
-        for (solver, problem), record in zip(names, sheet.records, strict=True)
-    ]
-
-
-def _is_solved(record: Record, column: str) -> bool:
-    flag = next((name for name in ("solved", "success", "status") if name in record.cells), None)
-    if flag:
-        # A status of 0 is a success in some programs and a failure in others.
-        verdicts = _VERDICTS if flag == "status" else _VERDICTS | {"1": True, "0": False}
-        verdict = verdicts.get(_filled(record, flag).casefold())
-        if verdict is None:
-            raise ValueError(
-                f"{record.where}: cannot tell whether {flag} {record.cells[flag]!r} is a success; "
-                "use a column 'solved' of true and false"
-            )
-        if not verdict:
-            return False
-    return _filled(record, column, "; write inf for a failure").casefold() not in _FAILED_COSTS
-
-
-def _problem(record: Record) -> str:
-    """Its name, with its size if there is one, however a spreadsheet formatted that."""
-    name, size = _filled(record, "problem"), record.cells.get("n")
-    if not size:
-        return name
-    if re.fullmatch(r"\d{1,3}(\D\d{3})+([.,]00?)?|\d+[.,]0+", size):
-        size = re.sub(r"[.,]00?$|\D", "", size)
-    elif re.fullmatch(r"\d([.,]\d+)?[eE]\+?\d\d?", size):
-        size = f"{float(size.replace(',', '.')):.0f}"
-    return f"{name} (n = {size})"
-
-
-def _filled(record: Record, column: str, advice: str = "") -> str:
-    if not record.cells[column]:
-        raise ValueError(f"{record.where}: {column} is empty{advice}")
-    if re.search(r"[\x00-\x1f\x7f]", record.cells[column]):
-        raise ValueError(f"{record.where}: {column} holds a control character")
-    return record.cells[column]
+def _lend_sizes(tables: Sequence[Sequence[Entry]], say: Callable[[str], None]) -> None:
+    """A file that gives no sizes means the problem that the others have at just one size."""
+    names = [{entry.problem for entry in entries} for entries in tables]
+    sized: dict[str, set[str]] = {}
+    for name in set().union(*names):
+        if " (n = " in name:
+            sized.setdefault(name.partition(" (n = ")[0], set()).add(name)
+    for entries, own in zip(tables, names, strict=True):
+        lent = {name: min(sized[name]) for name in own if len(sized.get(name, ())) == 1}
+        if lent and not any(" (n = " in name for name in own):
+            say(f"{entries[0].sheet.source} gives no sizes, so takes those of the other files")
+            for entry in entries:
+                entry.problem = lent.get(entry.problem, entry.problem)
 
 
 def _check_spelling(entries: Sequence[Entry]) -> None:
-    seen: dict[tuple[str, str], tuple[str, str]] = {}
+    seen: dict[tuple[str, str], tuple[str, Entry]] = {}
     for entry in entries:
         for kind, name in (("solver", entry.solver), ("problem", entry.problem)):
-            spelling, where = seen.setdefault((kind, name.casefold()), (name, entry.where))
+            spelling, first = seen.setdefault((kind, name.casefold()), (name, entry))
             if spelling != name:
                 raise ValueError(
                     f"{entry.where}: the {kind} {name!r} differs only in case from {spelling!r} "
-                    f"in {where}; spell them alike, or further apart"
+                    f"in {first.where}; spell them alike, or further apart"
                 )

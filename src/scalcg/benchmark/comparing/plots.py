@@ -62,7 +62,7 @@ def plot_profiles(
         tau = np.unique([1.0, end, *marks, *profile.ratios[np.isfinite(profile.ratios)]])
         handles += ax.plot(
             tau,
-            [profile(t) for t in tau],
+            np.searchsorted(np.sort(profile.ratios), tau, side="right") / total,
             drawstyle="steps-post",
             color=_COLOURS[style % len(_COLOURS)],
             linestyle=_DASHES[style % len(_DASHES)],

@@ -5,24 +5,11 @@ import io
 import re
 from collections.abc import Callable, Mapping, Sequence
 
+from scalcg.benchmark.comparing.latex import latex_text
 from scalcg.benchmark.comparing.profiles import Profile, mean_ratio
 
 Cell = str | int | float | None
 Table = Sequence[Mapping[str, Cell]]
-
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "`": r"\textasciigrave{}",
-    # After the \\ that ends a row, [ and * would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
-}
 
 
 def comparison(profiles: Mapping[str, Profile]) -> Table:
@@ -72,7 +59,7 @@ def as_markdown(table: Table, caption: str = "") -> str:
 
 def as_latex(table: Table, caption: str = "") -> str:
     """A tabular that needs no package, with the caption as a comment."""
-    header, *body = (" & ".join(row) + r" \\" for row in _aligned(table, _latex_text))
+    header, *body = (" & ".join(row) + r" \\" for row in _aligned(table, latex_text))
     alignment = "".join("l" if is_text else "r" for is_text in _text_columns(table))
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *body, r"\hline"]
     comment = [f"% {line}" for line in caption.splitlines()]
@@ -97,11 +84,6 @@ WRITERS = {".md": as_markdown, ".tex": as_latex, ".csv": as_csv}
 
 def _markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text)
-
-
-def _latex_text(text: str) -> str:
-    escaped = "".join(_LATEX.get(character, character) for character in text)
-    return re.sub("-(?=-)", "-{}", escaped)  # Not a dash.
 
 
 def _text_columns(table: Table) -> list[bool]:

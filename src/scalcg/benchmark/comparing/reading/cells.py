@@ -1,0 +1,112 @@
+"""What one cell can hold: a number, a mark of failure, several costs, a size."""
+
+import re
+from collections.abc import Callable, Collection
+
+from scalcg.benchmark.comparing.reading import words
+from scalcg.benchmark.comparing.reading.sheet import Exact
+
+_ABSENT = re.compile(r"[-\u2010-\u2015\u2212_/ ]+|#?n/?a|nan|\+?inf(inity)?|∞", re.IGNORECASE)
+_FAILED = re.compile(r"[*\u2217†‡]+|[x\u00d7]|t\.?o\.?|#[a-z/0]+[!?]|[>≥].*\d.*|\d+\+", re.I)
+_FOOTNOTE = re.compile(
+    r"(.*\d) ?([*\u2217†‡§#]+|\^[a-z]|(?<!10)\^\d|\([a-z*]\)|\[\w\]|[a-cᵃ-ᶜ¹²³])"
+)
+_NUMBER = {
+    mark: re.compile(
+        rf"([-+]?)(\d*|[1-9]\d{{0,2}}(?:[ '\u2019{other}]\d{{3}})+)(?:[{mark}](\d*))?"
+        r"(?:(?:[eEdD]| ?[x\u00d7] ?10\^)([-+]?\d+))?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def is_absent(text: str) -> bool:
+    """A dash or the like. In place of a cost it is a failure; elsewhere it may be just a gap."""
+    return bool(_ABSENT.fullmatch(text))
+
+
+def is_failure(text: str) -> bool:
+    if text[-1:].isdigit() and text[0].isdigit():
+        return False
+    if is_absent(text) or _FAILED.fullmatch(text):
+        return True
+    if "/" in text:
+        return all(map(is_failure, parts(text)))
+    return words.verdict(text) is False
+
+
+def is_numeric(text: str) -> bool:
+    """Whether it begins as a number does, whatever follows."""
+    return bool(re.match(r"(\*\*|[-+<>≤≥] ?)?[.,]?\d", text))
+
+
+def is_cost(text: str) -> bool:
+    return is_numeric(text) or is_failure(text)
+
+
+def footnote(text: str) -> tuple[str, str]:
+    """The number and the mark in `123*`."""
+    if bold := re.fullmatch(r"\*\*(.*\d)\*\*", text):
+        return bold[1], ""
+    match = _FOOTNOTE.fullmatch(text)
+    return (match[1], match[2]) if match else (text, "")
+
+
+def parts(text: str) -> list[str]:
+    """The several things in `12/30/0.1`, `12 (30)` or `NI/NF/CPU(s)`."""
+    if "/" in text:
+        return [part.strip() for part in text.split("/")]
+    match = re.fullmatch(r"([^()]+?) ?\(([^()]+)\)", text)
+    return list(match.groups()) if match else [text]
+
+
+def number(text: str, mark: str) -> float | None:
+    """`text` as a number with this decimal mark, its thousands perhaps set off, or None."""
+    if isinstance(text, Exact):
+        return float(text)
+    if time := re.fullmatch(rf"(\d+):(\d\d):(\d\d(?:[{mark}]\d+)?)", text):
+        return 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3].replace(",", "."))
+    match = _NUMBER[mark].fullmatch(text.replace("\u2212", "-"))
+    if not match or not (match[2] or match[3]):
+        return None
+    whole = re.sub(r"\D", "", match[2])
+    return float(f"{match[1]}{whole}.{match[3] or 0}e{match[4] or 0}")
+
+
+def decimal_mark(
+    texts: Collection[str], marks: str, point_is_usual: bool, about: Callable[[str], str]
+) -> str:
+    """The one of `marks` that suits all these numbers. `about` begins a message on one of them."""
+    doubt = None
+    for text in texts:
+        values = {mark: value for mark in marks if (value := number(text, mark)) is not None}
+        if not values:
+            if any(number(text, mark) is not None for mark in ".,"):
+                advice = f" with the file's decimal mark {marks!r}"
+            elif re.match(r"\d{4}-\d\d-\d\d", text):
+                advice = " but a date; a spreadsheet makes one of 1/2/3 unless the cell is text"
+            else:
+                advice = "; if it marks a failure, give it to --failure"
+            raise ValueError(f"{about(text)} {text!r} is not a number{advice}")
+        marks = "".join(values)
+        if not doubt and len(set(values.values())) == 2 and ("," in text or not point_is_usual):
+            doubt = f"{about(text)} {text!r} could be {values['.']:g} or {values[',']:g}"
+    if doubt and len(marks) == 2:
+        raise ValueError(f"{doubt}; say which with --decimal . or --decimal ,")
+    return marks[0]
+
+
+def sized(name: str, size: str) -> str:
+    """A problem's name with its size, however that was written, and in whichever cell."""
+    if not size:
+        match = re.fullmatch(r"(.+?)(?: ?[(\[](?:n ?= ?)?(\d+)[)\]]|,? n ?= ?(\d+))", name)
+        if not match:
+            return name
+        name, size = match[1], match[2] or match[3]
+    if re.fullmatch(r"\d{1,3}(\D\d{3})+([.,]00?)?|\d+[.,]0+", size):
+        size = re.sub(r"[.,]00?$|\D", "", size)
+    elif re.fullmatch(r"\d([.,]\d+)?[eE]\+?\d\d?", size):
+        size = f"{float(size.replace(',', '.')):.0f}"
+    elif power := re.fullmatch(r"10\^(\d)", size):
+        size = str(10 ** int(power[1]))
+    return f"{name} (n = {size})"

@@ -1,0 +1,159 @@
+"""Cut text into cells: any encoding and separator, Markdown, LaTeX, or columns of spaces."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+
+from scalcg.benchmark.comparing.reading import words
+from scalcg.benchmark.comparing.reading.cells import is_cost
+from scalcg.benchmark.comparing.reading.sheet import SPACES, Line, Sheet, tidy, trimmed
+
+_MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SEPARATORS = "\t;|&,"  # A tie goes to the first: a comma may be a decimal mark.
+_SAMPLE = 200  # Lines.
+_END = "\x1a"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b" + _END))
+_LATEX = (
+    (r"(?<!\\)%.*|\\\\(\[.*?\])?|\\(begin|end|caption|label)\b.*", ""),
+    (r"\\(hline|(top|mid|bottom)rule|(cline|cmidrule)(\(\w*\))?\{.*?\})", ""),
+    (r"\\multirow\{.*?\}\{.*?\}|\\(text(bf|it|tt|sc|rm)?|math(bf|rm)|bf|emph|underline)\b", ""),
+    (r"\^\{?(\*|\\ast)", "*"),
+    (r"\^?\{?\\dag(ger)?\b", "†"),
+    (r"\\infty", "∞"),
+    (r"\\times", "x"),
+    (r"\\[,; ]|~", " "),
+    (r"[${}]|\\(?=[_%#])", ""),
+)
+
+
+def read_text(file: Path, text: str) -> Sheet:
+    start, separator = plain_header(text) or _guess_separator(text)
+    sheet = Sheet(str(file), file.stem, [], separator)
+    if separator == SPACES:
+        rows = _spaced_rows(text)
+    elif separator == "&":
+        rows = ((n, _latex_cells(line)) for n, line in enumerate(lines_of(text), 1) if "&" in line)
+    else:
+        rows = _csv_rows(sheet, islice(lines_of(text), start, None), start)
+    shared = lru_cache(maxsize=1 << 14)(tidy)  # So that a name is stored once.
+    for number, row in rows:
+        cells = trimmed([shared(cell) for cell in row])
+        if cells and not all(re.fullmatch(r":?[-=+]{3,}:?|:-+:?|-+:|", cell) for cell in cells):
+            sheet.lines.append(Line(number, cells))  # Neither blank nor a ruled line.
+    return sheet
+
+
+def lines_of(text: str) -> Iterator[str]:
+    return (match[0].rstrip("\r\n") for match in re.finditer(r"[^\r\n]*(\r\n?|\n)|.+", text))
+
+
+def plain_header(text: str) -> tuple[int, str] | None:
+    """The index and separator of the first line that has the columns solver and problem."""
+    for index, line in enumerate(lines_of(text)):
+        if "solver" in (line := line.casefold()) and "problem" in line:
+            for separator in ",;\t|":
+                if {"solver", "problem"} <= set(_cut(line, separator)):
+                    return index, separator
+    return None
+
+
+def _guess_separator(text: str) -> tuple[int, str]:
+    """The first line to use, and the separator that sets off a cost or a name in most lines."""
+    sample = list(islice(lines_of(text), _SAMPLE))
+
+    def is_row(cells: list[str]) -> bool:
+        whole = (cell for cell in cells if not re.search(r"[;|&]|,\D|\D,|,$", cell))
+        return len(cells) > 1 and any(is_cost(c) or words.key(c) in words.PROBLEM for c in whole)
+
+    scores = {mark: sum(is_row(_cut(line, mark)) for line in sample) for mark in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    # Any title splits at its spaces, so those must do much better.
+    if sum(is_row(line.split()) for line in sample if best not in line) > 2 * scores[best]:
+        return 0, SPACES
+    # A title may hold a stray quote.
+    return next((i for i, line in enumerate(sample) if best in line or '"' not in line), 0), best
+
+
+def _cut(line: str, separator: str) -> list[str]:
+    if separator == "&":
+        return _latex_cells(line)
+    cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True))
+    return [tidy(cell) for cell in cells]
+
+
+def _csv_rows(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[tuple[int, list[str]]]:
+    # The extra line is swallowed by a quote left open, which would otherwise hide rows silently.
+    ended = chain((line + "\n" for line in lines), ["\n", _END])
+    reader = csv.reader(ended, delimiter=str(sheet.separator), skipinitialspace=True)
+    number = start + 1
+    try:
+        for row in reader:
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                raise ValueError(f"{sheet.where(number)}: a quote is never closed")
+            yield number, row
+            number = start + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"{sheet.where(number)}: {error}") from None
+
+
+def _spaced_rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Cut at every space, or only at wider gaps if names hold spaces."""
+
+    def evenness(gap: str) -> int:
+        rows = (re.split(gap, line.strip()) for line in islice(lines_of(text), _SAMPLE))
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    gap = max((r"\s+", r"\s{2,}|\t"), key=evenness)
+    for number, line in enumerate(lines_of(text), 1):
+        yield number, re.split(gap, line.strip().removeprefix("# ").strip())
+
+
+def _latex_cells(line: str) -> list[str]:
+    cells = []
+    for cell in re.split(r"(?<!\\)&", re.sub(*_LATEX[0], line)):
+        span = re.search(r"\\multicolumn\{(\d\d?)\}\{.*?\}", cell)
+        text = cell.replace(span[0], "") if span else cell
+        for pattern, replacement in _LATEX[1:]:
+            text = re.sub(pattern, replacement, text)
+        cells += [tidy(text.replace(r"\&", "&")), *[""] * (int(span[1]) - 1 if span else 0)]
+    return cells
+
+
+def decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:
+    return _decode(file, content, encoding, say).translate(_INVISIBLE)
+
+
+def _decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if not marked and content.count(0) > len(content) // 8:
+        marked = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        return content.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}; try one such as cp1250") from None
+    except UnicodeDecodeError as error:
+        number = len((content[: error.start] + b".").splitlines())
+        problem = f"{file}, line {number}: not {marked or encoding or 'UTF-8'} text"
+    if marked or encoding:
+        raise ValueError(problem)
+    # Nothing in a file names its code page. A wrong one misspells names, but changes no number.
+    text = content.decode("cp1252", errors="replace")
+    partly_utf8 = not content.decode(errors="ignore").isascii()
+    if partly_utf8 or "\ufffd" in text:
+        raise ValueError(f"{problem}; save it as UTF-8, or name its code page with --encoding")
+    say(f"{problem}, so read as Windows-1252; if names look wrong, use --encoding")
+    return text

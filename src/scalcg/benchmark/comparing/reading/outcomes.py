@@ -1,0 +1,181 @@
+"""Find the columns that say whether a run succeeded. One that may is used or asked about."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scalcg.benchmark.comparing.reading import cells, words
+from scalcg.benchmark.comparing.reading.fields import Field
+from scalcg.benchmark.comparing.reading.headers import given_columns
+from scalcg.benchmark.comparing.reading.layouts import Layout, Series
+from scalcg.benchmark.comparing.reading.records import Records
+from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among
+
+_BITS = {"1": True, "0": False, "1.0": True, "0.0": False}
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A field, and those of its values that mark a failure."""
+
+    field: Field
+    failures: set[str]
+
+
+def find_witnesses(
+    layout: Layout, series: Series, records: Records, choices: Choices
+) -> list[Witness]:
+    given = given_columns(layout.header, choices.columns.get("status", ()))
+    chosen = [
+        f
+        for f in series.others
+        if f.column in given or is_among(f.measure, choices.columns.get("status", ()))
+    ]
+    # These have the last word: our own `solved` overrules the solver's `status`.
+    for name in ("solved", "success"):
+        chosen = chosen or [f for f in series.others if f.measure.casefold() == name]
+    named = [f for f in series.others if words.is_outcome(f.measure)]
+    named.sort(
+        key=lambda f: (f.measure.casefold() != "status", words.key(f.measure) in words.STATUS)
+    )
+    for fields in (chosen, named):
+        if len(fields) > 1 and fields[0].measure.casefold() == fields[1].measure.casefold():
+            raise layout.header.error(f"the column {fields[0].measure.casefold()!r} appears twice")
+
+    witnesses: list[Witness] = []
+    for f in chosen or named:
+        values = _first_lines(f, records.lines)
+        if not chosen and not _can_be_outcome(layout, f, values, choices):
+            continue
+        verdicts = _verdicts(layout, f, list(values), choices)
+        for value, line in values.items():
+            # A second column can add failures, and need not be understood in full.
+            if (
+                verdicts[value] is None
+                and not witnesses
+                and not _is_settled(series, f, value, records)
+            ):
+                raise layout.header.sheet.error(line, _question(f, value))
+        witnesses.append(Witness(f, {value for value in values if verdicts[value] is False}))
+    if not witnesses:
+        witnesses = _marks_in_other_costs(layout, series, records, choices)
+        _ask_about_the_rest(layout, series, records, witnesses)
+    return witnesses
+
+
+def _first_lines(f: Field, lines: Sequence[Line]) -> dict[str, Line]:
+    values: dict[str, Line] = {}
+    for line in lines:
+        values.setdefault(f.text(line), line)
+    return values
+
+
+def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: Choices) -> bool:
+    """Not so a `result` that is f, a `timeout` that is a setting, or a code that never varies."""
+    if f.measure.casefold() == "status":
+        return True
+    if words.key(f.measure) in words.NO_OR_YES:
+        return all(not v or v in _BITS or words.truth(v) is not None for v in values)
+    if any(re.fullmatch(r"[-+]?\d*([.,]\d*[1-9]\d*|[.,\d]*[eE][-+]?\d+)", v) for v in values):
+        return False
+    if words.key(f.measure) == "info":  # LAPACK's code, or else a remark.
+        return any(cells.is_numeric(v) or words.verdict(v) is not None for v in values)
+    if len(values) == 1 and layout.solver and not choices.success:
+        [value] = values
+        return words.key(f.measure) in words.YES_OR_NO or words.verdict(value) is not None
+    return True
+
+
+def _verdicts(
+    layout: Layout, f: Field, values: Sequence[str], choices: Choices
+) -> dict[str, bool | None]:
+    name = words.key(f.measure)
+    if name in words.NO_OR_YES:
+        return {value: not _BITS.get(value, words.truth(value)) for value in values}
+    # A status of 0 is a success in some programs and a failure in others.
+    bits = _BITS if name in words.YES_OR_NO else {}
+    obvious = {
+        v: False if v and cells.is_failure(v) else bits.get(v, words.verdict(v)) for v in values
+    }
+    if any(is_among(value, choices.failure) for value in values):
+        obvious |= {value: False for value in values if is_among(value, choices.failure)}
+    if bits and None not in obvious.values():
+        return obvious
+    if any(is_among(value, choices.success) for value in values):
+        return {value: is_among(value, choices.success) for value in values}
+    if own := layout.header.sheet.success:
+        return {value: is_among(value, own) for value in values}
+    if choices.success:  # Its words are another file's, or this solver never succeeds.
+        return {value: bool(verdict) for value, verdict in obvious.items()}
+    return obvious
+
+
+def _is_settled(series: Series, f: Field, value: str, records: Records) -> bool:
+    """Whether every run with this value has a failure for its cost anyway."""
+    costs = (series.cost.text(line) for line in records.lines if f.text(line) == value)
+    return all(map(cells.is_failure, costs))
+
+
+def _question(f: Field, value: str) -> str:
+    name = f.measure.casefold()
+    doubt = f"cannot tell whether {name} {value!r} is a success" if value else f"{name} is empty"
+    return f"{doubt}; list the values that are with --success, or use --ignore {f.measure!r}"
+
+
+def _marks_in_other_costs(
+    layout: Layout, series: Series, records: Records, choices: Choices
+) -> list[Witness]:
+    """A run with F or >1000 for its iterations failed, though its time may be given."""
+    witnesses = []
+    for f in series.others:
+        if not words.cost_kind(f.measure):
+            continue
+        values = _first_lines(f, records.lines)
+        marks = {v for v in values if v and (cells.is_failure(v) or is_among(v, choices.failure))}
+        gaps = {v for v in marks if cells.is_absent(v) and not is_among(v, choices.failure)}
+        if not any(map(cells.is_numeric, values)):
+            marks -= gaps  # The solver does not report this at all.
+        elif not layout.is_wide and f.parts == 1:
+            marks -= gaps
+            if doubts := sorted(v for v in gaps if not _is_settled(series, f, v, records)):
+                layout.header.sheet.remarks.append(
+                    f"{doubts[0]!r} under {f.measure} is no failure (see --failure)"
+                )
+        witnesses.append(Witness(f, marks))
+    return witnesses
+
+
+def _ask_about_the_rest(
+    layout: Layout, series: Series, records: Records, witnesses: Sequence[Witness]
+) -> None:
+    """Whatever its name, a column of yes and no or of words for failure may be the outcome."""
+    for f in series.others:
+        if words.cost_kind(f.measure):
+            continue
+        counted = [
+            index
+            for index, line in enumerate(records.lines)
+            if cells.is_numeric(series.cost.text(line))
+            and not any(w.field.text(line) in w.failures for w in witnesses)
+        ]
+        texts = [f.text(records.lines[index]) for index in counted]
+        values = set(texts)
+        reports = any(
+            words.truth(v) is None
+            and (words.verdict(v) is False or re.search(r"(?i)fail|error", v))
+            for v in values
+        )
+        successes = len(values) > 1 and any(words.verdict(v) and not words.truth(v) for v in values)
+        is_binary = len(values) > 1 and all(
+            not v or words.truth(v) is not None or (v in _BITS and not words.is_measure(f.measure))
+            for v in values
+        )
+        if is_binary and layout.solver:  # It may be a trait, such as `convex` or `preconditioned`.
+            names = [[n[index] for index in counted] for n in (records.solvers, records.problems)]
+            if all(len(set(n)) > 1 for n in names):
+                is_binary = all(len(set(zip(n, texts, strict=True))) > len(set(n)) for n in names)
+        if reports or successes or is_binary:
+            raise layout.header.error(
+                f"{f.measure!r} may say which runs failed; "
+                f"use --columns status={f.measure!r} or --ignore {f.measure!r}"
+            )

@@ -1,0 +1,75 @@
+"""A file's cells, and what the user says about them."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MOST_BYTES = 50_000_000  # Of a file, and of a workbook once unpacked.
+MOST_CELLS = 5_000_000  # In the rectangle that a workbook's sheet fills.
+ROLES = ("solver", "problem", "size", "status")
+SPACES = " "
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options of `scalcg profile` that decide between two readings."""
+
+    cost: str | None = None
+    sheets: Sequence[str] = ()
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)  # By role.
+    success: Sequence[str] = ()
+    failure: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    keep: Sequence[str] = ()
+    missing_failed: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+class Exact(str):
+    """A workbook's number, whose decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+class Line(NamedTuple):
+    number: int
+    cells: tuple[str, ...]  # Up to the last that is filled.
+
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    source: str  # For messages.
+    name: str  # The solver's, if the cells name none.
+    lines: list[Line]  # None is blank.
+    separator: str | None = None  # None in a workbook.
+    success: Sequence[str] = ()  # The file's own words for it.
+    remarks: list[str] = field(default_factory=list)
+
+    def where(self, number: int) -> str:
+        return f"{self.source}, {'line' if self.separator else 'row'} {number}"
+
+    def error(self, line: Line, message: str) -> ValueError:
+        return ValueError(f"{self.where(line.number)}: {message}")
+
+
+def tidy(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", cell).split())
+
+
+def trimmed(cells: list[str]) -> tuple[str, ...]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return tuple(cells)
+
+
+def is_among(name: str, names: Sequence[str]) -> bool:
+    return any(name.casefold() == tidy(other).casefold() for other in names)
+
+
+def too_large(what: str) -> ValueError:
+    return ValueError(f"{what} more than the limit of {MOST_BYTES // 10**6} MB for a table")

@@ -1,0 +1,129 @@
+"""A failure is never counted as solved in silence."""
+
+from math import inf
+
+import pytest
+
+B_FAILED = {"A": [10], "B": [inf]}
+
+
+def long(column, a, b):
+    return f"solver,problem,cost,{column}\nA,p,10,{a}\nB,p,3,{b}\n"
+
+
+def wide(cell):
+    return f'problem,A,B\np,10,"{cell}"\n'
+
+
+@pytest.mark.parametrize(
+    ("column", "a", "b"),
+    [
+        *((name, "True", "False") for name in ("converged", "found", "ok", "exit", "Converged?")),
+        ("converged", "1", "0"),
+        ("converged", "✓", "✗"),
+        ("failed", "0", "1"),
+        ("timeout", "", "yes"),
+        ("status", "Optimal", "TimeLimit"),
+        ("status", "first_order", "max_iter"),
+        ("status", "Solve_Succeeded", "Maximum_Iterations_Exceeded"),
+        ("termination", "converged", "not converged"),
+        ("result", "OK", "line search failed"),
+        ("status,converged", "ok,true", "ok,false"),
+        ("status,solved", "stopped,true", "converged,false"),
+    ],
+)
+def test_an_outcome_column_is_used(costs, column, a, b):
+    assert costs(long(column, a, b)) == B_FAILED
+    assert f"1 failure, marked by {column.split(',')[-1]} {b.split(',')[-1]!r}" in costs.said[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "a", "b", "asked", "answer"),
+    [
+        ("exit", "0", "1", "--success", "--success 0"),
+        ("exitflag", "1", "-2", "--success", "--success 1 2"),
+        ("status", "acceptable", "max_iter", "--success", "--success Acceptable"),
+        ("good", "True", "False", "--columns status='good'", "--columns status=good"),
+        ("good", "1", "0", "--columns status='good'", "--columns status=good --success 1"),
+        ("note", "", "diverged", "--columns status='note'", "--columns status=note --success ''"),
+        ("msg", "success", "x too big", "status='msg'", "--columns status=msg --success success"),
+    ],
+)
+def test_a_doubtful_column_is_asked_about(costs, column, a, b, asked, answer):
+    with pytest.raises(ValueError, match=asked):
+        costs(long(column, a, b))
+    assert costs(long(column, a, b), answer) == B_FAILED
+    assert costs(long(column, a, b), f"--ignore {column}") == {"A": [10], "B": [3]}
+
+
+@pytest.mark.parametrize(
+    ("column", "a", "b"),
+    [
+        ("result", "1.5", "2e-9"),
+        ("timeout", "60", "60"),
+        ("restarts", "0", "1"),
+        ("exit", "0", "0"),
+        ("info", "first try", "second try"),
+        ("date", "1/2/2024", "1/3/2024"),
+        ("method,name,size", "x,y,", "z,w,"),
+    ],
+)
+def test_other_columns_are_named_and_left_alone(costs, column, a, b):
+    assert costs(long(column, a, b)) == {"A": [10], "B": [3]}
+    assert f"columns not used: {column.split(',')[0]}" in costs.said[0]
+
+
+def test_a_trait_of_the_problem_is_no_outcome(costs):
+    text = long("convex", "yes", "yes") + "A,q,1,no\nB,q,2,no\n"
+    assert costs(text) == {"A": [10, 1], "B": [3, 2]}
+
+
+def test_success_words_leave_other_files_alone_and_must_occur(costs):
+    files = {"a.csv": long("exit", 0, 1), "c.csv": "solver,problem,cost,solved\nC,p,1,0\nD,p,2,1"}
+    assert costs(files, "--success 0") == B_FAILED | {"C": [inf], "D": [2]}
+    with pytest.raises(ValueError, match="no file has that value"):
+        costs(long("status", "Optimal", "max_iter"), "--success optimum")
+
+
+MARKS = "- -- — F fail * *** NaN Inf ∞ N/A >1000 ≥1e4 1000+ x † t.o. Overflow #DIV/0! F/F/F"
+
+
+@pytest.mark.parametrize("mark", MARKS.split())
+def test_marks_of_failure(costs, mark):
+    assert costs(wide(mark)) == B_FAILED
+    assert f"marked by {mark!r}" in costs.said[0]
+
+
+@pytest.mark.parametrize("mark", ["*", "†", "^a", "(b)", "ᵃ"])
+def test_a_footnote_may_mean_either(costs, mark):
+    with pytest.raises(ValueError, match=r"has a mark; use --failure .* or --success"):
+        costs(wide(f"3{mark}"))
+    assert costs(wide(f"3{mark}"), f"--failure '{mark}'") == B_FAILED
+    assert costs(wide(f"3{mark}"), f"--success '{mark}'") == {"A": [10], "B": [3]}
+
+
+@pytest.mark.parametrize("number", ["0", "10000", "9999"])
+def test_a_number_that_may_stand_for_failure_is_pointed_out(costs, number):
+    assert costs(wide(number))["B"] == [float(number)]
+    assert f"a cost of {number} counts as solved in 1 run (see --failure)" in costs.said[0]
+    assert costs(wide(number), f"--failure {number}") == B_FAILED
+
+
+def test_failures_by_option(costs):
+    assert costs(wide("-1"), "--failure=-1") == costs(wide("E2"), "--failure e2") == B_FAILED
+    assert costs(wide(""), "--missing-failed") == B_FAILED
+
+
+@pytest.mark.parametrize(
+    ("cell", "cost"),
+    [
+        ("1,234,567", 1234567),
+        ("12 345", 12345),
+        ("1.5D+02", 150),
+        ("1.5 x 10^3", 1500),
+        ("0:01:30.5", 90.5),
+        ("<0.01", 0.01),
+    ],
+)
+def test_numbers(costs, cell, cost):
+    assert costs(wide(cell))["B"] == [cost]
