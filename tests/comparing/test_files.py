@@ -107,7 +107,7 @@ def test_perprof_trouble(costs, text, message):
 def test_our_own_rows_torn_anywhere(costs):
     rows = [Row(name, "p", 4, "converged", evaluations=25, solved=True) for name in ("a", "θ")]
     whole, last = (HEADER + to_lines(rows[:1])).encode(), to_lines(rows[1:]).encode()
-    for length in range(1, last.rindex(b",") + 1):
+    for length in range(1, len(last)):
         assert costs({"runs.csv": whole + last[:length]}) == {"a": [25]}
         assert "torn last line is ignored" in costs.said[0]
     assert costs({"runs.csv": whole + last}) == {"a": [25], "θ": [25]}
@@ -116,6 +116,8 @@ def test_our_own_rows_torn_anywhere(costs):
 def test_results_format_1(costs):
     file = Path(__file__).parents[1] / "benchmark_suite" / "format_1" / "runs.csv"
     assert costs({str(file): None}) == {"scalcg": [12], "scipy-cg": [inf]}
+    assert costs(file.read_bytes().strip()) == {"scalcg": [12], "scipy-cg": [inf]}
+    assert costs(file.read_bytes()[:-5]) == costs(file.read_bytes()[:-40]) == {"scalcg": [12]}
 
 
 def test_too_large_a_file_is_refused(costs):

@@ -149,8 +149,9 @@ def test_the_usual_names(costs, solver, problem, size):
 def test_the_line_says_how_the_file_was_understood(costs):
     costs(lines("No.,Function,Dim,FR,PRP / 1,p,100,10,12 / 2,,200,4,- / Total,,,14,12"))
     assert costs.said == [
-        "t.csv: a column for each solver; 2 solvers (FR, PRP); 2 problems by Function and Dim; "
-        "cost from the cells; 1 failure, marked by '-'; columns not used (see --keep): No.; "
+        "t.csv: a column for each solver; 2 solvers (FR, PRP); 2 problems by 'Function' and "
+        "'Dim'; cost in each cell; 1 failure, marked by '-'; "
+        "columns not used (see --keep): No.; "
         "rows left out (see --keep): 'Total'"
     ]
 

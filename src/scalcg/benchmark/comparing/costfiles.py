@@ -1,26 +1,29 @@
 """Gather the costs in several files into one table."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.entries import Entry, read_layout
+from scalcg.benchmark.comparing.reading.entries import Entries, Entry, read_layout
 from scalcg.benchmark.comparing.reading.files import read_sheets
 from scalcg.benchmark.comparing.reading.headers import given_columns
 from scalcg.benchmark.comparing.reading.layouts import find_layout
-from scalcg.benchmark.comparing.reading.sheet import Choices, is_among
+from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Choices, is_among
 from scalcg.benchmark.running.store import METADATA, ROWS, read_metadata
 from scalcg.inputs.names import lookup
 
 
 def read_entries(
     paths: Sequence[Path], choices: Choices, say: Callable[[str], None]
-) -> tuple[list[Entry], str]:
+) -> tuple[list[Entries], str]:
     """The runs in the files, or in the runs.csv of folders, and the name of their cost."""
     files = [path / ROWS if path.is_dir() else path for path in paths]
     _check_metadata(files, say)
-    tables: list[list[Entry]] = []
+    tables: list[Entries] = []
     measures: dict[str, tuple[str, str]] = {}  # By meaning: the name, and where it is.
     # An option may suit only one of the files, but one that suits none is a mistake.
     columns = {name for names in choices.columns.values() for name in names}
@@ -41,7 +44,7 @@ def read_entries(
                 for line in layout.header.body
                 for cell in line.cells
             )
-            sheet.lines = []  # The entries keep the sheet only to say where they are.
+            sheet.lines = layout.header.body = []  # The entries need it only to say where.
     if columns:
         raise ValueError(f"--columns names {min(columns)!r}, but no file has that column")
     if not has_success:
@@ -55,37 +58,63 @@ def read_entries(
             "if they share a measure, say which with --cost"
         )
     _lend_sizes(tables, say)
-    return [entry for entries in tables for entry in entries], choices.cost or measure
+    return tables, choices.cost or measure
 
 
 def tabulate(
-    entries: Sequence[Entry], solvers: Sequence[str] | None = None, missing_failed: bool = False
+    tables: Sequence[Entries], solvers: Sequence[str] | None = None, missing_failed: bool = False
 ) -> dict[str, list[float]]:
     """The costs of `solvers`, or of all, on the same problems in the same order."""
-    _check_spelling(entries)
-    table: dict[str, dict[str, Entry]] = {}
-    for entry in entries:
-        if (
-            first := table.setdefault(entry.solver, {}).setdefault(entry.problem, entry)
-        ) is not entry:
+    all_solvers = _numbered(tables, "solver", (name for t in tables for name in t.solvers))
+    all_problems = _numbered(tables, "problem", (name for t in tables for name in t.problems))
+    if len(all_solvers) * len(all_problems) > MOST_BYTES:
+        raise ValueError(
+            f"{len(all_solvers)} solvers by {len(all_problems)} problems is too large a table; "
+            "if those are the wrong columns, use --columns"
+        )
+    costs = np.full((len(all_solvers), len(all_problems)), math.nan)
+    for entry in chain(*tables):
+        place = all_solvers[entry.solver], all_problems[entry.problem]
+        if not math.isnan(costs[place]):
+            first, second, *_ = (w for w, e in _located(tables) if e[:2] == entry[:2])
             raise ValueError(
-                f"{entry.where}: {entry.solver} on {entry.problem} is already in {first.where}; "
+                f"{second}: {entry.solver} on {entry.problem} is already in {first}; "
                 "if a column tells them apart, name it with --columns or --cost"
             )
-    table = {solver: lookup("solver", solver, table) for solver in solvers or table}
-    problems = {entry.problem: entry for entry in entries if entry.solver in table}
-    for solver, runs in table.items():
-        if (
-            absent := [e for name, e in problems.items() if name not in runs]
-        ) and not missing_failed:
-            raise ValueError(
-                f"{absent[0].where}: {absent[0].problem} has a row for {absent[0].solver} but none "
-                f"for {solver}, which lacks {len(absent)} in all; add them, or use --missing-failed"
+        costs[place] = entry.cost
+    rows = {solver: lookup("solver", solver, all_solvers) for solver in solvers or all_solvers}
+    problems = dict.fromkeys(entry.problem for entry in chain(*tables) if entry.solver in rows)
+    costs = costs[np.ix_(list(rows.values()), [all_problems[name] for name in problems])]
+    for solver, absent in zip(rows, np.isnan(costs), strict=True):
+        if absent.any() and not missing_failed:
+            name = list(problems)[absent.argmax()]
+            where, other = next(
+                (w, e) for w, e in _located(tables) if e.problem == name and e.solver in rows
             )
-    return {
-        solver: [runs[name].cost if name in runs else math.inf for name in problems]
-        for solver, runs in table.items()
-    }
+            raise ValueError(
+                f"{where}: {name} has a row for {other.solver} but none for {solver}, "
+                f"which lacks {absent.sum()} in all; add them, or use --missing-failed"
+            )
+    return dict(zip(rows, np.where(np.isnan(costs), math.inf, costs).tolist(), strict=True))
+
+
+def _located(tables: Sequence[Entries]) -> Iterator[tuple[str, Entry]]:
+    return ((table.sheet.where(entry.line), entry) for table in tables for entry in table)
+
+
+def _numbered(tables: Sequence[Entries], kind: str, names: Iterable[str]) -> dict[str, int]:
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if (other := spellings.setdefault(name.casefold(), name)) != name:
+            here, there = (
+                next(where for where, entry in _located(tables) if getattr(entry, kind) == spelling)
+                for spelling in (name, other)
+            )
+            raise ValueError(
+                f"{here}: the {kind} {name!r} differs only in case from {other!r} in {there}; "
+                "spell them alike, or further apart"
+            )
+    return {name: number for number, name in enumerate(spellings.values())}
 
 
 def _check_metadata(files: Sequence[Path], say: Callable[[str], None]) -> None:
@@ -97,9 +126,9 @@ def _check_metadata(files: Sequence[Path], say: Callable[[str], None]) -> None:
                 say(f"{file} and {ours[0]} differ in their {section}, so may not be comparable")
 
 
-def _lend_sizes(tables: Sequence[Sequence[Entry]], say: Callable[[str], None]) -> None:
+def _lend_sizes(tables: Sequence[Entries], say: Callable[[str], None]) -> None:
     """A file that gives no sizes means the problem that the others have at just one size."""
-    names = [{entry.problem for entry in entries} for entries in tables]
+    names = [set(entries.problems) for entries in tables]
     sized: dict[str, set[str]] = {}
     for name in set().union(*names):
         if " (n = " in name:
@@ -107,18 +136,5 @@ def _lend_sizes(tables: Sequence[Sequence[Entry]], say: Callable[[str], None]) -
     for entries, own in zip(tables, names, strict=True):
         lent = {name: min(sized[name]) for name in own if len(sized.get(name, ())) == 1}
         if lent and not any(" (n = " in name for name in own):
-            say(f"{entries[0].sheet.source} gives no sizes, so takes those of the other files")
-            for entry in entries:
-                entry.problem = lent.get(entry.problem, entry.problem)
-
-
-def _check_spelling(entries: Sequence[Entry]) -> None:
-    seen: dict[tuple[str, str], tuple[str, Entry]] = {}
-    for entry in entries:
-        for kind, name in (("solver", entry.solver), ("problem", entry.problem)):
-            spelling, first = seen.setdefault((kind, name.casefold()), (name, entry))
-            if spelling != name:
-                raise ValueError(
-                    f"{entry.where}: the {kind} {name!r} differs only in case from {spelling!r} "
-                    f"in {first.where}; spell them alike, or further apart"
-                )
+            say(f"{entries.sheet.source} gives no sizes, so takes those of the other files")
+            entries.problems = [lent.get(name, name) for name in entries.problems]

@@ -64,7 +64,7 @@ def _spell(piece: str) -> str:
         return _SPELLINGS[piece]
     if piece.isascii() and piece.isprintable():
         return piece
-    base, *accents = unicodedata.normalize("NFD", piece)
+    base, *accents = list(unicodedata.normalize("NFD", piece))
     if accents and all(accent in _ACCENTS for accent in accents):
         spelling = _spell(base)
         for accent in accents:

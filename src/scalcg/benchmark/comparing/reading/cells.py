@@ -1,7 +1,7 @@
 """What one cell can hold: a number, a mark of failure, several costs, a size."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable
 
 from scalcg.benchmark.comparing.reading import words
 from scalcg.benchmark.comparing.reading.sheet import Exact
@@ -37,7 +37,7 @@ def is_failure(text: str) -> bool:
 
 def is_numeric(text: str) -> bool:
     """Whether it begins as a number does, whatever follows."""
-    return bool(re.match(r"(\*\*|[-+<>≤≥] ?)?[.,]?\d", text))
+    return text[:1].isdecimal() or bool(re.match(r"(\*\*|[-+<>≤≥] ?)?[.,]?\d", text))
 
 
 def is_cost(text: str) -> bool:
@@ -46,6 +46,8 @@ def is_cost(text: str) -> bool:
 
 def footnote(text: str) -> tuple[str, str]:
     """The number and the mark in `123*`."""
+    if text[-1] in "0123456789" and "^" not in text:
+        return text, ""
     if bold := re.fullmatch(r"\*\*(.*\d)\*\*", text):
         return bold[1], ""
     match = _FOOTNOTE.fullmatch(text)
@@ -62,7 +64,7 @@ def parts(text: str) -> list[str]:
 
 def number(text: str, mark: str) -> float | None:
     """`text` as a number with this decimal mark, its thousands perhaps set off, or None."""
-    if isinstance(text, Exact):
+    if isinstance(text, Exact) or text.replace(".", "", mark == ".").isdecimal():
         return float(text)
     if time := re.fullmatch(rf"(\d+):(\d\d):(\d\d(?:[{mark}]\d+)?)", text):
         return 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3].replace(",", "."))
@@ -74,11 +76,13 @@ def number(text: str, mark: str) -> float | None:
 
 
 def decimal_mark(
-    texts: Collection[str], marks: str, point_is_usual: bool, about: Callable[[str], str]
+    texts: Iterable[str], marks: str, point_is_usual: bool, about: Callable[[str], str]
 ) -> str:
     """The one of `marks` that suits all these numbers. `about` begins a message on one of them."""
     doubt = None
     for text in texts:
+        if text.isdecimal():
+            continue
         values = {mark: value for mark in marks if (value := number(text, mark)) is not None}
         if not values:
             if any(number(text, mark) is not None for mark in ".,"):
@@ -99,6 +103,8 @@ def decimal_mark(
 def sized(name: str, size: str) -> str:
     """A problem's name with its size, however that was written, and in whichever cell."""
     if not size:
+        if not name.endswith((")", "]")) and "=" not in name:
+            return name
         match = re.fullmatch(r"(.+?)(?: ?[(\[](?:n ?= ?)?(\d+)[)\]]|,? n ?= ?(\d+))", name)
         if not match:
             return name

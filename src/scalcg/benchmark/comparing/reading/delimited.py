@@ -24,6 +24,7 @@ _SEPARATORS = "\t;|&,"  # A tie goes to the first: a comma may be a decimal mark
 _SAMPLE = 200  # Lines.
 _END = "\x1a"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b" + _END))
+_RULE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:|")
 _LATEX = (
     (r"(?<!\\)%.*|\\\\(\[.*?\])?|\\(begin|end|caption|label)\b.*", ""),
     (r"\\(hline|(top|mid|bottom)rule|(cline|cmidrule)(\(\w*\))?\{.*?\})", ""),
@@ -49,7 +50,7 @@ def read_text(file: Path, text: str) -> Sheet:
     shared = lru_cache(maxsize=1 << 14)(tidy)  # So that a name is stored once.
     for number, row in rows:
         cells = trimmed([shared(cell) for cell in row])
-        if cells and not all(re.fullmatch(r":?[-=+]{3,}:?|:-+:?|-+:|", cell) for cell in cells):
+        if not all(map(_RULE.fullmatch, cells)):
             sheet.lines.append(Line(number, cells))  # Neither blank nor a ruled line.
     return sheet
 

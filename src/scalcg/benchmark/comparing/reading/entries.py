@@ -2,9 +2,11 @@
 
 import math
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scalcg.benchmark.comparing.reading import cells
 from scalcg.benchmark.comparing.reading.layouts import Layout, Series
@@ -15,23 +17,31 @@ from scalcg.benchmark.comparing.reading.sheet import SPACES, Choices, Line, Shee
 _LONGEST_LIST = 12
 
 
-@dataclass(slots=True)
-class Entry:
+class Entry(NamedTuple):
     solver: str
     problem: str
     cost: float  # Infinite for a failure.
-    sheet: Sheet
     line: int
 
-    @property
-    def where(self) -> str:
-        return self.sheet.where(self.line)
+
+@dataclass
+class Entries:
+    """A sheet's runs, kept by column: an object for each would take several times the memory."""
+
+    sheet: Sheet
+    solvers: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    costs: "array[float]" = field(default_factory=lambda: array("d"))
+    lines: list[int] = field(default_factory=list)
+
+    def __iter__(self) -> Iterator[Entry]:
+        return map(Entry, self.solvers, self.problems, self.costs, self.lines)
 
 
-def read_layout(layout: Layout, choices: Choices) -> tuple[list[Entry], str]:
+def read_layout(layout: Layout, choices: Choices) -> tuple[Entries, str]:
     """The runs, and one line on how they were found."""
     sheet, records = layout.header.sheet, find_records(layout, choices)
-    entries: list[Entry] = []
+    entries = Entries(sheet)
     texts: list[str] = []  # Their costs; empty for a failure.
     failures: Counter[str] = Counter()
     for series in layout.series:
@@ -39,16 +49,18 @@ def read_layout(layout: Layout, choices: Choices) -> tuple[list[Entry], str]:
         if not layout.is_wide:
             used = [series.cost.column, *(w.field.column for w in witnesses)]
             layout.left_out += [f.column for f in series.others if f.column not in used]
-        rows = zip(records.lines, records.solvers, records.problems, strict=True)
-        for line, solver, problem in rows:
-            if not layout.problem:  # Then `problem` holds no more than the size.
-                problem = cells.sized(series.name, "") + problem
+        entries.solvers += [solver or series.name for solver in records.solvers]
+        if layout.problem:
+            entries.problems += records.problems
+        else:  # The rows give no more than the size.
+            entries.problems += [cells.sized(series.name, "") + size for size in records.problems]
+        for line in records.lines:
             text, failure = _cost(sheet, series, line, witnesses, choices)
-            entries.append(Entry(solver or series.name, problem, math.inf, sheet, line.number))
+            entries.lines.append(line.number)
             texts.append(text)
             if failure:
                 failures[failure] += 1
-    _fill_costs(layout, entries, texts, choices)
+    entries.costs.extend(_numbers(layout, entries.lines, texts, choices))
     return entries, _account(layout, records, entries, failures)
 
 
@@ -56,7 +68,7 @@ def _cost(
     sheet: Sheet, series: Series, line: Line, witnesses: Sequence[Witness], choices: Choices
 ) -> tuple[str, str]:
     """The text of a run's cost, or else what marks it as a failure."""
-    text, name = series.cost.text(line), _name(series)
+    text = series.cost.text(line)
     if text and (cells.is_failure(text) or is_among(text, choices.failure)):
         return "", repr(text)
     for witness in witnesses:
@@ -68,7 +80,7 @@ def _cost(
         formula = "" if sheet.separator else ", or a formula with an error or no saved value"
         raise sheet.error(
             line,
-            f"{name} is empty{formula}; write inf for a failure, or use --missing-failed; "
+            f"{_name(series)} is empty{formula}; write inf for a failure, or use --missing-failed; "
             "--ignore leaves out a row or a column",
         )
     number, mark = cells.footnote(text)
@@ -76,7 +88,8 @@ def _cost(
         return "", f"the mark {mark!r}"
     if mark and not is_among(mark, choices.success):
         raise sheet.error(
-            line, f"{name} {text!r} has a mark; use --failure {mark!r} or --success {mark!r}"
+            line,
+            f"{_name(series)} {text!r} has a mark; use --failure {mark!r} or --success {mark!r}",
         )
     if number.startswith(("<", "≤")):
         if (remark := f"{number!r} counts as its bound") not in sheet.remarks:
@@ -89,40 +102,38 @@ def _name(series: Series) -> str:
     return f"{series.cost.owner} {series.cost.measure.casefold()}".strip()
 
 
-def _fill_costs(
-    layout: Layout, entries: Sequence[Entry], texts: Sequence[str], choices: Choices
-) -> None:
+def _numbers(
+    layout: Layout, lines: Sequence[int], texts: Sequence[str], choices: Choices
+) -> Iterator[float]:
+    sheet = layout.header.sheet
+
     def about(text: str) -> str:
         index = texts.index(text)
-        series = layout.series[index * len(layout.series) // len(entries)]
-        return f"{entries[index].where}: {_name(series)}"
+        series = layout.series[index * len(layout.series) // len(texts)]
+        return f"{sheet.where(lines[index])}: {_name(series)}"
 
     # Where commas or spaces separate the cells, 1.234 has its usual meaning.
-    point_is_usual = layout.header.sheet.separator in (",", "&", SPACES)
-    mark = cells.decimal_mark(
-        [text for text in texts if text], choices.decimal or ".,", point_is_usual, about
-    )
-    for entry, text in zip(entries, texts, strict=True):
-        if text and (cost := cells.number(text, mark)) is not None:
-            if cost < 0:
-                raise ValueError(
-                    f"{about(text)} {cost:g} is negative; for a failure, use --failure={text}"
-                )
-            entry.cost = cost
+    point_is_usual = sheet.separator in (",", "&", SPACES)
+    mark = cells.decimal_mark(filter(None, texts), choices.decimal or ".,", point_is_usual, about)
+    for text in texts:
+        cost = cells.number(text, mark) if text else None
+        if cost is not None and cost < 0:
+            advice = f"for a failure, use --failure={text}"
+            raise ValueError(f"{about(text)} {cost:g} is negative; {advice}")
+        yield math.inf if cost is None else cost
 
 
-def _account(
-    layout: Layout, records: Records, entries: Sequence[Entry], failures: Counter[str]
-) -> str:
+def _account(layout: Layout, records: Records, entries: Entries, failures: Counter[str]) -> str:
     header = layout.header
-    solvers = dict.fromkeys(entry.solver for entry in entries)
-    problems = {entry.problem for entry in entries}
-    naming = " and ".join(map(header.label, (*layout.problem, *layout.size)))
+    solvers = dict.fromkeys(entries.solvers)
+    problems = set(entries.problems)
+    naming = " and ".join(repr(header.label(c)) for c in (*layout.problem, *layout.size))
+    measure = layout.series[0].cost.measure
     clauses = [
         str(layout),
         f"{_count(len(solvers), 'solver')} ({_listed(solvers)})",
         _count(len(problems), "problem") + (f" by {naming}" if layout.problem else ""),
-        f"cost from {layout.series[0].cost.measure or 'the cells'}",
+        f"cost {measure!r}" if measure else "cost in each cell",
         _count(failures.total(), "failure")
         + (f", marked by {_listed(failures)}" if failures else ""),
     ]
@@ -138,10 +149,10 @@ def _account(
     return f"{header.sheet.source}: {'; '.join(clauses)}"
 
 
-def _suspicious_costs(entries: Sequence[Entry]) -> list[str]:
+def _suspicious_costs(entries: Entries) -> list[str]:
     """Some authors write a failure as 0, or as the limit that the run reached."""
-    costs = [entry.cost for entry in entries if entry.cost < math.inf]
-    largest = max(costs, default=0.0)
+    costs = entries.costs
+    largest = max(filter(math.isfinite, costs), default=0.0)
     is_limit = re.fullmatch(r"[1-9]\d?00+1?|999+", f"{largest:.0f}") and largest.is_integer()
     suspects = [0.0] if 0 in costs else []
     if is_limit and (costs.count(largest) > 1 or largest >= 9999):

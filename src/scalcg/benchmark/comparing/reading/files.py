@@ -6,7 +6,7 @@ from pathlib import Path
 
 from scalcg.benchmark.comparing.reading import delimited, perprof, workbooks
 from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Choices, Sheet, too_large
-from scalcg.benchmark.running.rows import COLUMNS
+from scalcg.benchmark.running.rows import COLUMNS, HEADER
 
 _OUR_HEADER = ",".join(COLUMNS[: COLUMNS.index("solved") + 1]).encode()  # In every format.
 
@@ -34,9 +34,12 @@ def read_sheets(file: Path, choices: Choices, say: Callable[[str], None]) -> lis
 
 
 def _is_torn(content: bytes) -> bool:
-    """Whether this is our runs.csv, cut off in mid-row. An editor may drop just the line end."""
+    """Whether this is our runs.csv, and its last line lacks the line end."""
     if not content.startswith(_OUR_HEADER) or content.endswith((b"\n", b"\r")):
         return False
+    if content.startswith(HEADER.encode()):
+        return True
+    # In a copy that was edited, or of an earlier format, a line with all its cells is kept.
     header, last = content[: content.find(b"\n")], content[content.rfind(b"\n") + 1 :]
     try:
         cells = next(csv.reader([last.decode()], strict=True))

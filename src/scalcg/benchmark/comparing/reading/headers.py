@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from scalcg.benchmark.comparing.reading import words
@@ -22,7 +23,7 @@ class Header:
     titles: list[Line]
     body: list[Line]
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(len(row.cells) for row in self.rows)
 

@@ -1,8 +1,9 @@
 """Pick out the lines that hold runs, and fill in the names that merged cells leave blank."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 
 from scalcg.benchmark.comparing.reading import cells, words
@@ -35,60 +36,93 @@ def find_records(layout: Layout, choices: Choices) -> Records:
 
 
 def _records(layout: Layout, choices: Choices, starts: Sequence[int]) -> Records:
-    header, records = layout.header, Records()
-    naming = [*layout.solver, *layout.problem]
-    merged = {column for column in (*naming, *layout.size) if _is_merged(header.body, column)}
-    above: dict[int, str] = {}
-    shared: dict[str, str] = {}  # So that a name is stored once.
-    heading = ""
+    header, records, names = layout.header, Records(), _Names(layout, starts)
     for line, following in pairwise([*header.body, Line(0, ())]):
-        first = next(filter(None, line.cells))
         if not _has_results(layout, line):
-            if size := _SIZE_HEADING.fullmatch(first):
-                heading = size[1]
+            first = next(filter(None, line.cells))
+            if names.take_heading(first, line, following):
                 continue
             if _NOTE.match(first) or is_among(first, choices.ignore) or words.is_summary(first):
                 records.left_out.append(first)
                 continue
-            if (
-                first == line.at(naming[-1]) == line.cells[-1]
-                and following.cells
-                and not following.at(naming[-1])
-            ):
-                above[naming[-1]] = first  # A name on a line of its own, over its sizes.
-                continue
         if label := _label_to_leave_out(layout, line, choices):
             records.left_out.append(label)
-            above.clear()
+            names.forget()
             continue
         _check_shape(layout, line)
-        # A blank stands for the cell above only if something else sets the line apart.
-        is_distinct = any(line.at(column) for column in (*naming, *layout.size, *layout.starts))
-        for column in naming:
-            if (cell := line.at(column)) not in _DITTO:
-                above[column] = cell
-            elif not (is_distinct and column in merged and column in above):
-                raise header.sheet.error(line, f"{header.label(column).casefold()} is empty")
-        for column in layout.size:
-            is_outer = column in merged and column < max(naming) and not layout.solver
-            is_same_problem = not any(line.at(c) for c in layout.problem)
-            if line.at(column) or not (is_outer or is_same_problem):
-                above[column] = line.at(column)
-        solver, problem, size_text = (
-            " ".join(above.get(column, "") for column in columns)
-            for columns in (layout.solver, layout.problem, layout.size)
-        )
-        for role, name in (("solver", solver), ("problem", problem)):
-            if re.search(r"[\x00-\x1f\x7f]", name):
-                raise header.sheet.error(line, f"{role} holds a control character")
-        problem = cells.sized(problem, size_text or heading)
-        problem += "".join(f", {header.label(c)} {line.at(c)}" for c in starts)
+        solver, problem = names.of(line)
         records.lines.append(line)
-        records.solvers.append(shared.setdefault(solver, solver))
-        records.problems.append(shared.setdefault(problem, problem))
+        records.solvers.append(solver)
+        records.problems.append(problem)
     if not records.lines:
         raise header.error("no rows of costs follow the header")
     return records
+
+
+class _Names:
+    """Each line's solver and problem, with what a blank cell takes from the lines above."""
+
+    def __init__(self, layout: Layout, starts: Sequence[int]) -> None:
+        self.layout, self.starts = layout, starts
+        self.naming = [*layout.solver, *layout.problem]
+        self.is_merged = cache(partial(_is_merged, layout.header.body))
+        self.name = lru_cache(maxsize=4096)(self._name)
+        self.above: dict[int, str] = {}
+        self.size_heading = ""
+
+    def take_heading(self, text: str, line: Line, following: Line) -> bool:
+        """Whether this is `n = 1000` over its problems, or a problem's name over its sizes."""
+        column = self.naming[-1]
+        if size := _SIZE_HEADING.fullmatch(text):
+            self.size_heading = size[1]
+        elif (
+            text == line.at(column) == line.cells[-1]
+            and following.cells
+            and not following.at(column)
+        ):
+            self.above[column] = text
+        else:
+            return False
+        return True
+
+    def forget(self) -> None:
+        self.above.clear()
+
+    def of(self, line: Line) -> tuple[str, str]:
+        layout, above = self.layout, self.above
+        for column in self.naming:
+            if (cell := line.at(column)) not in _DITTO:
+                if not cell.isprintable() and re.search(r"[\x00-\x1f\x7f]", cell):
+                    raise self._error(line, column, "holds a control character")
+                above[column] = cell
+                continue
+            # A blank stands for the cell above only if something else sets the line apart.
+            is_distinct = any(map(line.at, (*self.naming, *layout.size, *layout.starts)))
+            if not (is_distinct and column in above and self.is_merged(column)):
+                raise self._error(line, column, "is empty")
+        for column in layout.size:
+            if (cell := line.at(column)) not in _DITTO or not self._spans(column, line):
+                above[column] = cell
+        solver = self.name(*[above[column] for column in layout.solver])
+        size = " ".join([above.get(column, "") for column in layout.size]) or self.size_heading
+        problem = self.name(*[above[column] for column in layout.problem], size=size)
+        for column in self.starts:
+            problem += f", {layout.header.label(column)} {line.at(column)}"
+        return solver, problem
+
+    def _spans(self, size: int, line: Line) -> bool:
+        """Whether a blank size is the one above: under the same name, or over several names."""
+        if self.layout.problem and not any(map(line.at, self.layout.problem)):
+            return True
+        return size < max(self.naming) and not self.layout.solver and self.is_merged(size)
+
+    @staticmethod
+    def _name(*parts: str, size: str | None = None) -> str:
+        return " ".join(parts) if size is None else cells.sized(" ".join(parts), size)
+
+    def _error(self, line: Line, column: int, fault: str) -> ValueError:
+        header = self.layout.header
+        return header.sheet.error(line, f"{header.label(column).casefold()} {fault}")
 
 
 def _is_merged(lines: Sequence[Line], column: int) -> bool:
@@ -99,7 +133,7 @@ def _is_merged(lines: Sequence[Line], column: int) -> bool:
 def _has_results(layout: Layout, line: Line) -> bool:
     if layout.header.sheet.separator == SPACES and len(line.cells) != layout.header.width:
         return bool(line.cells) and cells.is_numeric(line.cells[-1]) and "=" not in line.cells
-    return any(
+    return cells.is_numeric(line.at(layout.series[0].cost.column)) or any(
         cells.is_cost(cell) or words.verdict(cell) is not None
         for series in layout.series
         for f in (series.cost, *series.others)
@@ -109,7 +143,10 @@ def _has_results(layout: Layout, line: Line) -> bool:
 
 def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | None:
     naming = [*layout.solver, *layout.problem]
-    for label in _labels(layout, line, naming):
+    labels = [line.at(column) for column in naming]
+    if "" in labels:  # "Total" may stand under the serial number or the size.
+        labels += line.cells[: layout.series[0].cost.column]
+    for label in labels:
         if is_among(label, choices.ignore):
             return label
         # A solver may be called "best", and a row with a size is a problem.
@@ -121,12 +158,6 @@ def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | N
             if not is_sized or words.key(label).startswith("total"):
                 return label
     return None
-
-
-def _labels(layout: Layout, line: Line, naming: Sequence[int]) -> Iterator[str]:
-    yield from filter(None, map(line.at, naming))
-    if not all(map(line.at, naming)):  # "Total" may stand under the serial number or the size.
-        yield from filter(None, line.cells[: layout.series[0].cost.column])
 
 
 def _check_shape(layout: Layout, line: Line) -> None:

@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 MOST_BYTES = 50_000_000  # Of a file, and of a workbook once unpacked.
 MOST_CELLS = 5_000_000  # In the rectangle that a workbook's sheet fills.
@@ -33,7 +32,8 @@ class Exact(str):
     __slots__ = ()
 
 
-class Line(NamedTuple):
+@dataclass(slots=True)
+class Line:
     number: int
     cells: tuple[str, ...]  # Up to the last that is filled.
 
@@ -68,7 +68,7 @@ def trimmed(cells: list[str]) -> tuple[str, ...]:
 
 
 def is_among(name: str, names: Sequence[str]) -> bool:
-    return any(name.casefold() == tidy(other).casefold() for other in names)
+    return bool(names) and any(name.casefold() == tidy(other).casefold() for other in names)
 
 
 def too_large(what: str) -> ValueError:

@@ -94,6 +94,7 @@ def verdict(text: str) -> bool | None:
     return False if _FAILURE.fullmatch(key(text)) else truth(text)
 
 
+@lru_cache(maxsize=4096)
 def is_summary(label: str) -> bool:
     """As in `Total` or `No. of failures`, but not `total variation`."""
     words = set(re.findall(r"[^\W_]+", label.casefold()))
