@@ -40,6 +40,13 @@ def pythons(session: nox.Session) -> None:
 
 
 @nox.session
+def portability(session: nox.Session) -> None:
+    """Check that other CPUs, libraries and versions give the same bits. `-- arm64` picks one."""
+    install(session, "fast", "portability")
+    session.run("python", "-m", "tests.portability", *session.posargs)
+
+
+@nox.session
 def frameworks(session: nox.Session) -> None:
     """Test objectives written in JAX and PyTorch, which are too large for `verify` to install."""
     install(session, "fast", "test", "frameworks")

@@ -19,7 +19,7 @@ def usable() -> bool:
 @cache
 def _loads() -> bool:
     try:
-        import numba  # noqa: F401
+        import scalcg.compiler.compiling  # noqa: F401
     except Exception as error:  # A mismatched NumPy or LLVM raises errors of many kinds.
         warnings.warn(
             f"scalcg: Numba fails to load ({type(error).__name__}: {error}), so NumPy does the"

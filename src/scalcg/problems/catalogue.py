@@ -77,11 +77,12 @@ class Objective:
     @cached_property
     def evaluate(self) -> Callable[[Vector, Vector], float]:
         """The function `(x, g) -> f`, which is compiled or loaded when first asked for."""
+        definition = DEFINITIONS[self.key]
         if self.compiled and availability.usable():
             from scalcg.problems.kernels import kernel
 
-            return kernel(self.key)
-        return partial(_quietly, DEFINITIONS[self.key].evaluate)
+            return kernel(definition)
+        return partial(_quietly, definition.evaluate)
 
     def native(self) -> tuple[int, Vector] | None:
         """For compiled callers: a C function's address and its constants. None under NumPy.
@@ -93,7 +94,8 @@ class Objective:
             return None
         from scalcg.problems.kernels import address
 
-        return address(self.key), np.array(DEFINITIONS[self.key].constants, dtype=np.float64)
+        definition = DEFINITIONS[self.key]
+        return address(definition), np.array(definition.constants, dtype=np.float64)
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""

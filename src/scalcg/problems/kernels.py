@@ -11,14 +11,14 @@ from scalcg.arithmetic.sums import Vector
 from scalcg.compiler.arrays import Array
 from scalcg.compiler.compiling import c_function, entry_point, numba
 from scalcg.compiler.lanes import DOUBLE, INT64, Place
-from scalcg.problems.definition import DEFINITIONS
+from scalcg.problems.definition import Definition
 
 _DOUBLES = DOUBLE.as_pointer()
 _SIGNATURE = ir.FunctionType(DOUBLE, [_DOUBLES, _DOUBLES, INT64, _DOUBLES])
 
 
 @cache
-def address(key: str) -> int:
+def address(definition: Definition) -> int:
     """Of the C function `double f(const double *x, double *g, int64_t n, const double *)`.
 
     The last argument is not read, since a problem's constants are compiled into it.
@@ -27,14 +27,16 @@ def address(key: str) -> int:
     def emit(builder: Any, x: Any, g: Any, n: Any, constants: Any) -> Any:
         size = Place(builder).spread(n, INT64)
         traced: Any = (Array(x, size), Array(g, size))
-        return DEFINITIONS[key].evaluate(*traced).first()
+        return definition.evaluate(*traced).first()
 
-    return c_function(f"problem_{key}", _SIGNATURE, emit)
+    # The cache notices edits within the package only.
+    ours = definition.function.__module__.startswith("scalcg.problems.")
+    return c_function(f"problem_{definition.key}" if ours else None, _SIGNATURE, emit)
 
 
-def kernel(key: str) -> Callable[[Vector, Vector], float]:
+def kernel(definition: Definition) -> Callable[[Vector, Vector], float]:
     """The same function as `(x, g) -> f`, for contiguous float64 vectors of one length."""
-    return partial(_caller(), address(key))
+    return partial(_caller(), address(definition))
 
 
 @cache
