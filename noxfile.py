@@ -14,12 +14,14 @@ ROOT = Path(__file__).parent
 PROJECT = nox.project.load_toml("pyproject.toml")
 EVERY_EXTRA = ",".join(PROJECT["project"]["optional-dependencies"])
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+# These are slow or hard to build, so an older release with a wheel beats a newer one without.
+WHEELS = [f"--only-binary={package}" for package in ("numba", "llvmlite", "z3-solver")]
 
 
 def install(session: nox.Session, extras: str, *groups: str) -> None:
     """Install the checkout with these extras and dependency groups."""
     wanted = nox.project.dependency_groups(PROJECT, *groups)
-    session.install("-e", f".[{extras}]", *wanted, env={"UV_COMPILE_BYTECODE": "1"})
+    session.install("-e", f".[{extras}]", *wanted, *WHEELS, env={"UV_COMPILE_BYTECODE": "1"})
 
 
 def run_tests(session: nox.Session) -> None:
