@@ -1,6 +1,7 @@
 """A Dask scheduler, or given its address a worker, confined to loopback. It prints its address."""
 
 import asyncio
+import multiprocessing
 import sys
 
 from distributed import Scheduler, Worker
@@ -25,4 +26,5 @@ async def serve(*scheduler):
 
 if __name__ == "__main__":
     sys.addaudithook(confine)
+    multiprocessing.current_process().daemon = True  # As under `dask worker`.
     asyncio.run(serve(*sys.argv[1:]))

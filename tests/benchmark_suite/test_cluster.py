@@ -1,25 +1,36 @@
 """A real Dask scheduler and two workers, each a process on loopback."""
 
+import os
 import shutil
 import socket
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
+import distributed
+import psutil
 import pytest
 
 from scalcg.benchmark import Solver, read_run, run
-from scalcg.benchmark.running import executors, provenance
+from scalcg.benchmark.running import cluster, provenance, runner
+from scalcg.benchmark.running.rows import Row
 from tests.benchmark_suite.support import (
+    FAILURES,
     HELD,
     RULE,
     SCALCG,
+    UNRULY,
+    failures,
     held_process_id,
+    is_gone,
     python,
     run_here,
     small_grid,
     untimed,
+    wait_for,
     write,
 )
 
@@ -31,9 +42,10 @@ def start_node(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     with ExitStack() as stack:
 
-        def start(*scheduler):
+        def start(*scheduler, **variables):
             script = Path(__file__).with_name("dask_node.py")
-            node = stack.enter_context(python(script, *scheduler, stdout=subprocess.PIPE))
+            options = {"stdout": subprocess.PIPE, "env": os.environ | variables}
+            node = stack.enter_context(python(script, *scheduler, **options))
             stack.callback(node.kill)
             return node
 
@@ -62,7 +74,7 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
         with ThreadPoolExecutor() as thread:
             outcome = thread.submit(run, grid, folder, scheduler=address, progress=False)
             try:
-                process = victim(held_process_id(tmp_path))
+                process = victim(psutil.Process(held_process_id(tmp_path)).ppid())
                 process.kill()
                 process.wait()
             finally:
@@ -81,10 +93,10 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
         patch.setattr(provenance, "code", lambda: other)
         with pytest.raises(ValueError, match=r"worker has other code.*fingerprint"):
             run(grid, tmp_path / "second", scheduler=address, progress=False)
-    assert read_run(tmp_path / "second").rows == []
+    assert not (tmp_path / "second" / "runs.csv").exists()
 
     # The scheduler dies, and the run is finished elsewhere.
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
     with pytest.raises(ConnectionError, match="lost the scheduler"):
         run_and_kill(lambda _: scheduler, tmp_path / "third")
     saved = read_run(tmp_path / "third").rows
@@ -93,8 +105,91 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
     assert untimed(resumed) == expected
 
 
+def test_one_worker_outlives_hangs_and_crashes(tmp_path, start_node, monkeypatch):
+    address = start_node().stdout.readline().strip()
+    worker = start_node(address)
+    assert worker.stdout.readline()
+    file = write(tmp_path / "mine.py", UNRULY + HELD)
+    grid = small_grid([SCALCG], [f"{file}:unruly"], range(2, 14))
+    rows = run(grid, scheduler=address, timeout=1, progress=False)
+    assert (len(rows), failures(rows)) == (12, FAILURES)
+
+    # Ctrl-C names the run that hangs, and frees its worker.
+    finished, held = cluster._Cluster.finished, []
+
+    def interrupting(self, futures):
+        held.extend(psutil.Process(int(file.stem)) for file in tmp_path.glob("*.pid"))
+        if held:
+            raise KeyboardInterrupt
+        return finished(self, futures)
+
+    write(tmp_path / "hold", "")
+    grid = small_grid([SCALCG], [f"{file}:held"], range(2, 7))
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster._Cluster, "finished", interrupting)
+        with pytest.raises(KeyboardInterrupt, match=r"under way: scalcg on held, n = 6$"):
+            run(grid, scheduler=address, progress=False)
+    wait_for(lambda: is_gone(held[0]), seconds=30)
+    assert worker.poll() is None
+
+
+def test_a_worker_of_another_version_is_named(tmp_path, start_node):
+    address = start_node().stdout.readline().strip()
+    path = os.pathsep.join([str(tmp_path / "other"), *sys.path])
+    write(tmp_path / "other" / "scalcg" / "__init__.py", "")
+    worker = start_node(address, PYTHONPATH=path).stdout.readline().strip()
+    with pytest.raises(ValueError, match=f"{worker} has other code.*another version of scalcg"):
+        run(small_grid(), scheduler=address, progress=False)
+
+    write(tmp_path / "other" / "dask-2020.1.dist-info" / "METADATA", "Name: dask\nVersion: 2020.1")
+    worker = start_node(address, PYTHONPATH=path).stdout.readline().strip()
+    with pytest.raises(ValueError, match=f"{worker} has other code.*dask 2020.1, not"):
+        run(small_grid(), scheduler=address, progress=False)
+
+
+class OneMachine:
+    """As Dask does, it blames all that it holds when the run at n = 8 takes the machine down."""
+
+    def slots(self):
+        return 2
+
+    def submit(self, tasks):
+        return tuple(task.key for task in tasks)
+
+    def finished(self, futures):
+        down = any(n == 8 for keys in futures for *_, n in keys)
+        for keys in futures:
+            yield (
+                keys,
+                None if down else ([Row(*key, "converged", solved=True) for key in keys], ""),
+            )
+
+
+def test_a_run_that_takes_its_machine_down_is_the_only_one_to_fail():
+    tasks = small_grid([SCALCG], ["tridia"], range(2, 30)).tasks
+    rows = [row for lot, _ in runner._execute(tasks, OneMachine()) for row in lot]
+    assert sorted(row.key for row in rows) == [task.key for task in tasks]
+    assert failures(rows) == {8: FAILURES[8]}
+
+
+def test_a_death_reported_while_a_result_is_fetched_is_not_dropped(monkeypatch):
+    class Finished:
+        def done(self):
+            return True
+
+        def result(self):
+            raise distributed.KilledWorker("task", None, 3)
+
+    monkeypatch.setattr(distributed, "wait", lambda *_, **__: None)
+    workers = cluster._Cluster(
+        SimpleNamespace(status="running", as_current=nullcontext), "address", {}, None, print
+    )
+    future = Finished()
+    assert list(workers.finished([future])) == [(future, None)]
+
+
 def test_an_unreachable_scheduler_is_explained_and_costs_no_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     before = run_here(small_grid(), tmp_path)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

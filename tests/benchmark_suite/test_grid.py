@@ -5,6 +5,7 @@ import pytest
 
 from scalcg import problems
 from scalcg.benchmark import Family, Perturbation, Solver
+from scalcg.benchmark.running import peers
 from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, write
 
 
@@ -20,6 +21,7 @@ from tests.benchmark_suite.support import BOWL, SCALCG, run_here, small_grid, wr
         ({"problems": [Family("odd", 3)]}, "problem odd must be"),
         ({"sizes": [4, 4]}, "size 4 appears 2 times"),
         ({"sizes": [0]}, "at least 1"),
+        ({"sizes": [10**30]}, "no memory can hold"),
         ({"sizes": [1]}, "needs n >= 2"),
         ({"gtol": math.nan}, "gtol"),
         ({"maxfev": 0}, "maxfev"),
@@ -36,6 +38,15 @@ def test_bad_input_is_refused_before_any_run(arguments, message):
 def test_a_name_is_one_line_and_no_formula(name):
     with pytest.raises(ValueError, match="name must be"):
         Solver(name)
+
+
+@pytest.mark.parametrize("version", ["0.9.0", "0.10.1"])
+def test_a_pycgdescent_that_stops_at_random_is_refused(monkeypatch, version):
+    pytest.importorskip("pycgdescent")
+    monkeypatch.setattr(peers.metadata, "version", lambda _: version)
+    peers._check_pycgdescent.cache_clear()
+    with pytest.raises(ImportError, match=rf"{version}.*pycgdescent>=0\.11"):
+        small_grid([Solver("peer", peer="cg-descent")])
 
 
 def test_every_form_of_a_users_problem(tmp_path):

@@ -1,11 +1,14 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from scalcg import problems
-from scalcg.benchmark import PEERS, Solver
-from tests.benchmark_suite.support import run_here, small_grid
+from scalcg.benchmark import PEERS, Family, Solver
+from scalcg.benchmark.running import scoring
+from tests.benchmark_suite.support import INSTALLED_PEERS, run_here, small_grid
 
-pytestmark = pytest.mark.parametrize("name", PEERS)
+pytestmark = pytest.mark.parametrize("name", INSTALLED_PEERS)
 TRIDIA = problems.get("tridia", n=30)
 
 
@@ -56,6 +59,60 @@ def test_convergence_on_the_last_evaluation_counts(name):
     needed = row_of(name).evaluations
     assert row_of(name, maxfev=needed).solved
     assert not row_of(name, maxfev=needed - 1).solved
+
+
+def reusing_g():
+    buffer = np.empty(TRIDIA.n)
+
+    def fun_and_grad(x):
+        f, buffer[:] = TRIDIA.fun_and_grad(x)
+        return f, buffer
+
+    return fun_and_grad
+
+
+def overwriting_x():
+    def fun_and_grad(x):
+        f, x[:] = TRIDIA.fun_and_grad(x)
+        return f, x
+
+    return fun_and_grad
+
+
+def returning_others():
+    def fun_and_grad(x):
+        f, g = TRIDIA.fun_and_grad(x)
+        return np.array([f]), g[:, None].tolist()
+
+    return fun_and_grad
+
+
+@pytest.mark.parametrize("maxfev", [20, 1000])
+@pytest.mark.parametrize("objective", [reusing_g, overwriting_x, returning_others])
+def test_a_peer_gets_what_scalcg_gets(name, objective, maxfev):
+    family = Family("tridia", (objective(), TRIDIA.x0))
+    [row] = run_here(small_grid([Solver(name, peer=name)], [family], maxfev=maxfev))
+    assert (row.message, row.digest) == ("", row_of(name, maxfev=maxfev).digest)
+
+
+@pytest.mark.parametrize("behaves", [True, False])
+def test_the_shield_is_timed_only_where_it_is_needed(name, behaves, monkeypatch):
+    calls, shielded = [], scoring.shielded
+
+    def counting(fun_and_grad):
+        return shielded(lambda x: calls.append(None) or fun_and_grad(x))
+
+    monkeypatch.setattr(scoring, "shielded", counting)
+    monkeypatch.setattr(scoring, "clock", calls.__len__)
+
+    def in_need(x):  # Only the shield reads a tensor that is part of a graph.
+        f, g = TRIDIA.fun_and_grad(x)
+        return f, SimpleNamespace(detach=lambda: g)
+
+    family = Family("p", (TRIDIA.fun_and_grad if behaves else in_need, TRIDIA.x0))
+    [row] = run_here(small_grid([Solver(name, peer=name)], [family]))
+    assert row.solved
+    assert row.seconds == 0 if behaves else row.seconds >= row.evaluations
 
 
 def test_an_error_in_the_objective_propagates(name):

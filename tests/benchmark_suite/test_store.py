@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import shutil
 import socket
 from dataclasses import replace
@@ -13,7 +14,16 @@ from scalcg.benchmark import Perturbation, Row, Solver, read_run
 from scalcg.benchmark.running import provenance, rows
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PAPER
-from tests.benchmark_suite.support import RULE, SCALCG, SCG, run_here, small_grid, untimed, write
+from tests.benchmark_suite.support import (
+    BOWL,
+    RULE,
+    SCALCG,
+    SCG,
+    run_here,
+    small_grid,
+    untimed,
+    write,
+)
 
 FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"format_{number}" for number in (1, 2))
 
@@ -85,7 +95,7 @@ def test_another_grid_reuses_rows_and_loses_none(tmp_path):
     [
         {"gtol": 1e-3},
         {"maxfev": 9},
-        {"backend": "numpy"},
+        {"backend": "auto"},
         {"perturbation": Perturbation(0)},
         {"repeats": 2},
     ],
@@ -149,6 +159,60 @@ def test_a_damaged_or_foreign_file_is_kept(tmp_path, capsys, name, damage):
     assert untimed(run_here(small_grid(), tmp_path)) == untimed(before)
     assert (tmp_path / "superseded" / "1" / name).read_text(encoding="utf-8") == damaged
     assert "cannot be resumed" in capsys.readouterr().err
+
+
+def resaved(text):
+    return text.replace("true", "TRUE").replace("\n", "\r\n")
+
+
+def rounded(text):
+    """Still in the shortest form of a float, so that only a checksum can tell."""
+    return re.sub(r"(?<=,)\d\.\d+(e-\d+)?(?=,)", lambda x: repr(float(f"{float(x[0]):.3g}")), text)
+
+
+def annotated(text):
+    return text.replace("\n", ",my note\n")
+
+
+@pytest.mark.parametrize(
+    ("edit", "copied"), [(resaved, True), (annotated, True), (annotated, False), (rounded, False)]
+)
+def test_a_file_that_a_spreadsheet_saved_is_set_aside_whole(tmp_path, capsys, edit, copied):
+    before = run_here(small_grid(), tmp_path)
+    edited = edit((tmp_path / "runs.csv").read_text(encoding="utf-8")).encode()
+    (tmp_path / "runs.csv").write_bytes(edited)
+    if copied:
+        (tmp_path / ".checksums").unlink()
+    assert len(read_run(tmp_path).rows) == len(before)
+    assert untimed(run_here(small_grid(), tmp_path)) == untimed(before)
+    assert (tmp_path / "superseded" / "1" / "runs.csv").read_bytes() == edited
+    assert "perhaps by a spreadsheet" in capsys.readouterr().err
+
+
+def test_rows_may_be_deleted_sorted_or_given_windows_line_ends(tmp_path):
+    before = run_here(small_grid(), tmp_path)
+    header, _, *others = (tmp_path / "runs.csv").read_bytes().splitlines()
+    (tmp_path / "runs.csv").write_bytes(b"\r\n".join([header, *sorted(others), b""]))
+    assert run_here(small_grid(), tmp_path)[1:] == before[1:]
+    assert not (tmp_path / "superseded").exists()
+
+
+def test_error_rows_are_run_again_and_no_others(tmp_path, monkeypatch):
+    source = """
+import os
+
+def hungry(n):
+    if n > int(os.environ["MEMORY"]):
+        raise MemoryError
+    return bowl(n)
+"""
+    grid = small_grid([SCALCG], [f"{write(tmp_path / 'mine.py', BOWL + source)}:hungry"])
+    monkeypatch.setenv("MEMORY", "4")
+    small, large = run_here(grid, tmp_path)
+    assert large.message.startswith("MemoryError")
+    monkeypatch.setenv("MEMORY", "8")
+    rows = run_here(grid, tmp_path)
+    assert (rows[0], rows[1].solved, read_run(tmp_path).rows) == (small, True, rows)
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):

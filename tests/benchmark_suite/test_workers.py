@@ -1,11 +1,17 @@
 """Real worker processes: the same counts, and no row lost when something dies."""
 
 import os
+import re
 import signal
 import subprocess
+import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import psutil
 import pytest
 
@@ -13,10 +19,14 @@ from scalcg.benchmark import Family, Solver, read_run, run
 from scalcg.solver.presets import PAPER
 from tests.benchmark_suite.support import (
     BOWL,
+    FAILURES,
     HELD,
     RULE,
     SCALCG,
+    UNRULY,
+    failures,
     held_process_id,
+    is_gone,
     python,
     run_here,
     small_grid,
@@ -25,12 +35,20 @@ from tests.benchmark_suite.support import (
     write,
 )
 
+posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+# A background job inherits an ignored Ctrl-C, which a terminal's would not.
+COMMAND = (
+    "import signal, scalcg.cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    "raise SystemExit(scalcg.cli.main())"
+)
+
 
 def test_counts_do_not_depend_on_the_workers(tmp_path):
     solvers = [
         Solver("object", {"preset": replace(PAPER, ftol=1e-12)}),
         Solver("file", {"method": f"{write(tmp_path / 'rule.py', RULE)}:rule"}),
-        Solver("peer", peer="cg-descent"),
+        Solver("peer", peer="scipy-cg"),
     ]
     grid = small_grid(solvers, ["tridia", "ext_beale", "cosine"], [4, 9, 50])
     assert untimed(run(grid, workers=3, progress=False)) == untimed(run_here(grid))
@@ -63,27 +81,91 @@ def test_what_cannot_be_sent_to_a_worker_is_explained():
         run(small_grid([SCALCG], [Family("p", unsendable)]), workers=1, progress=False)
 
 
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def test_a_hang_or_a_crash_fails_its_own_run_only(tmp_path):
+    problem = f"{write(tmp_path / 'mine.py', UNRULY)}:unruly"
+    grid = small_grid([SCALCG], [problem], range(2, 12), repeats=3)
+    before = set(psutil.Process().children())
+    rows = run(grid, workers=1, timeout=1, progress=False)
+    assert (len(rows), failures(rows)) == (10, FAILURES)
+    left = set(psutil.Process().children()) - before
+    assert [p for p in left if "resource_tracker" not in " ".join(p.cmdline())] == []
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@posix
+def test_a_timeout_in_this_process():
+    def stubborn(x):
+        with suppress(BaseException):
+            time.sleep(120 * (x.size == 6))
+        time.sleep(120 * (x.size == 6))
+        return x @ x, 2 * x
+
+    handler = signal.getsignal(signal.SIGALRM)
+    family = Family("stubborn", lambda n: (stubborn, np.ones(n)))
+    rows = run_here(small_grid([SCALCG], [family], [5, 6, 7]), timeout=1)
+    assert failures(rows) == {6: "Timed out after 1 s"}
+    assert (signal.getsignal(signal.SIGALRM), signal.getitimer(signal.ITIMER_REAL)[0]) == (
+        handler,
+        0,
+    )
+
+
+@posix
+def test_compiling_does_not_count_towards_a_timeout():
+    from numba.core.compiler_lock import global_compiler_lock
+
+    def compiling(n):
+        with global_compiler_lock, global_compiler_lock:
+            time.sleep(0.7)
+        time.sleep(120 * (n == 6))
+        return (lambda x: (x @ x, 2 * x)), np.ones(n)
+
+    rows = run_here(small_grid([SCALCG], [Family("slow", compiling)], [5, 6]), timeout=0.5)
+    assert failures(rows) == {6: "Timed out after 0.5 s"}
+
+
+def test_a_timeout_in_a_thread_needs_workers():
+    with ThreadPoolExecutor() as thread, pytest.raises(ValueError, match="use workers=1"):
+        thread.submit(run_here, small_grid(), timeout=1).result()
+
+
+def test_an_interrupt_in_this_process_names_the_run():
+    def interrupted(n):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt, match=r"2 of 2 runs.*under way: scalcg on p, n = 8$"):
+        run_here(small_grid([SCALCG], [Family("p", interrupted)]))
+
+
+@posix
+def test_ctrl_c_while_the_workers_start_is_one_line(tmp_path):
+    """Each new interpreter sends Ctrl-C to the whole group, before it has imported anything."""
+    source = """
+import os, signal, sys, time
+if any("popen_loky" in word for word in sys.orig_argv):
+    os.killpg(0, signal.SIGINT)
+    time.sleep(0.5)
+"""
+    path = [str(write(tmp_path / "sitecustomize.py", source).parent), *sys.path]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(path)}
+    arguments = ["bench", "--workers=1", "--quiet", "--out", tmp_path / "out"]
+    options = {"stderr": subprocess.PIPE, "process_group": 0, "env": environment}
+    with python("-c", COMMAND, *arguments, **options) as command:
+        assert re.fullmatch(
+            "scalcg: interrupted; 70 of 70 .*\n", command.communicate(timeout=60)[1]
+        )
+    assert command.returncode == 130
+
+
+@posix
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_an_interrupted_run_leaves_no_process_and_resumes(tmp_path, monkeypatch, how):
     monkeypatch.setenv("HOLD_FOLDER", str(tmp_path))
     problem, out = f"{write(tmp_path / 'mine.py', HELD)}:held", tmp_path / "out"
     grid = small_grid([Solver("scalcg", {"method": "scalcg"})], [problem], [5, 6, 7, 8])
-    hold = write(tmp_path / "hold", "")
-    # A background job inherits an ignored Ctrl-C, which a terminal's would not.
-    script = (
-        "import signal, scalcg.cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "raise SystemExit(scalcg.cli.main())"
-    )
+    hold = write(tmp_path / "hold", "GIL")
     arguments = ["bench", "--problems", problem, "--sizes", 5, 6, 7, 8, "--workers=1", "--out", out]
-    with python("-c", script, *arguments, stderr=subprocess.PIPE, process_group=0) as command:
+    arguments += ["--backend=numpy"]
+    with python("-c", COMMAND, *arguments, stderr=subprocess.PIPE, process_group=0) as command:
         try:
             worker = psutil.Process(held_process_id(tmp_path))
             family = psutil.Process(command.pid).children(recursive=True)
@@ -91,7 +173,11 @@ def test_an_interrupted_run_leaves_no_process_and_resumes(tmp_path, monkeypatch,
                 run_here(grid, out)
             if how == "ctrl-c":
                 os.killpg(command.pid, signal.SIGINT)
-                assert "Traceback" not in command.communicate(timeout=60)[1]
+                said = command.communicate(timeout=60)[1]
+                assert "Traceback" not in said
+                assert said.endswith(
+                    "2 of 4 runs are unfinished; under way: scalcg on held, n = 6\n"
+                )
                 assert command.returncode == 130
             else:
                 command.kill()

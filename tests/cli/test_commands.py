@@ -90,6 +90,12 @@ def test_help_has_an_example(scalcg, command):
         ("bench dl.py:needy", "needs a value for t"),
         ("bench scg,t=1", "unknown option 't'"),
         ("solve tridia --seed 1", "needs --perturb"),
+        ("bench --sizes 1e30", "no memory can hold vectors of size 1e+30"),
+        ("solve tridia -n 1e30", "no memory can hold"),
+        ("problems -n 1e30", "no memory can hold"),
+        ("bench --repeats 1e30", "repeats must be"),
+        ("bench --timeout 0", "timeout must be"),
+        ("bench --timeout nan", "timeout must be"),
         ("bench scg scg", "appears 2 times"),
         ("bench --szes 10", "did you mean --sizes"),
         ("bench --workers -1", "at least 0"),
@@ -129,6 +135,22 @@ def test_solve_for_a_script(scalcg):
     result = json.loads(out, parse_constant=pytest.fail)
     assert (code, result["status"], result["evaluations"]) == (1, "max_evaluations", 4)
     assert (len(result["x"]), result["history"]["f"][0]) == (9, 22.5)
+
+
+def test_a_users_numba_cache_is_unharmed(scalcg):
+    source = """
+import numba, numpy as np
+
+@numba.njit(cache=True)
+def fun_and_grad(x):
+    return (x * x).sum(), 2 * x
+
+problem = fun_and_grad, np.ones(3)
+"""
+    write(Path("jitted.py"), source)
+    assert scalcg("solve jitted.py:problem --backend numpy")[0] == 0
+    script = "import jitted; print(jitted.fun_and_grad(jitted.problem[1])[0])"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "3.0\n"
 
 
 def test_solve_offers_no_peer(scalcg):
@@ -175,7 +197,7 @@ def test_a_rules_constants_reach_the_workers_and_the_record(scalcg):
 
 
 def test_bench_then_profile(scalcg):
-    line = f"bench scg,preset=paper mine.py:rule,name=HS cg-descent {SMALL}"
+    line = f"bench scg,preset=paper mine.py:rule,name=HS scipy-cg {SMALL}"
     code, table, progress = scalcg(line)
     assert code == 0
     assert "12/12" in progress
@@ -183,7 +205,7 @@ def test_bench_then_profile(scalcg):
     assert "Reusing 12 of 12 rows" in err
     rows = read_run("out/bench").rows
     assert [row["seconds"] for row in json.loads(out)] == [row.seconds for row in rows]
-    assert [row.solver for row in rows[::4]] == ["scg,preset=paper", "HS", "cg-descent"]
+    assert [row.solver for row in rows[::4]] == ["scg,preset=paper", "HS", "scipy-cg"]
 
     code, out, _ = scalcg("profile out/bench -o p.png p.svg p.PDF t.md t.tex t.csv")
     assert code == 0

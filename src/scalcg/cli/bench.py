@@ -1,6 +1,7 @@
 """Run methods and peers on many problems, and save a row for each run.
 
-After an interruption the same command resumes. The exit code is 1 if any run raised an error.
+After an interruption the same command resumes. The exit code is 1 if any run raised an error,
+crashed or timed out.
 
 examples:
   scalcg bench scalcg scg cg-descent --sizes 1000 4000
@@ -14,7 +15,7 @@ from dataclasses import asdict
 from scalcg import benchmark, problems
 from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.running.naming import SYNTAX, parse_solver
-from scalcg.benchmark.running.rows import ERROR
+from scalcg.benchmark.running.rows import ERROR, describe_run
 from scalcg.benchmark.running.store import ROWS
 from scalcg.cli.options import BACKEND, add_run_options, count, print_json, run_options
 
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--maxfev", type=count, default=100_000, help="cap on evaluations (default 100000)")
     add("--backend", default="auto", help=BACKEND)
     add("--repeats", type=count, metavar="N", help="solve N times in turns; keep the least time")
+    add("--timeout", type=float, metavar="SECONDS", help="fail a solve that takes longer")
     add("--json", action="store_true", help="print the rows as JSON")
     add_run_options(parser, out="out/bench")
 
@@ -57,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         backend=args.backend,
         repeats=args.repeats,
     )
-    rows = benchmark.run(grid, args.out, **run_options(args))
+    rows = benchmark.run(grid, args.out, timeout=args.timeout, **run_options(args))
     if args.json:
         print_json([asdict(row) for row in rows])
     else:
@@ -69,5 +71,5 @@ def run(args: argparse.Namespace) -> int:
     if errors:
         print(f"{len(errors)} of {len(rows)} runs raised an error:", file=sys.stderr)
     for row in errors[:_ERRORS_SHOWN]:
-        print(f"  {row.solver} on {row.problem}, n = {row.n}: {row.message}", file=sys.stderr)
+        print(f"  {describe_run(row.key)}: {row.message}", file=sys.stderr)
     return 1 if errors else 0

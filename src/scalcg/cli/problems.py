@@ -10,6 +10,7 @@ from typing import Any
 
 from scalcg import problems
 from scalcg.benchmark.comparing import tables
+from scalcg.benchmark.running.grid import check_size
 from scalcg.cli.options import count, print_json
 
 
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_size(args.n)
     details = [_details(key, args.n) for key in args.keys or problems.ANDREI70]
     if args.json:
         print_json(details)

@@ -20,8 +20,9 @@ def guarded(program: str, command: Callable[[], int]) -> int:
     try:
         code = command()
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        print(f"{program}: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        notes = getattr(interrupt, "__notes__", [])
+        print(f"{program}: interrupted", *notes, sep="; ", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # As in `scalcg problems | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -11,8 +11,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from scalcg.formulas.methods import Method
@@ -73,12 +74,31 @@ def load(reference: str) -> Any:
             sys.path.append(folder)
         try:
             # Bytecode is keyed by the second of the last edit, and may be stale: use the source.
-            exec(compile(source, path.resolve(), "exec"), vars(module))
+            exec(compile(source, _stand_in(path.resolve(), source, key), "exec"), vars(module))
         except Exception as error:
             del sys.modules[key]
             raise ValueError(f"{path} failed to load: {type(error).__name__}: {error}") from error
     names = {k: v for k, v in vars(sys.modules[key]).items() if not k.startswith("__")}
     return lookup(f"name in {path}:", name, names)
+
+
+def _stand_in(path: Path, source: bytes, key: str) -> Path:
+    """The file that the code will say it comes from.
+
+    Numba caches beside that file, under the name of the module. The user's own `import` would fail
+    on ours, so code that may use Numba comes from a copy. `__file__` stays as it is.
+    """
+    if not re.search(rb"numba|jit|\bcache\b", source):
+        return path
+    copy = Path(spare_folder(key).name, path.name)
+    copy.write_bytes(source)
+    return copy
+
+
+@cache
+def spare_folder(key: str) -> TemporaryDirectory[str]:
+    """A folder for each key, which lasts as long as this process."""
+    return TemporaryDirectory(prefix="scalcg-")
 
 
 def load_rule(text: str, number: Callable[[Fraction], Any] = float) -> Any:

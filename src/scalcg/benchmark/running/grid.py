@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +20,8 @@ from scalcg.inputs.extras import require
 from scalcg.inputs.loading import names_file as names_file
 from scalcg.inputs.names import lookup
 from scalcg.problems.problem import Problem
+
+_MOST_REPEATS = 1000
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Solver:
     def check(self) -> None:
         """Raise now what every run would raise: a missing package, or a bad option."""
         if self.peer:
-            require(PEERS[self.peer].package, "peers")
+            PEERS[self.peer].load()
             return
         try:  # x0 is stationary, so nothing is iterated.
             scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), jac=True, **self.keywords())
@@ -86,7 +89,7 @@ class Family:
         return [cls(source.key if isinstance(source, Problem) else code.name, code)]
 
     def sizes(self, wanted: Sequence[int]) -> Sequence[int]:
-        source = self._loaded_source()
+        source = self.load()
         if self.source is None or callable(source):
             return wanted
         return [self._as_problem(source).n]
@@ -94,13 +97,14 @@ class Family:
     def build(self, n: int, backend: str = "auto") -> Problem:
         if self.source is None:
             return problems.get(self.name, n=n, backend=backend)
-        source = self._loaded_source()
+        source = self.load()
         problem = self._as_problem(source(n) if callable(source) else source)
         if problem.n != n:
             raise ValueError(f"problem {self.name} gave an x0 of size {problem.n} for n = {n}")
         return problem
 
-    def _loaded_source(self) -> Any:
+    def load(self) -> Any:
+        """The source itself, from its file if it has one."""
         source = self.source.load() if isinstance(self.source, UserCode) else self.source
         return source[self.name] if isinstance(source, Mapping) else source
 
@@ -180,15 +184,17 @@ class Grid:
         _check_distinct("solver", [solver.name for solver in self.solvers])
         _check_distinct("problem", [problem.name for problem in self.problems])
         _check_distinct("size", self.sizes)
-        if min(self.sizes) < 1:
-            raise ValueError(f"a size must be at least 1, not {min(self.sizes)}")
+        for n in self.sizes:
+            check_size(n)
         if not 0 <= self.settings.gtol < math.inf:
             raise ValueError(f"gtol must be finite and at least 0, not {self.settings.gtol}")
         if self.settings.maxfev < 1:
             raise ValueError(f"maxfev must be at least 1, not {self.settings.maxfev}")
         repeats = self.settings.repeats
-        if not (repeats is None or (isinstance(repeats, int) and repeats >= 1)):
-            raise ValueError(f"repeats must be a whole number, at least 1, not {repeats!r}")
+        if not (repeats is None or (isinstance(repeats, int) and 1 <= repeats <= _MOST_REPEATS)):
+            raise ValueError(
+                f"repeats must be a whole number from 1 to {_MOST_REPEATS}, not {repeats!r}"
+            )
         lookup("backend", self.settings.backend, dict.fromkeys(["auto", "numpy", "numba"]))
         if self.settings.backend == "numba":
             require("numba", "fast")
@@ -198,6 +204,13 @@ class Grid:
             if problem.source is None:
                 for n in self.sizes:
                     problem.build(n, backend="numpy")
+
+
+def check_size(n: int) -> None:
+    if n < 1:
+        raise ValueError(f"a size must be at least 1, not {n}")
+    if n > sys.maxsize // 16:
+        raise ValueError(f"no memory can hold vectors of size {n:.3g}")
 
 
 def _check_name(kind: str, name: object) -> None:

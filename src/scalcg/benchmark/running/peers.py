@@ -1,17 +1,21 @@
 """Other people's solvers, each in its fastest calling form and stopped by max|g| <= gtol.
 
 `PEERS[name].solve(fun_and_grad, x0, gtol)` adds nothing to the peer's own work, so it can be
-timed. Evaluations are counted in a separate run, by `count`.
+timed. Evaluations are counted in a separate run, by `rehearse`.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from importlib import metadata
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from scalcg.inputs.extras import require
+from scalcg.inputs.arrays import as_gradient, as_value
+from scalcg.inputs.extras import MissingExtraError, require
 from scalcg.problems.problem import Vector
 
 Objective = Callable[[Vector], tuple[float, Vector]]
@@ -24,6 +28,33 @@ class Answer(NamedTuple):
     x: Vector
     iterations: int
     status: str
+
+
+def shielded(fun_and_grad: Objective) -> Objective:
+    """Let the objective do what `minimize` lets it: keep or overwrite x, and reuse g."""
+
+    def call(x: Vector) -> tuple[float, Vector]:
+        f, g = fun_and_grad(x.copy())
+        return as_value(f), as_gradient(g, x.shape).copy()
+
+    return call
+
+
+def _load(package: str) -> ModuleType:
+    module = require("scipy.optimize" if package == "scipy" else package, "peers")
+    if package == "pycgdescent":
+        _check_pycgdescent()
+    return module
+
+
+@cache
+def _check_pycgdescent() -> None:
+    version = metadata.version("pycgdescent")
+    if [int(part) for part in re.findall(r"\d+", version)[:2]] < [0, 11]:
+        raise MissingExtraError(
+            f"pycgdescent {version} reads uninitialised memory, and stops at random; "
+            'run: pip install "pycgdescent>=0.11"'
+        )
 
 
 def _scipy(
@@ -39,7 +70,7 @@ def _scipy(
         if go_on and not go_on():
             raise StopIteration
 
-    result = require("scipy.optimize", "peers").minimize(
+    result = _load("scipy").minimize(
         fun_and_grad,
         x0,
         jac=True,
@@ -73,7 +104,7 @@ def _cg_descent(
     def callback(info: Any) -> int:
         return int(go_on is None or info.it == 0 or go_on())  # It is also called at x0.
 
-    result = require("pycgdescent", "peers").minimize(
+    result = _load("pycgdescent").minimize(
         value,
         x0.copy(),
         jac=gradient,
@@ -90,6 +121,10 @@ class Peer:
     package: str
     solve: Callable[..., Answer]  # (fun_and_grad, x0, gtol, maxiter=unlimited, go_on=None)
 
+    def load(self) -> None:
+        """Import the peer, or say what to install."""
+        _load(self.package)
+
     def count(
         self, fun_and_grad: Objective, x0: Vector, gtol: float, maxfev: int
     ) -> tuple[int, int | None]:
@@ -97,6 +132,12 @@ class Peer:
 
         The latter is None if the run ends within the cap by itself.
         """
+        return self.rehearse(fun_and_grad, x0, gtol, maxfev)[1:]
+
+    def rehearse(
+        self, fun_and_grad: Objective, x0: Vector, gtol: float, maxfev: int
+    ) -> tuple[Answer, int, int | None]:
+        """The answer of a counted run, and what `count` returns."""
         points: set[int] = set()
         counts = [1]  # The points visited by the end of each iteration, while within the cap.
 
@@ -111,8 +152,8 @@ class Peer:
 
         answer = self.solve(counted, x0, gtol, go_on=go_on)
         if len(points) <= maxfev and answer.iterations <= maxfev:
-            return len(points), None
-        return counts[-1], len(counts) - 1
+            return answer, len(points), None
+        return answer, counts[-1], len(counts) - 1
 
 
 PEERS = {

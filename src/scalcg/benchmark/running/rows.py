@@ -9,7 +9,7 @@ from typing import Any
 
 Key = tuple[str, str, int]
 
-ERROR = "error"  # The status of a run that raised or killed its worker.
+ERROR = "error"  # The status of a run that raised, timed out or killed its worker.
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ _PARSERS: dict[Any, Callable[[str], Any]] = {
     bool: lambda text: bool(("false", "true").index(text.lower())),
     int | None: lambda text: int(text) if text else None,
 }
+
+
+def describe_run(key: Key) -> str:
+    return "{} on {}, n = {}".format(*key)
 
 
 def to_lines(rows: Iterable[Row]) -> str:

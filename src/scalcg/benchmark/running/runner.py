@@ -1,27 +1,29 @@
 """Run a grid on many workers, saving rows as they finish."""
 
+import math
 import sys
-from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from scalcg.benchmark.running import provenance
-from scalcg.benchmark.running.executors import Workers, open_workers
+from scalcg.benchmark.running.child import DIED
+from scalcg.benchmark.running.cluster import cluster
+from scalcg.benchmark.running.executors import Workers, local_workers, this_process
 from scalcg.benchmark.running.grid import Grid, Task
 from scalcg.benchmark.running.peers import PEERS
-from scalcg.benchmark.running.rows import ERROR, Key, Row
+from scalcg.benchmark.running.rows import ERROR, Key, Row, describe_run
 from scalcg.benchmark.running.scoring import failed_row
 from scalcg.benchmark.running.store import locked_store
-from scalcg.benchmark.running.worker import work
+from scalcg.benchmark.running.worker import Code, Lot
 from scalcg.inputs.extras import require
 
-Lot = tuple[list[Row], str | None]  # Rows, and the model of the CPU that ran them.
-
-_LARGEST_BATCH = 32
+_LARGEST_BATCH = 128
+_RUNS_NAMED = 8
 
 
 def run(
@@ -32,17 +34,21 @@ def run(
     scheduler: str | None = None,
     fresh: bool = False,
     progress: bool = True,
+    timeout: float | None = None,
 ) -> list[Row]:
     """The grid's rows, in grid order: by solver, then problem, then size.
 
     Rows already in `folder` are reused if they hold for this code and these settings, and are set
-    aside if not; `fresh` discards them. Without a folder nothing is kept. `workers` defaults to
-    one a core, and 0 runs in this process. `scheduler` is the address of a Dask cluster.
+    aside if not; `fresh` discards them. Error rows are run again. Without a folder nothing is kept.
+    `workers` defaults to one a core, and 0 runs in this process. `scheduler` is the address of a
+    Dask cluster. A solve that takes over `timeout` seconds gets an error row.
     """
     if workers is not None and workers < 0:
         raise ValueError(f"workers must be at least 0, not {workers}")
     if workers is not None and scheduler is not None:
         raise ValueError("give a number of local workers or a scheduler, not both")
+    if timeout is not None and not 0 < timeout <= math.inf:
+        raise ValueError(f"timeout must be a positive number of seconds, not {timeout}")
     tqdm = require("tqdm", "reproduce").tqdm
     require("threadpoolctl", "reproduce")
     description = provenance.describe(grid)
@@ -56,8 +62,9 @@ def run(
         store = stack.enter_context(locked_store(Path(folder), description))
         if not fresh:
             store.resume(_say)
+            store.drop_errors(order)
         if tasks := [task for task in grid.tasks if task.key not in store.rows]:
-            pool = stack.enter_context(open_workers(workers, scheduler, _say))
+            pool = stack.enter_context(_open(workers, scheduler, code, timeout))
         if (saved := len(order) - len(tasks)) and progress:
             _say(f"Reusing {saved} of {len(order)} rows from {folder}")
         store.save(order)
@@ -70,12 +77,28 @@ def run(
                 mininterval=0.1 if sys.stderr.isatty() else 10,  # Spare the logs.
                 disable=not progress,
             ) as bar:
-                solves = _execute(_in_turns(tasks, grid), pool, code)
-                for rows, cpu in _fastest(solves, grid.settings.repeats or 1):
-                    store.add(rows, cpu)
-                    bar.update(len(rows))
+                solves = _execute(_in_turns(tasks, grid), pool)
+                try:
+                    for rows, cpu in _fastest(solves, grid.settings.repeats or 1):
+                        store.add(rows, cpu)
+                        bar.update(len(rows))
+                except KeyboardInterrupt as interrupt:
+                    missing = sum(key not in store.rows for key in order)
+                    interrupt.add_note(_unfinished(missing, len(order), pool.current()))
+                    raise
             store.save(order)
         return [store.rows[key] for key in order]
+
+
+def _open(
+    workers: int | None, scheduler: str | None, code: Code, timeout: float | None
+) -> AbstractContextManager[Workers]:
+    if scheduler is not None:
+        return cluster(scheduler, code, timeout, _say)
+    if workers == 0:
+        return this_process(code, timeout)
+    loky = require("loky", "reproduce")
+    return local_workers(workers or loky.cpu_count(), code, timeout)
 
 
 def _in_turns(tasks: Sequence[Task], grid: Grid) -> list[Task]:
@@ -99,43 +122,68 @@ def _in_turns(tasks: Sequence[Task], grid: Grid) -> list[Task]:
 
 
 def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
-    """A run's row once all its solves are in: an error if there was one, or else the fastest."""
+    """One row for each run: its first error, or else the fastest of its solves."""
     solves: defaultdict[Key, list[Row]] = defaultdict(list)
+    failed: set[Key] = set()
     for rows, cpu in lots:
+        done = []
         for row in rows:
+            if row.key in failed:
+                continue
             solves[row.key].append(row)
-        done = [solves.pop(row.key) for row in rows if len(solves.get(row.key, ())) == repeats]
-        yield [min(each, key=lambda row: (row.status != ERROR, row.seconds)) for each in done], cpu
+            if row.status == ERROR:
+                failed.add(row.key)
+                done.append(row)
+            elif len(solves[row.key]) == repeats:
+                done.append(min(solves.pop(row.key), key=lambda row: row.seconds))
+        yield done, cpu
 
 
-def _execute(
-    tasks: Sequence[Task], workers: Workers, code: Mapping[str, str | None]
-) -> Iterator[Lot]:
-    """Yield exactly one row for each task."""
+def _execute(tasks: Sequence[Task], workers: Workers) -> Iterator[Lot]:
+    """Yield a row for each task, apart from the repeats of a run that has failed."""
     waiting = deque(tasks)
-    suspects: deque[Task] = deque()  # Their worker died. Each gets one more try, by itself.
-    running: dict[Future[tuple[list[Row], str]], tuple[list[Task], bool]] = {}
+    # Tasks lost with their machine. Any one may be the cause, so at the end each runs alone.
+    suspects: deque[Task] = deque()
+    running: dict[Any, list[Task]] = {}
+    failed: set[Key] = set()
+    alone = False
     while waiting or suspects or running:
         slots = workers.slots()
-        while (waiting or suspects) and len(running) < slots:
-            if last_try := bool(suspects):
-                batch = [suspects.popleft()]
-            else:
-                size = min(_LARGEST_BATCH, 1 + len(waiting) // (2 * slots))
-                batch = [waiting.popleft() for _ in range(size)]
-            running[workers.executor.submit(work, batch, code)] = batch, last_try
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            batch, last_try = running.pop(future)
-            try:
-                rows, cpu = future.result()
-            except workers.death:
-                if last_try:
-                    yield [failed_row(batch[0], "The worker died: a crash, or no memory")], None
-                else:
-                    suspects.extend(batch)
-            else:
-                waiting.extendleft(reversed(batch[len(rows) :]))
-                yield rows, cpu
+        while waiting and len(running) < slots:
+            size = min(_LARGEST_BATCH, 1 + len(waiting) // (2 * slots))
+            if batch := [t for _ in range(size) if (t := waiting.popleft()).key not in failed]:
+                running[workers.submit(batch)] = batch
+        if suspects and not running:
+            alone, batch = True, [suspects.popleft()]
+            running[workers.submit(batch)] = batch
+        for future, lot in workers.finished(list(running)) if running else ():
+            batch = running.pop(future)
+            if lot is None and not alone:
+                suspects.extend(batch)
+                continue
+            rows, cpu = lot or ([failed_row(batch[0].key, DIED)], None)
+            failed.update(row.key for row in rows if row.status == ERROR)
+            waiting.extendleft(reversed(_without(batch, rows)))
+            yield rows, cpu
+
+
+def _without(batch: Sequence[Task], rows: Sequence[Row]) -> list[Task]:
+    """The tasks that got no row. A batch may hold several repeats of a run."""
+    answered = Counter(row.key for row in rows)
+    left = []
+    for task in batch:
+        answered[task.key] -= 1
+        if answered[task.key] < 0:
+            left.append(task)
+    return left
+
+
+def _unfinished(missing: int, total: int, current: Sequence[Key]) -> str:
+    names = [describe_run(key) for key in current[:_RUNS_NAMED]]
+    if len(current) > _RUNS_NAMED:
+        names.append(f"{len(current) - _RUNS_NAMED} more")
+    under_way = f"; under way: {'; '.join(names)}" if names else ""
+    return f"{missing} of {total} runs are unfinished{under_way}"
 
 
 def _say(message: str) -> None:

@@ -5,7 +5,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from importlib.util import find_spec
 from typing import Any, TypeVar
@@ -14,8 +14,9 @@ import numpy as np
 
 import scalcg
 from scalcg.benchmark.running.grid import Task
-from scalcg.benchmark.running.peers import PEERS, Answer, Objective
-from scalcg.benchmark.running.rows import ERROR, Row
+from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
+from scalcg.benchmark.running.rows import ERROR, Key, Row
+from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.inputs.loading import explain
 from scalcg.problems.problem import Problem, Vector
@@ -37,18 +38,27 @@ def usable() -> bool:
     return find_spec("numba") is not None
 
 
-def score(task: Task) -> Row:
+def score(task: Task, limit: TimeLimit) -> Row:
     """The task's row. A run that raises gets a failed row."""
     try:
-        with np.errstate(all="ignore"):  # Overflow at a trial point is routine.
-            return _score(task)
+        # Imports come before the limit: a new worker's first run is no slower than the others.
+        task.problem.load()
+        keywords = _keywords(task)
+        with np.errstate(all="ignore"), limit.enforced():  # Overflow at a trial point is routine.
+            return _score(task, keywords, limit)
+    except TimedOut:
+        return timed_out_row(task.key, limit.seconds)
     except (Exception, SystemExit) as error:
-        return failed_row(task, explain(error))
+        return failed_row(task.key, explain(error))
 
 
-def failed_row(task: Task, message: str) -> Row:
+def failed_row(key: Key, message: str) -> Row:
     one_line = " ".join(message.split()).encode(errors="replace").decode()[:500]
-    return Row(*task.key, status=ERROR, message=one_line)
+    return Row(*key, status=ERROR, message=one_line)
+
+
+def timed_out_row(key: Key, seconds: float | None) -> Row:
+    return failed_row(key, f"Timed out after {seconds:g} s")
 
 
 def set_up(task: Task) -> tuple[Problem, Vector]:
@@ -89,48 +99,66 @@ def _digest(x: Vector, f: float, g: Vector, reported: dict[str, Any]) -> str:
     return digest.hexdigest()[:16]
 
 
-def _score(task: Task) -> Row:
-    problem, x0 = set_up(task)
-    problem.fun_and_grad(x0.copy())  # Compiles it.
-    x, reported = (_run_peer if task.solver.peer else _run_scalcg)(task, problem.fun_and_grad, x0)
-    return judge(task, problem.fun_and_grad, x, reported)
-
-
-def _run_scalcg(task: Task, fun_and_grad: Objective, x0: Vector) -> tuple[Vector, dict[str, Any]]:
+def _keywords(task: Task) -> dict[str, Any]:
     options = {"gtol": task.settings.gtol, "maxfev": task.settings.maxfev, "jac": True}
     keywords: dict[str, Any] = options | task.solver.keywords()
+    compiled = task.settings.backend != "numpy" and usable()
     if keywords.get("backend", "auto") == "auto":  # Which would time a change of back end.
-        keywords["backend"] = "numba" if task.settings.backend != "numpy" and usable() else "numpy"
+        keywords["backend"] = "numba" if compiled else "numpy"
+    return keywords
+
+
+def _score(task: Task, keywords: dict[str, Any], limit: TimeLimit) -> Row:
+    problem, x0 = set_up(task)
+    fun_and_grad = problem.fun_and_grad
+    fun_and_grad(x0.copy())  # Compiles it.
+    if task.solver.peer:
+        return judge(task, fun_and_grad, *_run_peer(task, fun_and_grad, x0, limit))
     if (kind := (task.solver.name, keywords["backend"])) not in _warm_solvers:
         briefly: dict[str, Any] = keywords | {"maxfev": _WARM_UP_EVALUATIONS}
         scalcg.minimize(fun_and_grad, x0, **briefly)
         _warm_solvers.add(kind)
-    result, seconds = _timed(task, lambda: scalcg.minimize(fun_and_grad, x0, **keywords))
-    return result.x, reported_by(result) | {"seconds": seconds}
+    result, seconds = _timed(task, limit, lambda: scalcg.minimize(fun_and_grad, x0, **keywords))
+    return judge(task, fun_and_grad, result.x, reported_by(result) | {"seconds": seconds})
 
 
-def _run_peer(task: Task, fun_and_grad: Objective, x0: Vector) -> tuple[Vector, dict[str, Any]]:
-    """Run twice: once to count, and once undisturbed to time the same iterations."""
+def _run_peer(
+    task: Task, fun_and_grad: Objective, x0: Vector, limit: TimeLimit
+) -> tuple[Vector, dict[str, Any]]:
+    """Count a run on the shielded objective, and then time the same iterations undisturbed.
+
+    The shield's copies are timed only if the run goes otherwise without them.
+    """
     peer, gtol = PEERS[str(task.solver.peer)], task.settings.gtol
-    evaluations, maxiter = peer.count(fun_and_grad, x0, gtol, task.settings.maxfev)
-    if maxiter is None:
-        answer, seconds = _timed(task, lambda: peer.solve(fun_and_grad, x0, gtol))
-    elif maxiter > 0:
-        answer, seconds = _timed(task, lambda: peer.solve(fun_and_grad, x0, gtol, maxiter))
-    else:  # Not every peer can be told to take no step.
-        answer, seconds = Answer(x0, 0, "stopped"), 0.0
-    return answer.x, {
-        "status": answer.status if maxiter is None else "max_evaluations",
-        "iterations": answer.iterations if maxiter is None else maxiter,
-        "evaluations": evaluations,
-        "seconds": seconds,
-    }
+    safe = shielded(fun_and_grad)
+    limit.restart()
+    answer, evaluations, maxiter = peer.rehearse(safe, x0, gtol, task.settings.maxfev)
+    reported = {"status": answer.status, "iterations": answer.iterations, "seconds": 0.0}
+    if maxiter is not None:
+        reported |= {"status": "max_evaluations", "iterations": maxiter}
+        limit.restart()
+        # Not every peer can be told to take no step.
+        answer = peer.solve(safe, x0, gtol, maxiter) if maxiter else Answer(x0, 0, "stopped")
+
+    def repeated(objective: Objective) -> tuple[Answer, float]:
+        most = answer.iterations + 1 if maxiter is None else maxiter
+        return _timed(task, limit, lambda: peer.solve(objective, x0.copy(), gtol, most))
+
+    if maxiter != 0:
+        needs_shield = True
+        with suppress(Exception):
+            bare, reported["seconds"] = repeated(fun_and_grad)
+            needs_shield = (bare.x.tobytes(), *bare[1:]) != (answer.x.tobytes(), *answer[1:])
+        if needs_shield:
+            reported["seconds"] = repeated(safe)[1]
+    return answer.x, reported | {"evaluations": evaluations}
 
 
-def _timed(task: Task, solve: Callable[[], T]) -> tuple[T, float]:
+def _timed(task: Task, limit: TimeLimit, solve: Callable[[], T]) -> tuple[T, float]:
     """Time a solve. Take the better of two if it waited for Numba, or is short and not repeated."""
 
     def once() -> tuple[T, float]:
+        limit.restart()
         start = clock()
         return solve(), clock() - start
 

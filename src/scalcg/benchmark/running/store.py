@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,11 +10,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from scalcg.benchmark.running.rows import HEADER, Key, Row, from_bytes, to_lines
+from scalcg.benchmark.running.rows import ERROR, HEADER, Key, Row, from_bytes, to_lines
 from scalcg.inputs.extras import require
 
 FORMAT = 2
 ROWS, METADATA, SUPERSEDED = "runs.csv", "runs.json", "superseded"
+_CHECKSUMS = ".checksums"  # Of every line that was written to runs.csv.
 _SHARED_BY_ALL_ROWS = ("code", "environment", "settings")
 
 
@@ -67,6 +69,8 @@ class Store:
             return
         try:
             old = read_run(self.folder)
+            if old.metadata["format"] == FORMAT:
+                self._check_unedited(old.rows)
         except NewerFormatError:
             raise
         except (ValueError, FileNotFoundError) as error:
@@ -101,21 +105,43 @@ class Store:
                 f"the earlier run is now in {self._set_aside()}"
             )
 
+    def drop_errors(self, keys: Sequence[Key]) -> None:
+        """An error may be the machine's, or the time limit's, so its run is tried again."""
+        for key in keys:
+            if key in self.rows and self.rows[key].status == ERROR:
+                del self.rows[key]
+
     def add(self, rows: Sequence[Row], cpu: str | None) -> None:
         if cpu and cpu not in self.metadata["worker_cpus"]:
             self.metadata["worker_cpus"] = sorted([*self.metadata["worker_cpus"], cpu])
             self._save_metadata()
-        with (self.folder / ROWS).open("ab") as file:
-            file.write(to_lines(rows).encode())
+        lines = to_lines(rows).encode()
+        for name, content in ((_CHECKSUMS, _checksums(lines)), (ROWS, lines)):
+            with (self.folder / name).open("ab") as file:
+                file.write(content)
         self.rows.update((row.key, row) for row in rows)
 
     def save(self, order: Sequence[Key]) -> None:
         """Rewrite both files, with the rows in `order` and then any others."""
         keys = dict.fromkeys([*order, *self.rows])
         # Rows first: those kept hold under the old metadata too, so a kill in between is harmless.
-        lines = to_lines(self.rows[k] for k in keys if k in self.rows)
-        _replace(self.folder / ROWS, (HEADER + lines).encode())
+        lines = to_lines(self.rows[k] for k in keys if k in self.rows).encode()
+        _replace(self.folder / ROWS, HEADER.encode() + lines)
+        _replace(self.folder / _CHECKSUMS, _checksums(lines))
         self._save_metadata()
+
+    def _check_unedited(self, rows: Sequence[Row]) -> None:
+        """Raise if another program has rewritten a line. Deleting or sorting lines is harmless."""
+        content = (self.folder / ROWS).read_bytes()
+        found = content[: content.rfind(b"\n") + 1].splitlines()
+        header, *lines = (HEADER + to_lines(rows)).encode().splitlines()
+        if (file := self.folder / _CHECKSUMS).exists():  # A copied folder may lack it.
+            written = set(file.read_bytes().splitlines(keepends=True))
+            lines = [line for line in lines if _checksums(line) in written]
+        ours = {header, *lines, b""}
+        for number, line in enumerate(found, 1):
+            if line not in ours:
+                raise ValueError(f"line {number} of {ROWS} was changed, perhaps by a spreadsheet")
 
     def _save_metadata(self) -> None:
         _replace(self.folder / METADATA, json.dumps(self.metadata, indent=2).encode() + b"\n")
@@ -151,6 +177,10 @@ def locked_store(folder: Path, description: dict[str, Any]) -> Iterator[Store]:
         yield Store(folder, description)
     finally:
         lock.release()
+
+
+def _checksums(lines: bytes) -> bytes:
+    return b"".join(b"%08x\n" % zlib.crc32(line) for line in lines.splitlines())
 
 
 def _replace(file: Path, content: bytes) -> None:

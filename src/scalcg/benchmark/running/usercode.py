@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 from scalcg.inputs import loading
@@ -80,7 +79,7 @@ def _load(code: UserCode) -> Any:
     """Load in place, beside any data files. On another machine, or after an edit, use a copy."""
     home = folder = code.path.parent
     if not all(_holds(home / name, source) for name, source in code.sources):
-        folder = Path(_spare_folder(code.digest).name).resolve()
+        folder = Path(loading.spare_folder(code.digest).name).resolve()
         for name, source in code.sources:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(source)
@@ -102,11 +101,6 @@ def _forget(folder: Path, code: UserCode) -> None:
     if str(folder) in sys.path and folder != code.path.parent:
         sys.path.remove(str(folder))
     importlib.invalidate_caches()
-
-
-@cache
-def _spare_folder(digest: str) -> TemporaryDirectory[str]:
-    return TemporaryDirectory(prefix="scalcg-")
 
 
 def _holds(file: Path, source: bytes) -> bool:

@@ -1,0 +1,199 @@
+"""A child process that does a worker's solving, so that a crash or a hang costs one run only.
+
+The child notes in a folder which task it has begun. So when it dies, the guilty run is known.
+"""
+
+import multiprocessing
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any, Self
+
+from scalcg.benchmark.running.grid import Task
+from scalcg.benchmark.running.rows import Key
+from scalcg.benchmark.running.scoring import failed_row, timed_out_row
+from scalcg.benchmark.running.timelimit import Exiting, TimeLimit
+from scalcg.benchmark.running.worker import Code, Lot, check_code, work
+from scalcg.inputs.extras import require
+
+DIED = "The worker died: a crash, or no memory"
+
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+_PID, _TURN, _TRACE = "pid", "turn", "trace"  # The files in a child's folder.
+
+# A child that holds the GIL cannot notice that its parent is gone. This third process can: its
+# input ends when the parent does, even by kill -9.
+_WARDEN = f"""
+import os, pathlib, shutil, sys
+sys.stdin.read()
+try:
+    os.kill(int(pathlib.Path(sys.argv[1], {_PID!r}).read_text()), 9)
+except (OSError, ValueError):
+    pass
+shutil.rmtree(sys.argv[1], ignore_errors=True)
+"""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Up to 256 tasks. Only the child unpickles them, since that may run a user's code."""
+
+    keys: list[Key]
+    pickled: bytes
+    code: Code
+    timeout: float | None
+
+    @classmethod
+    def pack(cls, tasks: Sequence[Task], code: Code, timeout: float | None) -> Self:
+        try:
+            pickled = require("cloudpickle", "reproduce").dumps(tasks)
+        except (TypeError, pickle.PicklingError) as error:
+            raise _unsendable(error) from error
+        return cls([task.key for task in tasks], pickled, code, timeout)
+
+
+class Child:
+    """One thread calls `run`; any may call `current` and `close`."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._closed = False
+        self._pool: Any = None
+        self._cleanup = ExitStack()
+        self._keys: Sequence[Key] = ()
+
+    def run(self, batch: Batch) -> Lot:
+        """Rows for some of the batch, at least one. A run that crashes gets one more try."""
+        death = require("loky", "reproduce").BrokenProcessPool
+        chosen = slice(None)
+        for _ in range(2):
+            try:
+                return self._submit(batch, chosen).result()
+            except death:
+                with self._lock:
+                    turn, timed_out = self._turn(), (self._folder / _TRACE).stat().st_size > 0
+                    guilty = self._keys[turn]
+                    self._stop()
+            finally:
+                self._keys = ()
+            if timed_out:
+                return [timed_out_row(guilty, batch.timeout)], None
+            chosen = slice(turn, turn + 1)
+        return [failed_row(guilty, DIED)], None
+
+    def current(self) -> list[Key]:
+        """The run under way, if any."""
+        with self._lock:
+            keys = self._keys
+            return [keys[self._turn()]] if self._pool and keys else []
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._stop()
+
+    def _turn(self) -> int:
+        return (self._folder / _TURN).read_bytes()[0]
+
+    def _submit(self, batch: Batch, chosen: slice) -> Future[Lot]:
+        with self._lock, _spawning():
+            if self._closed:
+                raise InterruptedError("the run has ended")
+            if self._pool is None:
+                self._start()
+            with (self._folder / _TURN).open("r+b") as turn:
+                turn.write(b"\0")
+            self._keys = batch.keys[chosen]
+            future: Future[Lot] = self._pool.submit(_solve, self._folder, batch, chosen)
+            return future
+
+    def _start(self) -> None:
+        self._folder = Path(mkdtemp(prefix="scalcg-"))
+        self._cleanup.callback(shutil.rmtree, self._folder, ignore_errors=True)
+        for name in (_PID, _TURN, _TRACE):
+            (self._folder / name).touch()
+        command = [sys.executable, "-I", "-S", "-c", _WARDEN, str(self._folder)]
+        warden = self._cleanup.enter_context(
+            subprocess.Popen(
+                command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+            )
+        )
+        self._cleanup.callback(warden.kill)
+        self._pool = require("loky", "reproduce").ProcessPoolExecutor(
+            max_workers=1,
+            env=dict.fromkeys(_THREAD_LIMITS, "1"),
+            initializer=_sign_in,
+            initargs=(self._folder,),
+        )
+
+    def _stop(self) -> None:
+        with self._cleanup:
+            pool, self._pool = self._pool, None
+            if pool is not None:
+                pool.shutdown(kill_workers=bool(self._keys))
+
+
+@contextmanager
+def _spawning() -> Iterator[None]:
+    """A process started here is deaf to Ctrl-C from birth. That is for its parent to handle."""
+    multiprocessing.current_process().daemon = False  # A Dask worker is one, and so childless.
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Starting it would unblock the signal.
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+def _sign_in(folder: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        (folder / _PID).write_text(str(os.getpid()), encoding="ascii")
+    except FileNotFoundError:  # The parent is gone already.
+        os._exit(1)
+
+
+def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
+    check_code(batch.code)
+    try:
+        tasks = pickle.loads(batch.pickled)[chosen]
+    except Exception as error:
+        raise _unsendable(error) from error
+    with (folder / _TURN).open("r+b", 0) as turn, (folder / _TRACE).open("ab") as trace:
+
+        def announce(index: int) -> None:
+            turn.seek(0)
+            turn.write(bytes([index]))
+
+        return work(
+            tasks, Exiting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
+        )
+
+
+def _unsendable(error: Exception) -> ValueError:
+    return ValueError(
+        f"a solver or problem cannot be sent to the workers ({type(error).__name__}: {error}); "
+        "give it as file.py:name, or use workers=0"
+    )
