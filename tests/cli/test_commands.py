@@ -11,13 +11,13 @@ from pathlib import Path
 
 import pytest
 
-from scalcg import problems
+from scalcg import minimize, problems
 from scalcg.benchmark import Grid, Perturbation, Solver, read_run
 from scalcg.benchmark.running.naming import replay_command
 from scalcg.cli import COMMANDS, main
 from tests.benchmark_suite.support import BOWL, RULE, run_here, write
 
-SMALL = "--problems tridia cosine --sizes 10 2e1 --workers 0"
+SMALL = "--problems tridia cosine --sizes 10 2e1 --workers 0 --backend numpy"
 COSTS = "solver,problem,cost\na,p,1\na,q,4\nb,p,2\nb,q,inf\n"
 CONSTANTS = """
 from scalcg import Direction, Method
@@ -32,6 +32,12 @@ def needy(step, theta, t):
     return dai_liao(step, theta, t)
 
 whole = Method(dai_liao)
+
+def halving(phi, f0, slope0, alpha):
+    alpha *= 4
+    while phi(alpha)[0] > f0 + 0.1 * alpha * slope0:
+        alpha /= 2
+    return alpha
 """
 
 
@@ -96,6 +102,10 @@ def test_help_has_an_example(scalcg, command):
         ("bench --repeats 1e30", "repeats must be"),
         ("bench --timeout 0", "timeout must be"),
         ("bench --timeout nan", "timeout must be"),
+        ("bench scg,search=wolf", "did you mean 'wolfe'"),
+        ("bench scg,search=dl.py:halvng", "did you mean 'halving'"),
+        ("bench scg,infer=maybe", "infer"),
+        ("bench scg,max_step=0", "max_step"),
         ("bench scg scg", "appears 2 times"),
         ("bench --szes 10", "did you mean --sizes"),
         ("bench --workers -1", "at least 0"),
@@ -163,13 +173,13 @@ def test_solve_replays_a_row(scalcg, perturbation):
         Solver("default"),
         Solver("paper", {"method": "scg", "restart": "angle", "preset": "paper", "ftol": 1e-9}),
         Solver("mine", {"method": "dl.py:dai_liao,t=0.1", "gtol": 1e-3}),
+        Solver("search", {"search": "dl.py:halving", "infer": False, "max_step": 0.5}),
     ]
     grid = Grid(
         solvers,
         ["tridia", "mine.py:bowl"],
         [30],
         maxfev=40,
-        backend="numpy",
         perturbation=perturbation,
     )
     rows = run_here(grid)
@@ -187,13 +197,44 @@ def test_no_command_replays_a_peer_or_an_object():
 
 def test_a_rules_constants_reach_the_workers_and_the_record(scalcg):
     solvers = "dl.py:by_hand dl.py:dai_liao,t=0.25 dl.py:whole,t=1/4 dl.py:dai_liao"
-    assert scalcg(f"bench {solvers} --problems ext_beale --sizes 4 --workers 1")[0] == 0
+    assert (
+        scalcg(f"bench {solvers} --problems ext_beale --sizes 4 --workers 1 --backend numpy")[0]
+        == 0
+    )
     saved = read_run("out/bench")
     by_hand, constant, method, default = (row.digest for row in saved.rows)
     assert by_hand == constant == method != default
     assert saved.metadata["solvers"]["dai_liao,t=0.25"]["method"].startswith(
         "dl.py:dai_liao,t=0.25 "
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("search=armijo", {"search": "armijo"}),
+        ("search=exact,max_step=1/8", {"search": "exact", "max_step": 0.125}),
+        ("infer=true", {"infer": True}),
+        ("infer=FALSE", {"infer": False}),
+    ],
+)
+def test_a_solvers_options_reach_minimize(scalcg, text, options):
+    problem = problems.get("tridia", n=20)
+    expected = minimize(problem.fun_and_grad, problem.x0, jac=True, method="scg", **options)
+    out = scalcg(f"solve tridia -n 20 --method scg,{text} --json")[1]
+    assert json.loads(out)["x"] == expected.x.tolist()
+
+
+def test_a_users_search_is_held_as_a_rule_is(scalcg):
+    write(Path("searches/mine.py"), CONSTANTS)
+    line = "bench scg,search=searches/mine.py:halving --problems tridia --sizes 4 --backend numpy"
+    assert scalcg(f"{line} --workers 1")[0] == 0
+    first = read_run("out/bench")
+    [(name, options)] = first.metadata["solvers"].items()
+    assert (name, options["search"].split()[0]) == ("scg,search=halving", "mine.py:halving")
+    write(Path("searches/mine.py"), CONSTANTS.replace("/= 2", "/= 3"))
+    assert "changed solver scg,search=halving" in scalcg(f"{line} --workers 0")[2]
+    assert read_run("out/bench").rows[0].digest != first.rows[0].digest
 
 
 def test_bench_then_profile(scalcg):

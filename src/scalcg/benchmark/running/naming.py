@@ -1,7 +1,6 @@
 """A solver as a command line names it, and the command line that replays a run."""
 
 import shlex
-from pathlib import PurePath
 
 from scalcg.benchmark.running.grid import Solver, Task
 from scalcg.benchmark.running.peers import PEERS
@@ -36,9 +35,10 @@ SYNTAX = (
 
 
 def parse_solver(text: str, *, peers: bool = True) -> Solver:
-    """The solver is named as typed, without the file, unless the option `name` says otherwise."""
+    """The solver is named as typed, without files, unless the option `name` says otherwise."""
     method, pairs = loading.split_pairs(text)
-    typed = loading.join_pairs(PurePath(method).name.rpartition(":")[2], pairs)
+    shown = {key: _without_file(value) for key, value in pairs.items()}
+    typed = loading.join_pairs(_without_file(method), shown)
     constants = {}
     if loading.names_file(method):
         constants = dict.fromkeys(loading.constants_of(loading.load(method)))
@@ -58,6 +58,10 @@ def parse_solver(text: str, *, peers: bool = True) -> Solver:
     if method in PEERS:
         return Solver(name, options, peer=method)
     return Solver(name, {"method": loading.join_pairs(method, pairs), **options})
+
+
+def _without_file(text: str) -> str:
+    return text.rpartition(":")[2]
 
 
 def replay_command(task: Task) -> str | None:

@@ -6,8 +6,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
-from functools import cache
-from importlib.util import find_spec
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +15,7 @@ from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
 from scalcg.benchmark.running.rows import ERROR, Key, Row
 from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
+from scalcg.compiler.availability import usable
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.inputs.loading import explain
 from scalcg.problems.problem import Problem, Vector
@@ -31,11 +30,6 @@ _WARM_UP_EVALUATIONS = 10
 _DIGESTED = ("status", "iterations", "evaluations", "restarts", "negative_gammas")
 _QUIET_NAN = 0x7FF8_0000_0000_0000
 _warm_solvers: set[tuple[str, str]] = set()
-
-
-@cache
-def usable() -> bool:
-    return find_spec("numba") is not None
 
 
 def score(task: Task, limit: TimeLimit) -> Row:
