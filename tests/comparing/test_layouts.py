@@ -37,6 +37,15 @@ LAYOUTS = {
     "other columns": ("problem,f*,FR,PRP,Best,Class / p,0,10,12,10,QP / q,1,4,-,4,LS", ""),
     "a repeated header": ("problem,FR,PRP / p,10,12 / problem,FR,PRP / q,4,-", ""),
     "ignored": ("problem,FR,PRP,HS / p,10,12,? / q,4,-,? / Rest,?,?", "--ignore hs rest"),
+    "a row of no units": ("problem,FR,PRP / ,-,- / p,10,12 / q,4,-", ""),
+    "fenced": (f"```csv / {WIDE} / ```", ""),
+    "side by side": ("problem,FR,PRP,,problem,FR,PRP / p,10,12,,q,4,-", ""),
+    "a row for each measure": ("problem,,FR,PRP / p,NI,3,5 / ,NF,10,12 / q,NI,2,F / ,NF,4,9", NF),
+    "a row for each measure, long": (
+        "solver,problem,metric,value / FR,p,nf,10 / FR,q,nf,4 / PRP,p,nf,12 / PRP,q,nf,9 / "
+        "FR,p,ok,1 / FR,q,ok,1 / PRP,p,ok,1 / PRP,q,ok,0",
+        "",
+    ),
     "transposed": ("method,p,q / FR,10,4 / PRP,12,-", ""),
     "transposed, unlabelled": (",p,q / FR,10,4 / PRP,12,-", "--columns solver=1"),
     "two rows": (
@@ -162,7 +171,8 @@ def test_names_that_only_look_like_something_else(costs):
     assert costs(lines("problem,n,FR,PRP / p,2,10,12 / sum,2,4,-")) == COSTS
     assert costs(lines("problem,FR,N / p,10,12"), "--keep N") == {"FR": [10], "N": [12]}
     assert costs(lines("problem,3,5 / p,10,12")) == {"3": [10], "5": [12]}
-    assert costs(lines("solver,problem,cost / best,p,1")) == {"best": [1]}
+    assert costs(lines("solver,problem,cost / best,max,1")) == {"best": [1]}
+    assert costs(lines("problem,CG-F,DY-F / p,1,2")) == {"CG-F": [1], "DY-F": [2]}
     family = "problem,LBFGS,,CG / ,m=3,m=5 / p,1,2,3"
     assert costs(lines(family)) == {"LBFGS m=3": [1], "LBFGS m=5": [2], "CG": [3]}
 
@@ -184,6 +194,9 @@ def test_names_that_only_look_like_something_else(costs):
         ("problem,D,FR / p,100,7 / q,500,8 / r,1000,9", "", "--columns size='D'"),
         ("problem,P,FR / a,1,7 / b,2,7 / c,3,7 / d,4,7 / e,5,7", "", "serial number or a solver"),
         ("problem,FR,PRP,time / p,1,2,3", "", "solver or a measure.*--ignore.*--cost"),
+        ("problem,FR,K / p,1,2", "", "solver or a measure"),
+        (f"{WIDE} / r,1,7 / Alle,15,19", "", "line 5: 'Alle' is the sum.*--ignore or --keep"),
+        ("solver,problem / a,p", "", "no column holds costs"),
         ("problem,FR,,PRP / p,7,8,9", "", "column 3 has no name"),
         ("problem,FR,FR / p,7,8", "", "'FR' appears twice"),
         (f"{WIDE} / ,14,12", "", "line 4: problem is empty"),

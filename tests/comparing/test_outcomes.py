@@ -18,7 +18,7 @@ def wide(cell):
 @pytest.mark.parametrize(
     ("column", "a", "b"),
     [
-        *((name, "True", "False") for name in ("converged", "found", "ok", "exit", "Converged?")),
+        *((name, "True", "False") for name in ("converged", "found", "ok", "exit", "is_solved")),
         ("converged", "1", "0"),
         ("converged", "✓", "✗"),
         ("failed", "0", "1"),
@@ -41,6 +41,8 @@ def test_an_outcome_column_is_used(costs, column, a, b):
     ("column", "a", "b", "asked", "answer"),
     [
         ("exit", "0", "1", "--success", "--success 0"),
+        ("Status_code", "0", "2", "--success", "--success 0"),
+        ("error", "", "no memory", "status='error'", "--columns status=error --success ''"),
         ("exitflag", "1", "-2", "--success", "--success 1 2"),
         ("status", "acceptable", "max_iter", "--success", "--success Acceptable"),
         ("good", "True", "False", "--columns status='good'", "--columns status=good"),
@@ -76,6 +78,7 @@ def test_other_columns_are_named_and_left_alone(costs, column, a, b):
 def test_a_trait_of_the_problem_is_no_outcome(costs):
     text = long("convex", "yes", "yes") + "A,q,1,no\nB,q,2,no\n"
     assert costs(text) == {"A": [10, 1], "B": [3, 2]}
+    assert "'convex' is not the status (see --columns)" in costs.said[0]
 
 
 def test_success_words_leave_other_files_alone_and_must_occur(costs):
@@ -122,6 +125,7 @@ def test_failures_by_option(costs):
         ("1.5D+02", 150),
         ("1.5 x 10^3", 1500),
         ("0:01:30.5", 90.5),
+        ("12.5 ± 0.3", 12.5),
         ("<0.01", 0.01),
     ],
 )

@@ -44,7 +44,8 @@ def read_entries(
                 for line in layout.header.body
                 for cell in line.cells
             )
-            sheet.lines = layout.header.body = []  # The entries need it only to say where.
+            # The entries keep the sheet only to say where they are.
+            sheet.lines = entries.sheet.lines = layout.header.body = []
     if columns:
         raise ValueError(f"--columns names {min(columns)!r}, but no file has that column")
     if not has_success:

@@ -83,6 +83,8 @@ def _cost(
             f"{_name(series)} is empty{formula}; write inf for a failure, or use --missing-failed; "
             "--ignore leaves out a row or a column",
         )
+    if "±" in text[1:]:  # A mean and its spread.
+        text = text[: text.index("±", 1)].strip()
     number, mark = cells.footnote(text)
     if mark and is_among(mark, choices.failure):
         return "", f"the mark {mark!r}"
@@ -92,8 +94,7 @@ def _cost(
             f"{_name(series)} {text!r} has a mark; use --failure {mark!r} or --success {mark!r}",
         )
     if number.startswith(("<", "≤")):
-        if (remark := f"{number!r} counts as its bound") not in sheet.remarks:
-            sheet.remarks.append(remark)
+        sheet.remarks.append("a cost after < counts as that bound")
         number = number[1:].strip() or number
     return number, ""
 
@@ -145,7 +146,7 @@ def _account(layout: Layout, records: Records, entries: Entries, failures: Count
     if records.left_out:
         rows = _listed(repr(label[:30]) for label in records.left_out)
         clauses.append(f"rows left out (see --keep): {rows}")
-    clauses += [*header.sheet.remarks, *_suspicious_costs(entries)]
+    clauses += [*dict.fromkeys(header.sheet.remarks), *_suspicious_costs(entries)]
     return f"{header.sheet.source}: {'; '.join(clauses)}"
 
 

@@ -69,7 +69,9 @@ def _owners_and_measures(
     if len(levels) == 1:
         [labels] = levels
         pairs = [_split(label, is_measure) for label in labels]
-        if max(Counter(measure for _, measure in pairs if measure).values(), default=0) > 1:
+        # The F of CG-F and LBFGS-F is no measure.
+        shared = Counter(measure for _, measure in pairs if len(measure) > 1)
+        if max(shared.values(), default=0) > 1:
             return _split_all(labels, pairs)
         if any(is_measure(label) and words.key(label) not in words.NO_SOLVER for label in labels):
             return blank, labels

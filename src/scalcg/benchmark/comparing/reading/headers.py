@@ -63,6 +63,8 @@ def find_header(sheet: Sheet, choices: Choices) -> Header:
         raise ValueError(f"{sheet.source} is empty")
     first = last = _anchor(sheet, choices)
     naming = [i for i, cell in enumerate(lines[first].cells) if _names_a_role(cell, choices)]
+    if last + 1 < len(lines) and _is_dashes(lines[last + 1], naming):  # A row of no units.
+        lines = lines[: last + 1] + lines[last + 2 :]
     while last + 1 < len(lines) and _continues(lines[last + 1], lines[first], naming[:1] or [0]):
         last += 1
     # Labels that repeat, as ITR and CPU do, are told apart by a row above.
@@ -143,6 +145,10 @@ def _names_a_role(cell: str, choices: Choices) -> bool:
 def _has_costs(line: Line) -> bool:
     rest = [cell for cell in line.cells[1:] if cell]
     return bool(rest) and (any(map(is_numeric, line.cells)) or all(map(is_failure, rest)))
+
+
+def _is_dashes(line: Line, naming: Sequence[int]) -> bool:
+    return not any(map(line.at, naming)) and set(line.cells) == {"", "-"}
 
 
 def _continues(line: Line, anchor: Line, naming: Sequence[int]) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from scalcg.benchmark.comparing.reading import cells, words
 from scalcg.benchmark.comparing.reading.fields import Field, find_fields
 from scalcg.benchmark.comparing.reading.headers import Header, find_header, find_role, given_columns
+from scalcg.benchmark.comparing.reading.reshaping import pivoted, unfolded
 from scalcg.benchmark.comparing.reading.sheet import Choices, Sheet, is_among
 from scalcg.inputs.names import lookup
 
@@ -48,6 +49,9 @@ class Layout:
 
 def find_layout(sheet: Sheet, choices: Choices) -> Layout:
     header = find_header(sheet, choices)
+    for reshape in (unfolded, pivoted):
+        if reshaped := reshape(header):
+            header = find_header(reshaped, choices)
     given = [c for names in choices.columns.values() for c in given_columns(header, names)]
     ignored = [c for c in range(header.width) if header.is_among(c, choices.ignore)]
     free = [
@@ -187,8 +191,9 @@ def _check_one_solver(header: Header, fields: Sequence[Field], choices: Choices)
     unknown = [
         f for f in fields if not words.is_measure(f.measure) and not header.is_text(f.column)
     ]
-    if len(unknown) > 1:
-        known = next(f.measure for f in fields if f not in unknown)
+    is_clear = any(len(f.measure) > 2 for f in fields if f not in unknown)  # K may be a method.
+    if len(unknown) > is_clear:
+        known = next((f.measure for f in fields if f not in unknown), "")
         raise header.error(
             f"{unknown[0].measure!r} could be a solver or a measure; if the columns are solvers "
             f"give {known!r} to --ignore or --keep, and if the file is one solver's use --cost"
@@ -196,13 +201,15 @@ def _check_one_solver(header: Header, fields: Sequence[Field], choices: Choices)
 
 
 def _series(header: Header, name: str, fields: Sequence[Field], choices: Choices) -> Series:
+    if not fields:
+        raise header.error("no column holds costs")
     found = _costs_among(fields, choices.cost)
     if len(found) > 1 and len({f.measure.casefold() for f in found}) == 1:
         label = found[0].owner or found[0].measure.casefold()
         raise header.error(f"the column {label!r} appears twice")
     if len(found) != 1:
         measures = dict.fromkeys(f.measure.casefold() for f in found or fields if f.measure)
-        whose = f" for {name}" if fields and fields[0].owner else ""
+        whose = f" for {name}" if fields[0].owner else ""
         if found:
             raise header.error(f"choose the cost{whose} with --cost: {', '.join(measures)}")
         try:

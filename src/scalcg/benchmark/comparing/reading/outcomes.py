@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from scalcg.benchmark.comparing.reading import cells, words
 from scalcg.benchmark.comparing.reading.fields import Field
@@ -36,7 +37,10 @@ def find_witnesses(
         chosen = chosen or [f for f in series.others if f.measure.casefold() == name]
     named = [f for f in series.others if words.is_outcome(f.measure)]
     named.sort(
-        key=lambda f: (f.measure.casefold() != "status", words.key(f.measure) in words.STATUS)
+        key=lambda f: (
+            f.measure.casefold() != "status",
+            words.outcome_key(f.measure) in words.STATUS,
+        )
     )
     for fields in (chosen, named):
         if len(fields) > 1 and fields[0].measure.casefold() == fields[1].measure.casefold():
@@ -74,22 +78,22 @@ def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: 
     """Not so a `result` that is f, a `timeout` that is a setting, or a code that never varies."""
     if f.measure.casefold() == "status":
         return True
-    if words.key(f.measure) in words.NO_OR_YES:
+    if words.outcome_key(f.measure) in words.NO_OR_YES:
         return all(not v or v in _BITS or words.truth(v) is not None for v in values)
     if any(re.fullmatch(r"[-+]?\d*([.,]\d*[1-9]\d*|[.,\d]*[eE][-+]?\d+)", v) for v in values):
         return False
-    if words.key(f.measure) == "info":  # LAPACK's code, or else a remark.
+    if words.outcome_key(f.measure) == "info":  # LAPACK's code, or else a remark.
         return any(cells.is_numeric(v) or words.verdict(v) is not None for v in values)
     if len(values) == 1 and layout.solver and not choices.success:
         [value] = values
-        return words.key(f.measure) in words.YES_OR_NO or words.verdict(value) is not None
+        return words.outcome_key(f.measure) in words.YES_OR_NO or words.verdict(value) is not None
     return True
 
 
 def _verdicts(
     layout: Layout, f: Field, values: Sequence[str], choices: Choices
 ) -> dict[str, bool | None]:
-    name = words.key(f.measure)
+    name = words.outcome_key(f.measure)
     if name in words.NO_OR_YES:
         return {value: not _BITS.get(value, words.truth(value)) for value in values}
     # A status of 0 is a success in some programs and a failure in others.
@@ -160,22 +164,32 @@ def _ask_about_the_rest(
         ]
         texts = [f.text(records.lines[index]) for index in counted]
         values = set(texts)
-        reports = any(
-            words.truth(v) is None
-            and (words.verdict(v) is False or re.search(r"(?i)fail|error", v))
-            for v in values
-        )
-        successes = len(values) > 1 and any(words.verdict(v) and not words.truth(v) for v in values)
-        is_binary = len(values) > 1 and all(
-            not v or words.truth(v) is not None or (v in _BITS and not words.is_measure(f.measure))
-            for v in values
-        )
-        if is_binary and layout.solver:  # It may be a trait, such as `convex` or `preconditioned`.
-            names = [[n[index] for index in counted] for n in (records.solvers, records.problems)]
-            if all(len(set(n)) > 1 for n in names):
-                is_binary = all(len(set(zip(n, texts, strict=True))) > len(set(n)) for n in names)
-        if reports or successes or is_binary:
+        kind = _resemblance(f, values)
+        if kind == "binary" and (len(values) == 1 or _is_trait(texts, counted, records)):
+            layout.header.sheet.remarks.append(f"{f.measure!r} is not the status (see --columns)")
+        elif kind:
             raise layout.header.error(
                 f"{f.measure!r} may say which runs failed; "
                 f"use --columns status={f.measure!r} or --ignore {f.measure!r}"
             )
+
+
+def _resemblance(f: Field, values: set[str]) -> Literal["words", "binary"] | None:
+    """How these values are like outcomes, if they are."""
+    for text in (v for v in values if v and words.truth(v) is None and not cells.is_cost(v)):
+        if re.search("(?i)fail|error", text) or words.key(f.measure) in ("error", "exception"):
+            return "words"
+    verdicts = {words.verdict(value) for value in values if words.truth(value) is None}
+    if False in verdicts or (True in verdicts and len(values) > 1):
+        return "words"
+    bits = _BITS if len(values) > 1 and not words.is_measure(f.measure) else {}
+    truths = {bits.get(value, words.truth(value)) if value else False for value in values}
+    return "binary" if any(values) and False in truths and None not in truths else None
+
+
+def _is_trait(texts: Sequence[str], rows: Sequence[int], records: Records) -> bool:
+    """Whether it goes with the problem or the solver, as `convex` or `preconditioned` would."""
+    names = [[column[row] for row in rows] for column in (records.solvers, records.problems)]
+    return all(len(set(column)) > 1 for column in names) and any(
+        len(set(zip(column, texts, strict=True))) == len(set(column)) for column in names
+    )

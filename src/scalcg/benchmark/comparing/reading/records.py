@@ -1,5 +1,6 @@
 """Pick out the lines that hold runs, and fill in the names that merged cells leave blank."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from scalcg.benchmark.comparing.reading import cells, words
 from scalcg.benchmark.comparing.reading.layouts import Layout
 from scalcg.benchmark.comparing.reading.sheet import SPACES, Choices, Line, is_among
 
-_NOTE = re.compile(r"[*†‡§#%(\[^]|(notes?|source|table|continued)\b|.*[:=]|(\S+ ){3}", re.I)
+_NOTE = re.compile(r"[`*†‡§#%(\[^]|(notes?|source|table|continued)\b|.*[:=]|(\S+ ){3}", re.I)
 _SIZE_HEADING = re.compile(r"(?:n|dim(?:ension)?) ?[=:] ?(\d[\d ,.]*)", re.IGNORECASE)
 _DITTO = ("", "''", '"', "〃")
 
@@ -27,6 +28,7 @@ class Records:
 
 def find_records(layout: Layout, choices: Choices) -> Records:
     records = _records(layout, choices, [])
+    _check_last_is_no_total(layout, records, choices)
     if layout.starts and len(set(zip(records.solvers, records.problems, strict=True))) < len(
         records.lines
     ):
@@ -125,6 +127,25 @@ class _Names:
         return header.sheet.error(line, f"{header.label(column).casefold()} {fault}")
 
 
+def _check_last_is_no_total(layout: Layout, records: Records, choices: Choices) -> None:
+    """Under a label that we do not know, a total still adds up."""
+    *lines, last = records.lines
+    if len(layout.series) < 2 or len(lines) < 3:
+        return
+    for series in layout.series:
+        *costs, total = (
+            cells.number(text, ".") or cells.number(text, ",") or 0
+            for text in map(series.cost.text, records.lines)
+        )
+        if total <= max(costs) or not math.isclose(total, sum(costs), rel_tol=1e-3):
+            return
+    label = next(filter(None, map(last.at, (*layout.problem, *layout.solver))), "")
+    if label and not is_among(label, choices.keep):
+        raise layout.header.sheet.error(
+            last, f"{label!r} is the sum of the rows above; give it to --ignore or --keep"
+        )
+
+
 def _is_merged(lines: Sequence[Line], column: int) -> bool:
     """A column of merged cells has no need to say the same thing twice running."""
     return not any(a.at(column) and a.at(column) == b.at(column) for a, b in pairwise(lines))
@@ -150,7 +171,7 @@ def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | N
         if is_among(label, choices.ignore):
             return label
         # A solver may be called "best", and a row with a size is a problem.
-        if words.is_summary(label) and not is_among(label, choices.keep):
+        if words.is_summary(label, layout.is_wide) and not is_among(label, choices.keep):
             is_solver = layout.problem and label in map(line.at, layout.solver)
             is_sized = any(cells.is_numeric(line.at(column)) for column in layout.size)
             if is_solver and all(map(line.at, layout.problem)):

@@ -37,11 +37,11 @@ _COSTS = {
 _RESULTS = _set("""f fx fval fun obj objective value gnorm normg g gradnorm norm residual res error
     restarts""")
 
-YES_OR_NO = _set("solved success converged found ok successful succeeded issolved conv optimal")
+# These three are spelt as `outcome_key` leaves them.
+YES_OR_NO = _set("solved success converge converged found ok successful succeeded conv optimal")
 NO_OR_YES = _set("failed fail failure unsolved diverged timeout timedout crashed")
-STATUS = _set("""status exit exitflag exitcode exitstatus flag termination terminationstatus
-    terminationreason outcome result retcode returncode returnstatus solverstatus stopreason reason
-    info inform ierr istop convergence""")
+STATUS = _set("""status exit flag termination outcome result ret return stop reason info inform ierr
+    istop convergence""")
 
 # A spreadsheet rewrites true and false in its own language.
 _YES = _set("true t yes y wahr vrai verdadero vero verdadeiro waar ✓ ✔")
@@ -50,16 +50,17 @@ _SUCCESS = _set("""solved converged convergence success successful succeeded ok 
     firstorder solvesucceeded locallysolved locallyoptimal optimalsolutionfound
     optimizationterminatedsuccessfully""")
 _FAILURE = re.compile(
-    r"(un|not|non|didnot|no)(solved|converged?|convergence|successful|found)|.*(fail(ed|ure|s)?)"
+    r"(un|no|non|.*not)(solved|converged?|convergence|successful|found)|.*(fail(ed|ure|s)?)"
     r"|(numerical)?error|exception|crash(ed)?|diverge(d|s|nce)?|diverging.*|stalled|overflow"
     r"|unbounded|infeasible|timeout|timedout|outof(time|memory)|oom|dnf|nc|nonfinite"
     r"|max(imum)?(numberof)?(it|eval|f|cpu|time|wall).*"
     r"|(iter(ations?)?|time|eval(uations?)?|memory)limit(reached|exceeded)?"
 )
 _SUMS = _set("""total totals subtotal sum mean average averages avg geomean median overall wins
-    failures fails solved success best min max std percentage""")
+    failures fails solved \u03c3""")
+_EXTREMES = _set("success best min max std percentage")
 _ABOUT_SUMS = _set("""grand geometric arithmetic shifted number no of all problems rate time cpu
-    iterations evaluations dev""")
+    iterations evaluations dev s sec""")
 
 
 @lru_cache(maxsize=4096)
@@ -80,7 +81,14 @@ def is_measure(label: str) -> bool:
 
 
 def is_outcome(label: str) -> bool:
-    return any(key(label) in words for words in (YES_OR_NO, NO_OR_YES, STATUS))
+    return any(outcome_key(label) in words for words in (YES_OR_NO, NO_OR_YES, STATUS))
+
+
+def outcome_key(label: str) -> str:
+    """The heart of `has_converged` or `Status code`."""
+    return re.sub(
+        r"^(is(?!top)|has|was|did|solver|run)\B|\B(code|flag|reason|status)$", "", key(label)
+    )
 
 
 def truth(text: str) -> bool | None:
@@ -95,7 +103,8 @@ def verdict(text: str) -> bool | None:
 
 
 @lru_cache(maxsize=4096)
-def is_summary(label: str) -> bool:
+def is_summary(label: str, extremes: bool = True) -> bool:
     """As in `Total` or `No. of failures`, but not `total variation`."""
     words = set(re.findall(r"[^\W_]+", label.casefold()))
-    return bool(words & _SUMS) and words <= _SUMS | _ABOUT_SUMS
+    core = _SUMS | _EXTREMES if extremes else _SUMS
+    return bool(words & core) and words <= core | _ABOUT_SUMS
