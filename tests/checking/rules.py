@@ -27,6 +27,11 @@ def with_numpy(step, theta):
     return Direction(np.int64(-1), np.where(step.ys > 0, beta, 0.0))
 
 
+def with_root(step, theta, t=0.1):
+    """Dai and Liao's rule, with a constant that NumPy refuses as a Fraction."""
+    return Direction(-1, (step.gy - np.sqrt(t) * step.gs) / step.ys)
+
+
 def with_epsilon(step, theta):
     return Direction(-1, step.gy / (step.ys + 1e-12))
 

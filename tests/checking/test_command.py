@@ -12,6 +12,7 @@ from scalcg.cli import main
 
 RULES = Path(__file__).with_name("rules.py")
 DOCS = Path(__file__).parents[2] / "docs"
+PUBLISHED = DOCS / "examples" / "published_rules.py"
 EXAMPLE = DOCS / "examples" / "hager_zhang.py"
 
 
@@ -56,6 +57,58 @@ def test_the_worked_example_passes_with_its_constant(check):
     assert "tried:  y'd = -t g's" in out
     assert "prove" not in out
     assert "floats" not in out
+
+
+def test_a_proof_is_reported_with_its_hypotheses_and_the_best_constant(check):
+    code, out, _ = check(f"{PUBLISHED}:dai_yuan", "--prove --only sufficient-descent --examples 9")
+    assert code == 0
+    assert "sufficient-descent: proved; no counterexample found" in out
+    assert "c = 10/19 is proved; no larger c follows" in out
+    assert "|g's| <= -9/10 g_old's, the strong Wolfe condition" in out
+
+
+def test_the_json_gains_proved_and_keeps_its_verdicts(check):
+    rule, options = (
+        f"{EXAMPLE}:hager_zhang",
+        "-c 7/8 --examples 20 --json --only descent sufficient-descent scale-invariance",
+    )
+    before, after = (findings(check(rule, options + flag)[1]) for flag in ("", " --prove"))
+    assert all(before[name].items() <= after[name].items() for name in before)
+    assert [row["proved"] for row in after.values()] == [True, True, True, False]
+    assert after["sufficient-descent"]["best_c"] == "7/8"
+    assert after["sufficient-descent"]["best_c_is_sharp"] is True
+
+
+def test_a_state_that_no_run_reaches_is_not_a_counterexample(check):
+    """Fletcher-Reeves descends if sigma2 < 1/2, but only by induction (Al-Baali)."""
+    options = "--prove --only descent --sigma2 0.4 --examples 40"
+    code, out, _ = check(f"{PUBLISHED}:fletcher_reeves", options)
+    assert code == 0
+    assert "descent:            not proved; no counterexample found" in out
+    assert "no run need reach" in " ".join(out.split())
+
+
+def test_the_search_decides_what_is_assumed(check):
+    """Fletcher's conjugate descent needs the strong conditions."""
+
+    def descent(search):
+        options = f"--prove --only descent --json --examples 100 --search {search}"
+        row = findings(check(f"{PUBLISHED}:conjugate_descent", options)[1])["descent"]
+        return row["proved"], row["verdict"]
+
+    assert descent("strong-wolfe") == (True, "no counterexample found")
+    assert descent("wolfe") == (False, "counterexample")
+
+
+@pytest.mark.parametrize(
+    ("rule", "rounded"),
+    [(f"{PUBLISHED}:dai_liao,t=1.0", False), (f"{RULES}:with_root,t=1.0", True)],
+    ids=["exact", "through NumPy"],
+)
+def test_a_constant_is_set_and_stays_exact_if_it_can(check, rule, rounded):
+    row = findings(check(rule, "--prove --only conjugacy --examples 20 --json")[1])["conjugacy"]
+    assert "secant" in row["statement"]
+    assert (row["proved"], row["rounded"]) == (True, rounded)
 
 
 def test_the_manual_shows_the_worked_example_as_it_is():
@@ -108,6 +161,9 @@ def test_a_rule_that_always_raises_passes_nothing(check):
         (f"{RULES}:NOT_A_RULE", "", "must be a rule or a scalcg.Method, not int"),
         ("scg", "--only decent", "did you mean 'descent'"),
         ("scg", "--scaling spectrl", "did you mean 'spectral'"),
+        ("scg", "--search wolf", "did you mean 'wolfe'"),
+        (f"{PUBLISHED}:dai_liao,tt=1", "", "did you mean 't'"),
+        (f"{PUBLISHED}:dai_liao,t=small", "", "must be a number"),
         ("scg", "--sigma2 1", "below 1"),
         ("scg", "-c 1/0", "positive number"),
         ("scg", "-c 0", "positive number"),
@@ -126,6 +182,14 @@ def test_bad_input_gets_a_message(check, rule, options, message):
 def test_without_hypothesis_it_names_the_extra(check, monkeypatch):
     monkeypatch.setitem(sys.modules, "hypothesis", None)
     code, _, err = check("scg")
+    assert code == 2
+    assert "[check]" in err
+
+
+def test_only_a_proof_needs_z3(check, monkeypatch):
+    monkeypatch.setitem(sys.modules, "z3", None)
+    assert check("scalcg", "--only defined --examples 5")[0] == 0
+    code, _, err = check("scalcg", "--prove")
     assert code == 2
     assert "[check]" in err
 

@@ -7,14 +7,17 @@ import numpy as np
 import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import NoSuchExample
 
 import scalcg
 from scalcg.checking.exact import NEVER, ExactRun, as_fraction, follow
-from scalcg.checking.generators import pairs, quadratics, sizes, walks
+from scalcg.checking.generators import pairs, quadratics, sizes, slope_ratios, walks
+from scalcg.checking.searches import SEARCHES
 from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.formulas.directions import birgin_martinez
 from scalcg.formulas.methods import METHODS, SCALCG
 from scalcg.formulas.scaling import gamma, spectral
+from scalcg.formulas.wolfe import curvature, strong_curvature
 
 brief = settings(max_examples=settings().max_examples // 4)
 any_pairs = sizes.flatmap(pairs)
@@ -80,6 +83,25 @@ def test_walks_meet_the_strong_wolfe_conditions(data, sigma2):
         assert turn.f - f <= g @ turn.s / 10 < 0
         assert abs(turn.g @ turn.s) <= sigma2 * abs(g @ turn.s)
         f, g = turn.f, turn.g
+
+
+CONDITIONS = {
+    "strong-wolfe": lambda old, new: strong_curvature(old, new, Fraction(1, 2)),
+    "wolfe": lambda old, new: curvature(old, new, Fraction(1, 2)),
+    "armijo": lambda old, new: new > old,
+    "exact": lambda old, new: new == 0,
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "stricter"),
+    [("armijo", "wolfe"), ("wolfe", "strong-wolfe"), ("strong-wolfe", "exact")],
+)
+def test_each_search_keeps_to_its_condition_and_goes_past_a_stricter_one(name, stricter):
+    ratios = slope_ratios(SEARCHES[name](Fraction(1, 2)), decades=3)
+    find(ratios, lambda ratio: not CONDITIONS[stricter](-1, -ratio))
+    with pytest.raises(NoSuchExample):
+        find(ratios, lambda ratio: not CONDITIONS[name](-1, -ratio), settings=brief)
 
 
 def squared_cosine(pair):

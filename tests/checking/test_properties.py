@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
+from scalcg import Direction
 from scalcg.checking.exact import Move, Quadratic, Walk
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.properties import Examiner
 from scalcg.checking.vectors import array
-from scalcg.formulas.methods import METHODS
+from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.scaling import spectral
 from scalcg.inputs.loading import load
-from scalcg.solver.settings import as_method
 from tests.checking import rules
 
 HAGER_ZHANG = load(f"{Path(__file__).parents[2]}/docs/examples/hager_zhang.py:hager_zhang")
@@ -38,7 +38,8 @@ QUADRATIC = Quadratic(vector(1, 3, 7, 20), vector(1, 2, 3, 1))
 
 def holds(method, name, case, c="1/100"):
     """For each form of a property, whether it holds in this case."""
-    examiner = Examiner(as_method(method), spectral, Fraction(9, 10), Fraction(c))
+    method = Method(method) if callable(method) else METHODS.get(method, method)
+    examiner = Examiner(method, spectral, Fraction(9, 10), Fraction(c))
     verdicts = []
     for claim in examiner.properties()[name]:
         evidence = list(claim.judge(case))
@@ -80,6 +81,13 @@ def test_sufficient_descent_of_a_scaled_rule_is_relative_to_theta():
     newton = walk(("-1/3", (0, 0, 0)))  # theta = 3/2, and d = -theta g.
     assert holds("scalcg", "sufficient-descent", newton, c=1) == [True]
     assert holds("scalcg", "sufficient-descent", newton, c="1.01") == [False]
+
+
+def test_a_coefficient_that_is_minus_theta_by_chance_does_not_make_a_rule_scaled():
+    def by_chance(step, theta):
+        return Direction(-Fraction(3, 2))
+
+    assert holds(by_chance, "sufficient-descent", walk(("-1/3", (0, 0, 0))), c="3/2") == [True]
 
 
 def test_a_zero_direction_is_not_downhill():

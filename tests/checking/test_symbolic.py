@@ -74,7 +74,8 @@ def halve_until_small():
     [lambda: np.log(a), lambda: a**b, lambda: 2**a, lambda: a**0.3, lambda: round(a),
      lambda: a * math.inf, lambda: a > math.nan, lambda: {a: 1}, halve_until_small],
 )  # fmt: skip
-def test_what_is_not_algebraic_is_refused(statement):
+def test_what_is_not_algebraic_is_refused(statement, monkeypatch):
+    monkeypatch.setattr("scalcg.checking.proving.symbolic.MOST_BRANCHES", 5)
     with pytest.raises(CannotFollow):
         prove(statement, POSITIVE)
 

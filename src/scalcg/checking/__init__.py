@@ -1,4 +1,4 @@
-"""The search for counterexamples behind `scalcg check`, which the property tests share.
+"""The search for counterexamples and the proofs behind `scalcg check`, which the tests share.
 
 Nothing here is public: use the command. `vectors` and `exact` do not need Hypothesis.
 """

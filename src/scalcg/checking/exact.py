@@ -10,7 +10,7 @@ from scalcg.checking.vectors import Array, Number, array, as_vector, make_step
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import Scaling
-from scalcg.formulas.step import Direction
+from scalcg.formulas.step import Direction, Step
 from scalcg.solver.steering import Steering
 from scalcg.solver.vectors import Vectors
 
@@ -75,6 +75,7 @@ class Turn:
     restarted: bool
     rounded: bool
     usable: bool
+    step: Step
 
 
 def across(u: Array, v: Array) -> Array:
@@ -145,7 +146,7 @@ class ExactRun:
         usable = steering.turn(step)
         return Turn(
             s, y, g, f, as_fraction(steering.theta), vectors.direction, vectors.d, vectors.terms,
-            steering.has_restarted(), vectors.rounded, usable,
+            steering.has_restarted(), vectors.rounded, usable, step,
         )  # fmt: skip
 
 

@@ -4,13 +4,16 @@ All of them shrink toward few variables and small whole numbers. `decades` is ho
 ten a magnitude may lie from 1. Building a strategy costs more than drawing from it, hence `cache`.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
+from operator import neg
 
 from hypothesis import strategies as st
 
 from scalcg.checking.exact import Move, Quadratic, Walk, across
+from scalcg.checking.searches import Slopes, strong_wolfe
 from scalcg.checking.vectors import Array, array
 
 DECADES = 12
@@ -62,9 +65,26 @@ def pairs(draw: st.DrawFn, n: int) -> tuple[Array, Array]:
     return s, s * draw(magnitudes()) + across(draw(vectors(n)), s)
 
 
+def slope_ratios(slopes: Slopes, decades: int) -> st.SearchStrategy[Fraction]:
+    """The new slope over the old. Without a bound, it may all but stay or turn steeply uphill."""
+    if slopes.most is None:
+        falling = magnitudes(decades).map(lambda x: x / (1 + x))
+        return (
+            proportions(Fraction(-9, 10), Fraction(9, 10)) | falling | magnitudes(decades).map(neg)
+        )
+    if slopes.least is None:
+        return proportions(-slopes.most, slopes.most) | magnitudes(decades).map(neg)
+    return proportions(slopes.least, slopes.most)
+
+
 @st.composite
-def walks(draw: st.DrawFn, sigma2: Fraction = Fraction(9, 10), decades: int = 3) -> Walk:
-    """Up to three steps, each of which meets (21) and the strong form of (22).
+def walks(
+    draw: st.DrawFn,
+    sigma2: Fraction = Fraction(9, 10),
+    decades: int = 3,
+    search: Callable[[Fraction], Slopes] = strong_wolfe,
+) -> Walk:
+    """Up to three steps, each of which meets (21) and what the search demands of the slope.
 
     The fractions grow several times longer at each step, which is what limits the number.
     """
@@ -72,7 +92,7 @@ def walks(draw: st.DrawFn, sigma2: Fraction = Fraction(9, 10), decades: int = 3)
     moves = st.builds(
         Move,
         alpha=magnitudes(decades),
-        slope_ratio=proportions(-sigma2, sigma2),
+        slope_ratio=slope_ratios(search(sigma2), decades),
         # From 1 upward f is not convex, and the anticipative scaling needs (35).
         decrease=st.sampled_from([Fraction(k, 10) for k in (5, 1, 9, 10, 20)]),
         push=vectors(n, decades),

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from math import inf
 from numbers import Real
 from typing import Any, cast
@@ -13,6 +15,7 @@ from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
 from scalcg.formulas.step import Direction, Rule, Step
 from scalcg.inputs.loading import explain
+from scalcg.inputs.rules import misuse
 
 
 class Breakdown(Exception):
@@ -49,13 +52,11 @@ def _guard_rule(rule: Rule, has_pair: bool) -> Rule:
 
 
 def _fault(direction: Any, has_pair: bool) -> str | None:
-    if type(direction) is not Direction:
-        return f"the rule must return a scalcg.Direction, not a {type(direction).__name__}"
+    if error := misuse(direction, has_pair):
+        return str(error)
     for name in Direction.__slots__:
         if not _is_finite(weight := getattr(direction, name)):
             return f"the coefficient of {name} is {weight!r}"
-    if (direction.sr or direction.yr) and not has_pair:
-        return "only the standard rule of a Method with keeps_pair may use sr and yr"
     return None
 
 
@@ -75,9 +76,18 @@ def _call(formula: Callable[..., Any], step: Step, *theta: float) -> Any:
         return formula(replace(step), *theta)  # A copy, which it may alter.
     except Exception:
         try:
-            return formula(Step(*map(float, _fields(step))), *map(float, theta))
+            floats = Step(*map(float, _fields(step))), *map(float, theta)
+            return with_float_constants(formula)(*floats)
         except Exception as error:
             raise Breakdown(explain(error), step, *theta) from error
+
+
+def with_float_constants(formula: Callable[..., Any]) -> Callable[..., Any]:
+    """The formula as the solver gets it, if the command line has set exact constants in it."""
+    if not isinstance(formula, partial):
+        return formula
+    floats = {name: float(x) for name, x in formula.keywords.items() if isinstance(x, Fraction)}
+    return partial(formula, **floats)
 
 
 def _fields(step: Step) -> list[Any]:

@@ -1,7 +1,7 @@
 """The properties that `scalcg check` tries to refute, each as inputs and a judge of them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,18 +15,25 @@ from scalcg.checking.exact import (
     Turn,
     Walk,
     across,
+    as_fraction,
     follow,
     minimize_exactly,
 )
 from scalcg.checking.generators import quadratics, walks
 from scalcg.checking.guard import Breakdown, guard
+from scalcg.checking.searches import Slopes, strong_wolfe
 from scalcg.checking.vectors import Array, Number
 from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
+from scalcg.formulas.step import Step
 
 # An unknown formula has no known error bound. So one that computes in floats is allowed to lose
 # half of their digits, relative to the size of its terms. One that stays in fractions loses none.
 FLOAT_ALLOWANCE = Fraction(1, 10**8)
+
+SECANT = "y'd = -g's, the secant condition"
+CONJUGATE = "y'd = 0, the conjugacy condition"
+DAI_LIAO = "y'd = -t g's for some t >= 0, Dai and Liao's condition"
 
 
 @dataclass(frozen=True)
@@ -68,11 +75,18 @@ class Claim:
 class Examiner:
     """The claims about one method."""
 
-    def __init__(self, method: Method, scaling: Scaling, sigma2: Fraction, c: Fraction) -> None:
+    def __init__(
+        self,
+        method: Method,
+        scaling: Scaling,
+        sigma2: Fraction,
+        c: Fraction,
+        search: Callable[[Fraction], Slopes] = strong_wolfe,
+    ) -> None:
         self.method = guard(method, scaling)
         self.scaling = scaling
         self.c = c
-        self.walks = walks(sigma2)
+        self.walks = walks(sigma2, search=search)
 
     def properties(self) -> dict[str, list[Claim]]:
         """Each property, as its forms from the strongest to the weakest. Any one will do."""
@@ -89,11 +103,9 @@ class Examiner:
                 )
             ],
             "conjugacy": [
-                self._of_each_turn("y'd = -g's, the secant condition", _secant),
-                self._of_each_turn("y'd = 0, the conjugacy condition", _conjugate),
-                self._of_each_turn(
-                    "y'd = -t g's for some t >= 0, Dai and Liao's condition", _dai_liao
-                ),
+                self._of_each_turn(SECANT, _secant),
+                self._of_each_turn(CONJUGATE, _conjugate),
+                self._of_each_turn(DAI_LIAO, _dai_liao),
             ],
             "scale-invariance": [
                 Claim(
@@ -135,13 +147,27 @@ class Examiner:
 
     def _sufficient_descent(self, turn: Turn) -> Evidence:
         # A scaled direction is as short as theta is small, which says nothing about its angle.
-        is_scaled = (
-            abs(turn.direction.g + turn.theta) <= turn.rounded * FLOAT_ALLOWANCE * turn.theta
-        )
-        unit = (turn.theta if is_scaled else 1) * (turn.g @ turn.g)
+        scale = Fraction(1)
+        if turn.theta != 1 and _is_minus(turn.direction.g, turn.theta, turn.rounded):
+            scale = turn.theta if self._is_scaled_nearby(turn) else min(turn.theta, scale)
+        unit = scale * (turn.g @ turn.g)
         gd, bound = turn.g @ turn.d, -self.c * unit
         holds = gd <= bound + _allowance(turn, turn.g)
         return Evidence(holds, {"g'd": gd, "bound": bound}, strain=gd / unit)
+
+    def _is_scaled_nearby(self, turn: Turn) -> bool:
+        """Whether the coefficient of g is -theta by design, and not just at this step."""
+        values = enumerate(astuple(turn.step), 1)
+        step = Step(*(value * (1 + Fraction(k * k, 10**6)) for k, value in values))
+        method = self.method
+        rule = method.restart_direction if turn.restarted else method.direction
+        assert method.scaling is not None
+        try:
+            is_stored = method.keeps_pair and not turn.restarted
+            theta: Number = turn.theta * Fraction(1001, 1000) if is_stored else method.scaling(step)
+            return _is_minus(as_fraction(rule(step, theta).g), theta, turn.rounded)
+        except Breakdown:
+            return False
 
     def _invariant(self, case: tuple[Walk, Fraction]) -> Iterator[Evidence]:
         """Take the same steps s on factor * f. A line search makes up for the length of d."""
@@ -169,6 +195,10 @@ class Examiner:
             facts["next d, not downhill"] = turns[-1].d
         holds = abs(g).max() <= rounded * FLOAT_ALLOWANCE * abs(g0).max()
         yield Evidence(holds, facts, rounded=rounded)
+
+
+def _is_minus(coefficient: Number, theta: Number, rounded: bool) -> bool:
+    return bool(abs(coefficient + theta) <= rounded * FLOAT_ALLOWANCE * theta)
 
 
 def _allowance(turn: Turn, u: Array) -> Number:

@@ -1,6 +1,7 @@
 """Search for a counterexample to a property, and shrink it."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from random import Random
 from typing import Any
 
@@ -36,6 +37,22 @@ class Finding:
         if self.counterexample is not None:
             return "counterexample"
         return "no counterexample found" if self.cases else "not checked"
+
+
+@dataclass
+class Proof:
+    """What `--prove` adds to a finding.
+
+    Attributes:
+        reason: Why it is not proved.
+        best_c: For sufficient descent, the largest constant that was proved.
+        best_c_is_sharp: Whether it was shown that no larger one follows from the hypotheses.
+    """
+
+    proved: bool = False
+    reason: str | None = None
+    best_c: Fraction | None = None
+    best_c_is_sharp: bool = False
 
 
 def examine(forms: list[Claim], examples: int, seed: int) -> Finding:

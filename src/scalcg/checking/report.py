@@ -8,31 +8,60 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.checking.refuting import Finding
+from scalcg.checking.refuting import Finding, Proof
 
+ABOUT_FLOATS = "\nThe rule computes in floats, so the search allows it 1e-8 of its terms."
 _LONGEST_TERM = 10**9  # A fraction with a longer term is rounded to a decimal.
 _INDENT = " " * 12
 
 
-def as_json(name: str, finding: Finding) -> dict[str, Any]:
-    """Each number of a counterexample is a string that `Fraction` reads."""
-    return {
+def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str, Any]:
+    """Each number of a counterexample, and the best constant, is a string that `Fraction` reads."""
+    row = {
         "name": name,
         "verdict": finding.verdict,
         **vars(finding),
         "counterexample": finding.counterexample and _spelt_out(finding.counterexample),
     }
+    if proof is not None:
+        row |= {"proved": proof.proved, "reason": proof.reason}
+        if name == "sufficient-descent":
+            row["best_c"] = proof.best_c and str(proof.best_c)
+            row["best_c_is_sharp"] = proof.best_c_is_sharp
+    return row
 
 
-def as_text(name: str, finding: Finding) -> Iterator[str]:
-    yield f"{name + ':':20}{finding.verdict}" + finding.passed * f" in {finding.cases} cases"
+def as_text(name: str, finding: Finding, proof: Proof | None = None) -> Iterator[str]:
+    status = "" if proof is None else "proved; " if proof.proved else "not proved; "
+    yield (
+        f"{name + ':':20}{status}{finding.verdict}" + finding.passed * f" in {finding.cases} cases"
+    )
     for statement in finding.refuted:
         yield f"    fails:  {statement}"
-    if finding.counterexample is None:
+    if finding.counterexample is not None:
+        yield f"    fails:  {finding.statement}"
+        yield from _counterexample(finding.counterexample)
+    elif proof is not None and proof.proved:
+        yield f"    holds:  {finding.statement}"
+    else:
         yield f"    tried:  {finding.statement}"
-        return
-    yield f"    fails:  {finding.statement}"
-    facts = _spelt_out(finding.counterexample)
+        if proof is not None:
+            yield from wrap(f"    why:    {proof.reason}", 100, subsequent_indent=_INDENT)
+    if proof is not None and proof.best_c is not None:
+        larger = "no larger c follows from the hypotheses"
+        if not proof.best_c_is_sharp:
+            larger = "it is the largest found, but not shown to be the best"
+        yield f"    best:   c = {proof.best_c} is proved; {larger}"
+
+
+def hypotheses_as_text(hypotheses: list[str]) -> Iterator[str]:
+    yield "\nWhat is proved holds for every n, at any step where:"
+    for hypothesis in hypotheses:
+        yield from wrap(hypothesis, 100, initial_indent="  - ", subsequent_indent="    ")
+
+
+def _counterexample(counterexample: dict[str, Any]) -> Iterator[str]:
+    facts = _spelt_out(counterexample)
     path = facts.pop("path", [])
     for label, value in facts.items():
         line = f"{label} = {_inline(value)}"

@@ -1,36 +1,46 @@
-"""Search for counterexamples to the usual properties of a conjugate gradient rule.
+"""Search for counterexamples to the usual properties of a conjugate gradient rule, or prove them.
 
-The rule is run in rational arithmetic, on steps that meet the strong Wolfe conditions. Finding no
-counterexample is evidence, and no more. The exit code is 0 if none is found, 1 if one is found or
-a property could not be checked, and 2 for bad input.
+The rule is run in rational arithmetic, on steps that a line search may take. Finding no
+counterexample is evidence, and no more; --prove tries for a proof as well. The exit code is 0 if
+none is found, 1 if one is found or a property could not be checked, and 2 for bad input.
 
 examples:
   scalcg check scg
-  scalcg check rule.py:hager_zhang --only sufficient-descent -c 7/8 --json
+  scalcg check rule.py:hager_zhang --prove
+  scalcg check rule.py:dai_liao,t=0.1 --search wolfe --only sufficient-descent -c 7/8 --json
 """
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from fractions import Fraction
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from scalcg.benchmark.running.grid import names_file
+from scalcg.checking.searches import SEARCHES
 from scalcg.cli.options import count, print_json
 from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.scaling import SCALINGS
 from scalcg.inputs.extras import require
-from scalcg.inputs.loading import load
+from scalcg.inputs.loading import load_rule, names_file
 from scalcg.inputs.names import lookup
-from scalcg.solver.settings import as_method
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("rule", metavar="RULE", help=f"{', '.join(METHODS)}, or a rule or Method as file.py:name")
+    add(
+        "rule",
+        metavar="RULE",
+        help=f"{', '.join(METHODS)}, or a rule or Method as file.py:name[,constant=value...]",
+    )
+    add(
+        "--prove",
+        action="store_true",
+        help="also try to prove descent, sufficient descent and conjugacy for every n, "
+        "and find the best c",
+    )
     add(
         "--only",
         nargs="+",
@@ -40,6 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "finite-termination; that the rule is defined is always checked",
     )
     add("-c", type=_positive, default="1/100", help="in g'd <= -c |g|^2 (default 1/100)")
+    add(
+        "--search",
+        default="strong-wolfe",
+        help="the line search whose conditions the steps meet: strong-wolfe (the default), "
+        "wolfe (the weak conditions), armijo or exact",
+    )
     add("--sigma2", type=_positive, default="0.9", help="of the Wolfe conditions (default 0.9)")
     add("--scaling", default="spectral", help=f"{' or '.join(SCALINGS)} (default spectral)")
     add(
@@ -62,25 +78,46 @@ def run(args: argparse.Namespace) -> int:
     if args.sigma2 >= 1:
         raise ValueError(f"--sigma2 must be below 1, not {args.sigma2}")
     scaling = lookup("scaling", args.scaling, SCALINGS)
+    search = lookup("search", args.search, SEARCHES)
     with _contained():
-        known = Examiner(_method(args.rule), scaling, args.sigma2, args.c).properties()
+        method = _method(args.rule)
+    known = Examiner(method, scaling, args.sigma2, args.c, search).properties()
     chosen = {name: lookup("property", name, known) for name in ["defined", *(args.only or known)]}
+    if args.prove:
+        require("z3", "check")
+        from scalcg.checking.proving.rules import Prover
 
-    findings = {}
+        prover = Prover(method, scaling, search(args.sigma2), args.c)
+
+    def show(lines: Iterable[str]) -> None:
+        if not args.json:
+            print(*lines, sep="\n", flush=True)
+
+    findings, proofs = {}, {}
     for name, forms in chosen.items():
         with _contained():
             findings[name] = examine(forms, args.examples, args.seed)
-        if not args.json:
-            print(*report.as_text(name, findings[name]), sep="\n", flush=True)
+        if not args.prove:
+            show(report.as_text(name, findings[name]))
+    if args.prove:  # After every search, since a rule that keeps state would keep the symbols.
+        for name, finding in findings.items():
+            with _contained():
+                proofs[name] = prover.prove(name, finding)
+            show(report.as_text(name, finding, proofs[name]))
+        if any(proof.proved or proof.best_c for proof in proofs.values()):
+            show(report.hypotheses_as_text(prover.hypotheses()))
+    if any(finding.rounded for finding in findings.values()):
+        show([report.ABOUT_FLOATS])
 
     passed = all(finding.passed for finding in findings.values())
     if args.json:
-        options = {name: vars(args)[name] for name in ("rule", "scaling", "examples", "seed")}
+        given = ("rule", "scaling", "search", "examples", "seed")
+        options = {name: vars(args)[name] for name in given}
         options |= {"sigma2": str(args.sigma2), "c": str(args.c)}
-        rows = [report.as_json(name, finding) for name, finding in findings.items()]
+        if args.prove:
+            options["hypotheses"] = prover.hypotheses()
+        rows = [report.as_json(name, findings[name], proofs.get(name)) for name in findings]
         print_json(options | {"passed": passed, "properties": rows})
-    elif any(finding.rounded for finding in findings.values()):
-        print("\nThe rule computes in floats, so a miss by under 1e-8 of its terms does not count.")
     return 0 if passed else 1
 
 
@@ -96,10 +133,8 @@ def _positive(text: str) -> Fraction:
 def _method(text: str) -> Method:
     if not names_file(text):
         return lookup("method", text, METHODS)
-    loaded = load(text)
-    if not (callable(loaded) or isinstance(loaded, Method)):
-        raise ValueError(f"{text} must be a rule or a scalcg.Method, not {type(loaded).__name__}")
-    return as_method(loaded)
+    loaded = load_rule(text, number=Fraction)
+    return loaded if isinstance(loaded, Method) else Method(loaded)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Ask Z3 about polynomial inequalities, within a limit that does not depend on the clock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
@@ -11,6 +11,8 @@ Formula = Any  # A Z3 Boolean, or a bool.
 Term = Any  # A Z3 real.
 
 EFFORT = 2_000_000  # In Z3's own count of resources, which is the same on every machine.
+# Efforts and orders. In a long try, orders 3 and 4 can spend minutes on work that is not counted.
+_TRIES = [(40_000, 0), (40_000, 1), (40_000, 3), (40_000, 4), (400_000, 0), (400_000, 1)]
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,19 @@ class Decision:
         return self.outcome == "proved"
 
 
-def implies(hypotheses: Iterable[Formula], goal: Formula, effort: int = EFFORT) -> Decision:
-    """Whether all real numbers that meet the hypotheses, if there are any, meet the goal."""
-    # Z3's choices depend on what its context has seen, so each question gets a new one.
-    context = z3.Context()
-    solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set("rlimit", effort)
-    solver.add(z3.And(*hypotheses, z3.Not(goal)).translate(context))
-    answer = solver.check()
+def implies(
+    hypotheses: Iterable[Formula], goal: Formula, effort: int = EFFORT, order: int = 0
+) -> Decision:
+    """Whether all real numbers that meet the hypotheses, if there are any, meet the goal.
+
+    `order` picks one of Z3's ways to order the variables, from 0 to 4.
+    """
+    question = z3.And(*hypotheses, z3.Not(goal))
+    answer, solver = _check(question, "qfnra-nlsat", effort, variable_ordering_strategy=order)
     if answer != z3.sat:
         return Decision("proved" if answer == z3.unsat else "unknown")
     model = solver.model()
-    values = {str(name): model[name] for name in model if z3.is_real(model[name])}
+    values = {name.name(): model[name] for name in model if z3.is_real(model[name])}
     return Decision("refuted", {name: _fraction(value) for name, value in values.items()})
 
 
@@ -53,6 +56,53 @@ def decide(hypotheses: Iterable[Formula], goal: Formula, effort: int = EFFORT) -
     if outcome == "refuted":
         return decision
     return Decision("vacuous" if outcome == "proved" else "unknown")
+
+
+def insist(premises: Sequence[list[Formula]], goal: Formula) -> Decision:
+    """As `implies` for the last set of hypotheses, of which the others are subsets.
+
+    The order of the variables and a needless hypothesis can each decide between a hundredth of a
+    second and never. So each gets short tries before any gets a long one.
+    """
+    hopeful = list(premises)
+    for effort, order in _TRIES:
+        for hypotheses in hopeful:
+            decision = implies(hypotheses, goal, effort, order)
+            if decision or (decision.outcome == "refuted" and hypotheses is premises[-1]):
+                return decision
+            if decision.outcome == "refuted":
+                hopeful = [others for others in hopeful if others is not hypotheses]
+    return Decision("unknown")
+
+
+def fails_for_every(parameter: Term, where: Formula, claim: Formula) -> bool:
+    """Whether it is shown that for each such parameter, some values of the rest break the claim."""
+    rest = [z3.Real(name) for name in sorted(variables(claim) - {str(parameter)})]
+    question = z3.And(where, z3.ForAll(rest, claim) if rest else claim)
+    return bool(_check(question, "nlqsat", EFFORT // 5)[0] == z3.unsat)
+
+
+def variables(formula: Formula) -> set[str]:
+    names, seen, terms = set(), set(), [formula]
+    while terms:
+        if (term := terms.pop()).get_id() not in seen:
+            seen.add(term.get_id())
+            terms += term.children()
+            if term.decl().kind() == z3.Z3_OP_UNINTERPRETED:
+                names.add(term.decl().name())
+    return names
+
+
+def _check(question: Formula, tactic: str, effort: int, **options: int) -> tuple[Any, Any]:
+    # Z3's choices depend on what its context has seen, so each question gets a new one.
+    context = z3.Context()
+    solver = z3.With(z3.Tactic(tactic, context), ctx=context, **options).solver()
+    solver.set("rlimit", effort)
+    solver.add(question.translate(context))
+    answer = solver.check()
+    if answer == z3.unknown and "interrupted" in solver.reason_unknown():
+        raise KeyboardInterrupt  # Z3 catches Ctrl-C.
+    return answer, solver
 
 
 def _fraction(value: Term) -> Fraction:

@@ -218,9 +218,14 @@ class Real:
         divisor = z3.simplify(other._above)
         is_number = z3.is_rational_value(divisor)
         if divisor.as_fraction() == 0 if is_number else _run().branch(divisor == 0):
-            _fail(ZeroDivisionError("division by zero"))
+            _fail(ZeroDivisionError("a division by zero"))
+        return self.over(other)
+
+    def over(self, other: "Real") -> "Real":
+        """The quotient by a number that the caller's hypotheses keep from being zero."""
+        divisor = z3.simplify(other._above)
         above, below = _times(self._above, other._below - self._below), self._below - other._below
-        if is_number:
+        if z3.is_rational_value(divisor):
             return Real(above * z3.simplify(1 / divisor), below)
         factors = divisor.children() if z3.is_mul(divisor) else [divisor]
         return Real(above, below + Counter(map(_Factor, factors)))
@@ -245,7 +250,7 @@ class Real:
 
     def sqrt(self) -> "Real":
         if self < 0:
-            _fail(FloatingPointError("square root of a negative number"))
+            _fail(FloatingPointError("the square root of a negative number"))
         # Named after its square, so that equal roots are one symbol and no others are.
         square = " / ".join(x.sexpr() for x in (self._above, _times(z3.RealVal(1), self._below)))
         root = Real(z3.Real("root " + sha256(square.encode()).hexdigest()[:16]))
@@ -283,6 +288,7 @@ ELEMENTARY: dict[str, Callable[..., Any]] = {
     "less": lt, "less_equal": le, "greater": gt, "greater_equal": ge, "equal": eq, "not_equal": ne,
     "maximum": max, "fmax": max, "minimum": min, "fmin": min, "absolute": abs, "fabs": abs,
     "negative": lambda x: -x,
+    "clip": lambda x, low, high: min(max(x, low), high),
     "square": lambda x: x * x,
     "sqrt": lambda x: real(x).sqrt(),
     "hypot": lambda *xs: real(sum(x * x for x in xs)).sqrt(),

@@ -1,0 +1,34 @@
+"""What may be assumed of a step, by the line search that took it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """The bounds that a search puts on g'd / g_old'd, the new slope along d over the old one.
+
+    Every search also lowers f. And the ratio is below 1 in any case: that is y's > 0, without
+    which the solver does not call a rule.
+    """
+
+    statement: str
+    least: Fraction | None = None
+    most: Fraction | None = None
+
+
+def strong_wolfe(sigma2: Fraction) -> Slopes:
+    return Slopes(f"|g's| <= -{sigma2} g_old's, the strong Wolfe condition", -sigma2, sigma2)
+
+
+def weak_wolfe(sigma2: Fraction) -> Slopes:
+    return Slopes(f"g's >= {sigma2} g_old's, the weak Wolfe condition", most=sigma2)
+
+
+SEARCHES: dict[str, Callable[[Fraction], Slopes]] = {
+    "strong-wolfe": strong_wolfe,
+    "wolfe": weak_wolfe,
+    "armijo": lambda _: Slopes("y's > 0, without which the solver restarts along -g"),
+    "exact": lambda _: Slopes("g's = 0, an exact search", Fraction(0), Fraction(0)),
+}
