@@ -1,4 +1,4 @@
-"""Run the paper's experiment, print its totals beside the published ones, and write the report.
+"""Run the paper's experiment, write the report, and print the verdict on each claim.
 
 After an interruption the same command resumes. The exit code is 1 if any run raised an error.
 
@@ -12,6 +12,7 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 
 from scalcg import benchmark
 from scalcg.benchmark import Run
@@ -21,10 +22,11 @@ from scalcg.benchmark.running.store import ROWS, read_metadata
 from scalcg.cli.options import add_run_options, count, run_options
 from scalcg.inputs.extras import require
 from scalcg.problems import ANDREI70
-from scalcg_reproduction import command, comparison, experiment, published, recorded, report
-from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.report import summary, tables
-from scalcg_reproduction.sensitivity import effects
+from scalcg_reproduction import command, experiment, published, recorded, report
+from scalcg_reproduction.gate import identity
+from scalcg_reproduction.report import figures, opening, readme, verdicts
+from scalcg_reproduction.report.material import Material
+from scalcg_reproduction.sensitivity import study
 from scalcg_reproduction.text import document
 
 
@@ -33,14 +35,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("--sizes", nargs="+", type=count, metavar="N", help="(default 1000 2000 ... 10000)")
     add("--problems", nargs="+", metavar="KEY", help="from `scalcg problems` (default all 70)")
+    add(
+        "--repeats",
+        type=count,
+        metavar="K",
+        help=f"solve each run K times, in turns, and keep its least time; a verdict on time needs "
+        f"{experiment.TIMINGS} (default 1, or {experiment.TIMINGS} with --record)",
+    )
     add("--redraw", action="store_true", help="solve nothing; use the rows that are in DIR")
     add(
         "--record",
         action="store_true",
-        help="update reproduction/results; with --redraw, from the rows that are there",
+        help="update reproduction/results and the README's table; with --redraw, from the rows "
+        "that are there",
     )
     add_run_options(parser, out="out/reproduction")
     return command.run(parser, argv, _reproduce)
+
+
+def record(run: Run) -> Material:
+    """Make `run` the recorded experiment, with its report and the README's table."""
+    recorded.refuse_errors(run.rows)
+    folder = recorded.folder()
+    material, file = Material(run, study.read(folder / recorded.STUDY)), recorded.readme()
+    text = readme.updated(file.read_text(encoding="utf-8"), material)
+    recorded.save(run, folder)
+    report.write(material, folder)
+    recorded.write(file, text)
+    return material
 
 
 def _reproduce(args: argparse.Namespace) -> int:
@@ -48,26 +70,29 @@ def _reproduce(args: argparse.Namespace) -> int:
     sizes, functions = args.sizes or published.SIZES, args.problems or ANDREI70
     if args.record and not experiment.is_whole(sizes, functions):
         raise ValueError("--record needs the whole grid; leave out --sizes and --problems")
-    if args.redraw and (args.sizes or args.problems or args.fresh):
+    if args.redraw and (args.sizes or args.problems or args.repeats or args.fresh):
         raise ValueError(
-            "--redraw uses the rows as they are; leave out --sizes, --problems, --fresh"
+            "--redraw uses the rows as they are; leave out --sizes, --problems, --repeats, --fresh"
         )
     folder = recorded.folder() if args.record else args.out
-    require("matplotlib", "reproduce")
+    for package in ("matplotlib", "markdown_it"):
+        require(package, "reproduce")
     results = recorded.find()
-    study = effects.read(results / recorded.STUDY) if results else None
+    varied = study.read(results / recorded.STUDY) if results else None
+    earlier = benchmark.read_run(results) if results and (results / ROWS).is_file() else None
 
     if args.redraw:
         run = _finished_part(benchmark.read_run(folder))
     else:
-        rows = benchmark.run(experiment.grid(sizes, functions), args.out, **run_options(args))
-        run = Run(rows, read_metadata(args.out))
-        if args.record:
-            recorded.refuse_errors(rows)
-            recorded.save(run, folder)
+        repeats = args.repeats or (experiment.TIMINGS if args.record else 1)
+        grid = experiment.grid(sizes, functions, repeats)
+        run = Run(benchmark.run(grid, args.out, **run_options(args)), read_metadata(args.out))
 
-    print(_totals(Outcomes(run.rows)))
-    print(f"Rows: {folder / ROWS}\nReport: {report.write(run, folder, study)}")
+    if args.record:
+        material = record(run)
+    else:
+        report.write(material := Material(run, varied), folder)
+    print(_summary(material, folder, earlier), end="")
     if errors := [row for row in run.rows if row.status == ERROR]:
         print(recorded.describe_errors(errors), file=sys.stderr)
     return 1 if errors else 0
@@ -85,11 +110,18 @@ def _finished_part(run: Run) -> Run:
     return Run([row for row in rows if row.n in sizes], run.metadata)
 
 
-def _totals(outcomes: Outcomes) -> str:
-    whole = experiment.is_whole(outcomes.sizes, outcomes.functions)
-    blocks = [
-        f"{tables.title(number)}\n{as_text(comparison.as_table(entries, whole))}"
-        for number, entries in comparison.tables(outcomes).items()
-        if number in published.TOTALS_TABLES
-    ]
-    return document(*blocks, tables.RELATIVE_TIME, "" if whole else summary.partial(outcomes))
+def _summary(material: Material, folder: Path, earlier: Run | None) -> str:
+    rows = material.run.rows
+    if earlier is None:
+        agreement = "There is no record to compare these runs with; a clone of scalcg has one."
+    elif not any(row.digest for row in rows):
+        agreement = "These runs have no digests, so they are not compared with the record."
+    else:
+        agreement = str(identity.compare(rows, earlier.rows))
+    return document(
+        as_text(figures.totals(material)),
+        f"Rows: {folder / ROWS}\nReport: {folder / report.MARKDOWN}\nPage: {folder / report.HTML}",
+        agreement,
+        *opening.cautions(material),
+        verdicts.for_terminal(material),
+    )

@@ -1,116 +1,79 @@
-"""Each published figure beside ours."""
+"""Each published figure, once, with the way to compute ours."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import nan
 
 import numpy as np
 
-from scalcg.benchmark.comparing.tables import Cell, Table
 from scalcg_reproduction import published
+from scalcg_reproduction.claims import SCALCG
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.published import Contest, Totals, Wins
-from scalcg_reproduction.ratios import band
-from scalcg_reproduction.text import MEASURES, Count
+from scalcg_reproduction.published import Contest, Wins
 
-# Seconds on two machines do not compare, so each total time is divided by this solver's.
-TIME_REFERENCE = "scalcg-anticipative"
+COUNTED = ("iterations", "evaluations")
 
 
 @dataclass(frozen=True)
-class Entry:
-    """One figure. It is not `rated` if its two values measure different things."""
-
-    solver: str
-    quantity: str
-    ours: float
+class Quantity:
+    name: str
     paper: float
-    rated: bool = True
-
-    @property
-    def band(self) -> str | None:
-        return band(self.ours, self.paper) if self.rated else None
+    ours: Callable[[Outcomes], float]
 
 
-def tables(outcomes: Outcomes) -> dict[int, list[Entry]]:
-    """Tables 1 to 7, by number."""
-    entries = {
-        **{n: list(_totals(outcomes, table)) for n, table in published.TOTALS_TABLES.items()},
-        **{n: list(_contest(outcomes, table)) for n, table in published.CONTEST_TABLES.items()},
-    }
-    return dict(sorted(entries.items()))
+def total(solver: str, measure: str, outcomes: Outcomes) -> float:
+    return float(outcomes.cost(solver, measure).sum())
 
 
-def counts_in_text(outcomes: Outcomes) -> list[Entry]:
-    stops = [
-        Entry(solver, "gradient stops", Count(outcomes.gradient_stops(solver).sum()), paper)
-        for solver, paper in published.GRADIENT_STOPS.items()
-    ]
-    gammas = [
-        Entry(
-            solver,
-            "problems with a negative gamma",
-            Count(np.count_nonzero(outcomes.column(solver, "negative_gammas"))),
-            paper,
-        )
-        for solver, paper in published.NEGATIVE_GAMMA.items()
-    ]
-    return stops + gammas
+def relative(solver: str, measure: str, outcomes: Outcomes) -> float:
+    """A total over SCALCG's. Seconds on two machines compare in no other way."""
+    return total(solver, measure, outcomes) / (total(SCALCG, measure, outcomes) or nan)
 
 
-def as_table(entries: list[Entry], whole: bool) -> Table:
-    """The published figures are of the `whole` grid, so they are not shown beside a part of it."""
-    table = []
-    for entry in entries:
-        line: dict[str, Cell] = {
-            "solver": entry.solver,
-            "quantity": entry.quantity,
-            "ours": entry.ours,
-        }
-        if whole:
-            line["paper"] = Count(entry.paper) if isinstance(entry.paper, int) else entry.paper
-            line["ours/paper"] = entry.ours / entry.paper if entry.rated else None
-            line["band"] = entry.band or ""
-        table.append(line)
-    return table
+def published_relative(solver: str, measure: str) -> float:
+    totals = published.TOTALS
+    return float(getattr(totals[solver], measure) / getattr(totals[SCALCG], measure))
 
 
-def wins(outcomes: Outcomes, first: str, second: str, measure: str) -> Wins:
+def wins(contest: Contest, measure: str, outcomes: Outcomes) -> Wins:
     """Counted over all problems, however the runs ended, as the paper counts them."""
-    a, b = outcomes.cost(first, measure), outcomes.cost(second, measure)
+    a, b = outcomes.cost(contest.first, measure), outcomes.cost(contest.second, measure)
     return Wins(int((a <= b).sum()), int((b <= a).sum()), int((a == b).sum()))
 
 
-class _Seconds(float):
-    def __format__(self, _: str) -> str:
-        return f"{float(self):,.2f}"
+def _won(contest: Contest, measure: str, side: int, outcomes: Outcomes) -> float:
+    return wins(contest, measure, outcomes)[side]
 
 
-def _totals(outcomes: Outcomes, table: dict[str, Totals]) -> Iterator[Entry]:
-    our_unit = float(outcomes.cost(TIME_REFERENCE, "seconds").sum()) or nan
-    their_unit = published.TOTALS[TIME_REFERENCE].seconds
-    for solver, paper in table.items():
-        iterations, evaluations, seconds = (outcomes.cost(solver, m).sum() for m in Totals._fields)
-        yield Entry(solver, "iterations", Count(iterations), paper.iterations)
-        yield Entry(solver, "evaluations", Count(evaluations), paper.evaluations)
-        yield Entry(solver, "CPU seconds", _Seconds(seconds), _Seconds(paper.seconds), rated=False)
-        if solver != TIME_REFERENCE:
-            yield Entry(solver, "relative CPU time", seconds / our_unit, paper.seconds / their_unit)
+def _problems_with(solver: str, column: str, outcomes: Outcomes) -> float:
+    return int(np.count_nonzero(outcomes.column(solver, column)))
 
 
-def _contest(outcomes: Outcomes, contest: Contest) -> Iterator[Entry]:
-    first, second = contest.first, contest.second
-    for measure, name in MEASURES.items():
-        ours, paper = wins(outcomes, first, second, measure), getattr(contest, measure)
-        # The paper's clock was coarse enough to give ties, and ours is not.
-        rated = measure != "seconds"
-        yield Entry(first, f"best in {name}", ours.first, paper.first, rated)
-        yield Entry(second, f"best in {name}", ours.second, paper.second, rated)
-        yield Entry("both", f"tied in {name}", ours.ties, paper.ties, rated)
-        if not rated:
-            yield Entry(first, f"share of untied {name} wins", _share(ours), _share(paper))
+def _contests() -> Iterator[Quantity]:
+    for number, contest in published.CONTEST_TABLES.items():
+        for measure in COUNTED:
+            names = (f"{contest.first} best", f"{contest.second} best", "tied")
+            for side, paper in enumerate(getattr(contest, measure)):
+                name = f"Table {number}: {names[side]} in {measure}"
+                yield Quantity(name, paper, partial(_won, contest, measure, side))
 
 
-def _share(counts: Wins) -> float:
-    untied = counts.first + counts.second - 2 * counts.ties
-    return (counts.first - counts.ties) / untied if untied else nan
+def _in_text() -> Iterator[Quantity]:
+    for solver, paper in published.GRADIENT_STOPS.items():
+        yield Quantity(f"{solver}: solved", paper, partial(_problems_with, solver, "solved"))
+    for solver, paper in published.NEGATIVE_GAMMA.items():
+        ours = partial(_problems_with, solver, "negative_gammas")
+        yield Quantity(f"{solver}: met a negative gamma", paper, ours)
+
+
+TOTALS = {
+    (solver, measure): Quantity(
+        f"{solver}: {measure}", getattr(totals, measure), partial(total, solver, measure)
+    )
+    for solver, totals in published.TOTALS.items()
+    for measure in COUNTED
+}
+IN_TEXT = tuple(_in_text())
+COUNTS = (*TOTALS.values(), *_contests(), *IN_TEXT)
+"""Every published figure that does not depend on a clock."""

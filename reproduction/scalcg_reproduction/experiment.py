@@ -7,6 +7,7 @@ from scalcg.problems import ANDREI70
 from scalcg_reproduction.published import SIZES
 
 EVALUATION_CAP = 100_000  # The paper states none.
+TIMINGS = 3  # How often each run must be solved, in turns, before its time decides a verdict.
 
 
 def _paper(name: str, method: str, scaling: str, restart: str = "powell") -> Solver:
@@ -31,9 +32,12 @@ CONFIGURATIONS = {
 }
 
 
-def grid(sizes: Sequence[int] = SIZES, problems: Sequence[str] = ANDREI70) -> Grid:
+def grid(
+    sizes: Sequence[int] = SIZES, problems: Sequence[str] = ANDREI70, repeats: int = 1
+) -> Grid:
     """The whole experiment, or the part of it at some sizes or on some functions."""
-    return Grid(list(CONFIGURATIONS.values()), problems, sizes, maxfev=EVALUATION_CAP)
+    solvers = list(CONFIGURATIONS.values())
+    return Grid(solvers, problems, sizes, maxfev=EVALUATION_CAP, repeats=repeats)
 
 
 def is_whole(sizes: Sequence[int], functions: Sequence[str]) -> bool:

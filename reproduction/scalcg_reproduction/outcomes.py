@@ -62,24 +62,8 @@ class Outcomes:
     def ended(self, solver: str, *statuses: str) -> Mask:
         return np.isin(self.column(solver, "status"), statuses)
 
-    def gradient_stops(self, solver: str) -> Mask:
+    def solved(self, solver: str) -> Mask:
         """The runs whose recomputed gradient passes the first test of (38)."""
         return self.column(solver, "solved")
 
-    def solved(self, solver: str) -> Mask:
-        """The gradient stops, and the runs that the second test of (38) ended at a minimum.
-
-        That test also fires where a method is merely stuck, so f must be as low as the lowest that
-        any solver found, or as at some solver's gradient stop.
-        """
-        f = self.column(solver, "f")
-        finals = np.array([self.column(other, "f") for other in self.solvers])
-        stationary = np.array([self.gradient_stops(other) for other in self.solvers])
-        at_minimum = same_value(f, np.fmin.reduce(finals))
-        at_minimum |= (same_value(f, finals) & stationary).any(axis=0)
-        return self.gradient_stops(solver) | (self.ended(solver, SMALL_CHANGE) & at_minimum)
-
-    def comparable(self, solver: str, rival: str) -> Mask:
-        """The problems that both solved, at the same minimum."""
-        agree = same_value(self.column(solver, "f"), self.column(rival, "f"))
-        return self.solved(solver) & self.solved(rival) & agree
+    gradient_stops = solved

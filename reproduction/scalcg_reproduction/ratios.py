@@ -8,7 +8,6 @@ import numpy as np
 from scalcg.benchmark.comparing.profiles import without_zeros
 from scalcg_reproduction.outcomes import Mask, Values
 
-# Fixed before any run was made.
 MATCHES, CLOSE, DIFFERS = "matches", "close", "differs"
 BANDS = {MATCHES: 0.10, CLOSE: 0.25}
 
@@ -32,7 +31,7 @@ class Estimate(NamedTuple):
     def __str__(self) -> str:
         if np.isnan(self.value):
             return "none"
-        return f"{self.value:.3f} ({self.low:.3f} to {self.high:.3f})"
+        return f"{self.value:.2f} ({self.low:.2f} to {self.high:.2f})"
 
 
 def log_ratios(costs: Values, rival: Values) -> Values:

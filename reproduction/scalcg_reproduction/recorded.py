@@ -25,10 +25,14 @@ def folder() -> Path:
     return results
 
 
+def readme() -> Path:
+    return folder().parents[1] / "README.md"
+
+
 def refuse_errors(rows: Sequence[Row]) -> None:
     """A run that raised has no counts, so it would falsify a result that includes it."""
     if errors := [row for row in rows if row.status == ERROR]:
-        raise ValueError(f"{describe_errors(errors)}; remove the cause and run again with --fresh")
+        raise ValueError(f"{describe_errors(errors)}; remove the cause and run again")
 
 
 def describe_errors(errors: Sequence[Row]) -> str:

@@ -1,7 +1,8 @@
 """Small pieces for writing numbers and lists into sentences and tables."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 
 MEASURES = {"iterations": "iterations", "evaluations": "evaluations", "seconds": "CPU time"}
 
@@ -19,10 +20,21 @@ def listing(items: Iterable[object], last: str = "and") -> str:
     return f"{', '.join(rest)} {last} {final}" if rest else final
 
 
-def span(values: Sequence[float], digits: int = 3) -> str:
+def span(values: Sequence[float], digits: int = 2) -> str:
     """As in "0.9 to 1.1", or one number if the ends read the same."""
-    ends = (f"{end:.{digits}f}" for end in (min(values), max(values)))
+    ends = (f"{end:,.{digits}f}" for end in (min(values), max(values)))
     return " to ".join(dict.fromkeys(ends))
+
+
+def wrapped_table(table: Sequence[Mapping[str, str]], widths: Sequence[int]) -> str:
+    """For a terminal: each cell is folded to its column's width."""
+    lines = []
+    for cells in (list(table[0]), *(row.values() for row in table)):
+        folded = (textwrap.wrap(cell, width) for cell, width in zip(cells, widths, strict=True))
+        for parts in zip_longest(*folded, fillvalue=""):
+            lines.append("  ".join(map(str.ljust, parts, widths)).rstrip())
+        lines.append("  ".join("-" * width for width in widths))
+    return "\n".join(lines)
 
 
 def paragraph(text: str) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 from scalcg_reproduction import recorded
-from scalcg_reproduction.report import figures
+from scalcg_reproduction.report import drawing, readme
 
 
 @pytest.fixture
@@ -15,4 +15,12 @@ def results(tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small report's time."""
-    monkeypatch.setattr(figures, "draw", lambda outcomes, folder: None)
+    monkeypatch.setattr(drawing, "draw", lambda material, folder: None)
+
+
+@pytest.fixture
+def own_readme(tmp_path, monkeypatch):
+    file = tmp_path / "README.md"
+    file.write_text(f"Before\n{readme.START}\nstale\n{readme.END}\nAfter\n", encoding="utf-8")
+    monkeypatch.setattr(recorded, "readme", lambda: file)
+    return file

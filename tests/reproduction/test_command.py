@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,10 +28,15 @@ def test_a_small_run_outside_a_clone_and_its_redrawing(tmp_path, monkeypatch, ca
     monkeypatch.setattr(recorded, "__file__", str(tmp_path / "lib/site-packages/pkg/recorded.py"))
     assert cli.main(SMALL) == 0
     printed = capsys.readouterr().out
-    assert "Table 7" in printed
+    assert "no record to compare" in printed
     assert "not the paper's grid" in printed
-    assert "ours/paper" not in printed
+    assert "689,774" not in printed
+    assert printed.rindex("Verdict") > printed.rindex("report.html")  # It ends on the claims.
+    assert max(map(len, printed.splitlines())) <= 120
     assert len(list(OUT.glob("figures/figure-?.png"))) == 8
+    page = (OUT / "report.html").read_text(encoding="utf-8")
+    assert page.count("<img ") == page.count('<img src="data:image/png;base64,iVBOR') == 9
+    assert set(re.findall(r'href="#(.*?)"', page)) == set(re.findall(r'<h2 id="(.*?)"', page))
 
     rows = {row.key: row for row in read_run(OUT).rows}
     assert len(rows) == 36
@@ -47,7 +53,6 @@ def test_a_small_run_outside_a_clone_and_its_redrawing(tmp_path, monkeypatch, ca
         assert (row.iterations, row.evaluations, row.f) == (result.nit, result.nfev, result.fun)
 
     report = (OUT / "report.md").read_bytes()
-    assert b"No recorded study" in report
     (OUT / "report.md").unlink()
     monkeypatch.delattr(benchmark, "run")
     request.getfixturevalue("no_figures")
@@ -64,6 +69,7 @@ def test_a_small_run_outside_a_clone_and_its_redrawing(tmp_path, monkeypatch, ca
         (["--record", "--sizes", "1000"], "--record needs the whole grid"),
         (["--record", "--problems", "tridia"], "--record needs the whole grid"),
         (["--redraw", "--sizes", "1000"], "uses the rows as they are"),
+        (["--redraw", "--repeats", "3"], "uses the rows as they are"),
         (["--redraw"], "runs.json: No such file"),
         (["--problems", "tridai"], "did you mean 'tridia'"),
     ],
@@ -85,6 +91,32 @@ def test_an_interrupted_run_is_redrawn_from_its_finished_sizes(capsys):
     assert "resume without --redraw" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("no_figures")
+def test_runs_that_are_not_the_recorded_ones_are_named(results, capsys):
+    assert cli.main(SMALL) == 0
+    run = read_run(OUT)
+    recorded.save(
+        Run([replace(run.rows[0], digest="0" * 16), *run.rows[1:]], run.metadata), results
+    )
+    capsys.readouterr()
+    assert cli.main(SMALL) == 0
+    printed = capsys.readouterr().out
+    assert "35 of 36 runs are identical" in printed
+    assert "scalcg-anticipative on tridia, n = 12\n" in printed
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_folder_of_format_1_is_redrawn(results, capsys):
+    recorded.save(
+        Run([replace(r, digest="a") for r in synthetic.rows()], synthetic.METADATA), results
+    )
+    recorded.save(synthetic.run(), OUT)
+    lines = (OUT / "runs.csv").read_text().splitlines()
+    (OUT / "runs.csv").write_text("".join(line.rpartition(",")[0] + "\n" for line in lines))
+    assert cli.main(["--redraw"]) == 0
+    assert "no digests" in capsys.readouterr().out
+
+
 @pytest.fixture
 def whole_rows(monkeypatch):
     """What solving gives. The folder also holds a row from an earlier run at another size."""
@@ -92,7 +124,8 @@ def whole_rows(monkeypatch):
 
     def solve(grid, folder, **options):
         assert [task.key for task in grid.tasks] == keys(rows)
-        recorded.save(Run([*rows, replace(rows[0], n=5)], synthetic.METADATA), folder)
+        metadata = synthetic.METADATA | {"settings": {"repeats": grid.settings.repeats}}
+        recorded.save(Run([*rows, replace(rows[0], n=5)], metadata), folder)
         return rows
 
     monkeypatch.setattr(benchmark, "run", solve)
@@ -100,12 +133,30 @@ def whole_rows(monkeypatch):
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_recording_keeps_the_grids_rows_and_no_others(results, whole_rows, capsys):
+def test_recording_keeps_the_grids_rows_and_no_others(results, own_readme, whole_rows, capsys):
     assert cli.main(["--record"]) == 0
     assert read_run(results).rows == whole_rows
     assert (results / "report.md").is_file()
     printed = synthetic.one_line(capsys.readouterr().out)
-    assert "conmin iterations 70,000 338,625 0.207 differs" in printed
+    assert "conmin 70,000 338,625 140,000 1,668,183" in printed
+    text = own_readme.read_text(encoding="utf-8")
+    assert re.fullmatch(r"Before\n<!--.*-->\n\n(\|.*\|\n)+\n<!--.*-->\nAfter\n", text)
+    assert "| SCALCG is twice as fast as CONMIN | 0.48 | 1.00 | 1.00 | not reproduced" in text
+
+
+@pytest.mark.usefixtures("results", "no_figures", "whole_rows")
+def test_a_plain_run_is_one_pass_and_gives_no_verdict_on_time(capsys):
+    assert cli.main([]) == 0
+    assert read_run(OUT).metadata["settings"]["repeats"] == 1
+    assert capsys.readouterr().out.count("too few timings") == 5
+
+
+@pytest.mark.usefixtures("no_figures", "whole_rows")
+def test_nothing_is_recorded_if_the_readme_has_lost_its_markers(results, own_readme, capsys):
+    own_readme.write_text("Mine")
+    assert cli.main(["--record"]) == 2
+    assert "README must have the lines" in capsys.readouterr().err
+    assert (results.exists(), own_readme.read_text()) == (False, "Mine")
 
 
 @pytest.mark.usefixtures("no_figures")

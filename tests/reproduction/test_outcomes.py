@@ -45,18 +45,13 @@ def test_same_value(a, b, same):
     assert same_value(np.array(a), np.array(b)) == same
 
 
-def test_which_endings_count_as_solved():
+def test_solved_is_the_recomputed_gradient_test_whatever_other_runs_found():
     outcomes = one_problem(
         stationary={"f": 5.0},
         flat_there=FLAT | {"f": 5.0},
         flat_and_lowest=FLAT | {"f": 1.0},
-        stuck=FLAT | {"f": 3.0},
         capped=AT_CAP | {"f": 1.0},
         claims_to_have_converged={"solved": False, "f": 1.0},
         raised=RAISED,
     )
-    solved = {solver for solver in outcomes.solvers if outcomes.solved(solver)}
-    assert solved == {"stationary", "flat_there", "flat_and_lowest"}
-    assert outcomes.comparable("stationary", "flat_there")
-    assert not outcomes.comparable("stationary", "flat_and_lowest")
-    assert not outcomes.comparable("flat_and_lowest", "capped")
+    assert [solver for solver in outcomes.solvers if outcomes.solved(solver)] == ["stationary"]

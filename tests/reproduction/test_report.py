@@ -1,15 +1,21 @@
 import re
+from dataclasses import replace
 
 import pytest
 
-from scalcg.benchmark import read_run
+from scalcg.benchmark import Run, read_run
 from scalcg.problems import ANDREI70
-from scalcg_reproduction import comparison, experiment, published, recorded, report
-from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.report import figures, runs
-from scalcg_reproduction.sensitivity import effects
+from scalcg_reproduction import comparison, diagnosis, experiment, published, recorded, report
+from scalcg_reproduction.claims import SCALCG
+from scalcg_reproduction.report import drawing, page, profiles, readme, runs, verdicts
+from scalcg_reproduction.report.material import Material
+from scalcg_reproduction.sensitivity import study, variants
+from scalcg_reproduction.sensitivity.study import Study
 from tests.reproduction import synthetic
 from tests.reproduction.synthetic import AT_CAP, FLAT, RAISED, one_line
+
+WHOLE = {"functions": ANDREI70, "sizes": published.SIZES}
+TIMED = synthetic.METADATA | {"settings": {"repeats": experiment.TIMINGS}}
 
 
 def as_published_on_a_faster_machine(solver, function, n):
@@ -21,36 +27,48 @@ def as_published_on_a_faster_machine(solver, function, n):
     }
 
 
-def test_the_published_totals_reproduce_themselves():
-    run = synthetic.run(as_published_on_a_faster_machine, functions=ANDREI70, sizes=published.SIZES)
-    tables = comparison.tables(Outcomes(run.rows))
-    for number in published.TOTALS_TABLES:
-        for entry in tables[number]:
-            assert entry.rated == (entry.quantity != "CPU seconds")
-            assert entry.ours / entry.paper == pytest.approx(1 if entry.rated else 1 / 50, rel=2e-3)
+@pytest.fixture(scope="module")
+def as_published():
+    return synthetic.rows(as_published_on_a_faster_machine, **WHOLE)
 
-    text = one_line(report.markdown(run, None))
-    assert "Of 26 totals and time ratios, 26 match within 10%, 0 are close and 0 differ" in text
-    assert "### SCALCG needs 1.8 times fewer evaluations than CONMIN: reproduced" in text
-    assert "### CONMIN needs the fewest iterations: reproduced" in text
-    assert re.findall(r"### Table (\d)", text) == list("1234567")
-    for caveat in ("garbled", "7702.57", "cap alone was chosen with the published totals in view"):
+
+def test_the_published_totals_reproduce_themselves(as_published):
+    material = Material(Run(as_published, TIMED), Study({"baseline": as_published}))
+    of_totals = [j for j in material.judgements if j.claim.statistic == "in total"]
+    assert [j.verdict for j in of_totals] == ["reproduced"] * 12
+
+    text = one_line(report.markdown(material))
+    assert "18 totals of iterations and evaluations 18 match" in text
+    assert "**Times.**" not in text  # None needs a diagnosis.
+    assert text.count("689,774") == 1
+    for caveat in ("7702 57", "with the published totals in view", "A language model drew up"):
         assert caveat in text
 
 
-def test_a_tie_is_a_win_for_both_and_times_are_rated_only_as_a_share():
+def test_a_time_that_follows_the_evaluations_is_explained_by_them(as_published):
+    def halved(row):
+        cheaper = {"evaluations": row.evaluations // 2} if row.solver == "conmin" else {}
+        slow = row.solver in ("conmin", "sfr")
+        return replace(row, seconds=row.seconds / 2, **cheaper) if slow else row
+
+    rows = list(map(halved, as_published))
+    text = one_line(report.markdown(Material(Run(rows, TIMED), Study({"baseline": rows}))))
+    assert "| sfr | 0.50 | 0.50 | unexplained | | conmin | 0.50 | 1.00 | explained |" in text
+
+
+def test_a_study_of_other_runs_is_left_out(as_published):
+    other = Study({"baseline": [replace(as_published[0], iterations=1), *as_published[1:]]})
+    text = one_line(report.markdown(Material(Run(as_published, TIMED), other)))
+    assert "study is of runs with other counts" in text
+    assert "Why figures differ" not in text
+
+
+def test_a_tie_is_a_win_for_both():
     spectral = {"f0": 1, "f1": 1, "f2": 1, "f3": 999}
     outcomes = synthetic.outcomes(
-        lambda s, f, n: (
-            {"evaluations": spectral[f], "seconds": spectral[f] / 10}
-            if s == "scalcg-spectral" and f in spectral
-            else {}
-        )
+        lambda s, f, n: {"evaluations": spectral.get(f, 200)} if s == "scalcg-spectral" else {}
     )
-    entries = comparison.tables(outcomes)[2]
-    assert [entry.ours for entry in entries] == [16, 16, 16, 14, 10, 8, 14, 10, 8, 6 / 8]
-    assert [entry.rated for entry in entries] == [True] * 6 + [False] * 3 + [True]
-    assert entries[-1].paper == (322 - 134) / (700 - 134)
+    assert comparison.wins(published.TABLE_2, "evaluations", outcomes) == (14, 10, 8)
 
 
 def test_the_counts_in_the_text_count_problems():
@@ -59,19 +77,40 @@ def test_the_counts_in_the_text_count_problems():
         ("scg-anticipative", "f1"): {"negative_gammas": 7},
         ("scg-anticipative-angle", "f2"): RAISED,
     }
-    entries = comparison.counts_in_text(synthetic.outcomes(lambda s, f, n: special.get((s, f))))
-    assert [(e.ours, e.paper) for e in entries] == [(14, 605), (16, 577), (2, 204), (0, 176)]
+    outcomes = synthetic.outcomes(lambda s, f, n: special.get((s, f)))
+    found = [(quantity.ours(outcomes), quantity.paper) for quantity in comparison.IN_TEXT]
+    assert found == [(14, 605), (16, 577), (2, 204), (0, 176)]
+
+
+@pytest.mark.parametrize(
+    ("rounded", "tried", "kind", "causes"),
+    [
+        ([70, 130], {}, "within rounding", []),
+        ([70, 91], {"a": 100}, "within rounding", ["a"]),
+        ([70, 89], {"a": 108, "b": 80, "c": 99}, "explained", ["c", "a"]),
+        ([130, 120], {"a": 111}, "unexplained", []),
+    ],
+)
+def test_diagnoses(rounded, tried, kind, causes):
+    found = diagnosis.Diagnosis(comparison.Quantity("", 100, len), rounded, tried)
+    assert (found.kind, found.causes) == (kind, causes)
+
+
+def test_the_conjecture_on_conmin_stalls_its_longest_runs():
+    long = {"iterations": 110_000, "evaluations": 50_000}
+    outcomes = synthetic.outcomes(lambda s, f, n: long if f < "f3" else {})
+    assert diagnosis.stalled_conmin(outcomes) == (3, 3 * 4761 + 330_000 + 1000, 452_000)
 
 
 def test_a_partial_grid_is_not_compared_with_the_published_figures():
-    text = report.markdown(synthetic.run(functions=ANDREI70, sizes=[1000]), None)
+    text = report.markdown(Material(synthetic.run(functions=ANDREI70, sizes=[1000]), None))
     assert "This is not the paper's grid" in text
-    assert not re.search(r"689,774|\| (matches|close|differs)|ours/paper|paper's totals", text)
+    assert not re.search(r"689,774|572|\| Paper|totals.png", text)
 
 
 def test_runs_that_raised_are_announced_at_the_top():
-    text = report.markdown(synthetic.run(lambda s, f, n: RAISED if s == "sfr" else {}), None)
-    opening = one_line(text.partition("\n## ")[0])
+    run = synthetic.run(lambda s, f, n: RAISED if s == "sfr" else {})
+    opening = one_line(report.markdown(Material(run, None)).partition("\n## ")[0])
     assert "16 of the runs raised an error, first sfr on f0 at n = 10 (ZeroDivision" in opening
 
 
@@ -81,28 +120,59 @@ def test_profiles_keep_failures_and_other_minima():
         ("scalcg-spectral", "f1"): {"f": 7.0, "evaluations": 100},
     }
     outcomes = synthetic.outcomes(lambda s, f, n: AT_CAP if f == "f2" else special.get((s, f)))
-    spectral, anticipative = figures.profiles(outcomes, published.FIGURES[1]).values()
+    spectral, anticipative = drawing.profiles(outcomes, published.FIGURES[1]).values()
     assert [spectral(1), spectral(1e9)] == [6 / 8, 6 / 8]
     assert [anticipative(1), anticipative(2), anticipative(1e9)] == [6 / 8, 7 / 8, 7 / 8]
-    assert re.search(r"On 2 of the 16 problems.*`f1` \(2\)\.$", one_line(runs.endings(outcomes)))
+    assert re.search(r"On 2 problems.*`f1` \(2\)\.$", one_line(runs.endings(outcomes)))
 
 
-def test_the_functions_that_dominate_a_total_are_named():
+@pytest.mark.parametrize(
+    ("number", "evaluations", "words"),
+    [
+        (7, {SCALCG: 100, "conmin": 300}, ["**Ours agrees.**", "No curve passes"]),
+        (7, {SCALCG: 100, "conmin": 150}, ["agrees in part", "of conmin is above scg-"]),
+        (1, {SCALCG: 300}, ["**Ours disagrees.**", "at τ = 1."]),
+        (1, {}, ["no clear gap"]),
+        (2, {}, ["too few timings"]),
+    ],
+)
+def test_a_caption_says_whether_ours_agrees(number, evaluations, words):
+    run = synthetic.run(lambda s, f, n: {"evaluations": evaluations.get(s, 200)})
+    caption = profiles.caption(published.FIGURES[number], Material(run, None))
+    assert [word for word in words if word not in caption] == []
+
+
+def test_the_functions_that_dominate_the_totals_are_named():
     outcomes = synthetic.outcomes(
-        lambda s, f, n: {"iterations": {"f5": 1000, "f2": 400}.get(f, 100)}
+        lambda s, f, n: {"evaluations": {"f5": 1000, "f2": 400}.get(f, 100)}
     )
-    assert "f5 50%, f2 20%, f0 5%" in runs.dominant_functions(outcomes)
+    assert "75% of all evaluations go to `f5`, `f2` and `f0`" in one_line(runs.functions(outcomes))
 
 
-def test_the_recorded_report_is_the_one_that_its_rows_give():
+def test_scalcg_holds_the_restart_pair_beyond_what_scg_holds():
+    scalcg, scg, conmin = map(
+        int, verdicts.lines(Material(synthetic.run(), None))[-1].ours.split(",")
+    )
+    assert scalcg == conmin == scg + 2
+
+
+def test_the_page_shows_html_in_a_message_as_text(tmp_path):
+    assert "raised &lt;b&gt;" in page.html("# Title\n\nIt raised <b>.", tmp_path)
+
+
+def test_the_recorded_report_and_the_readme_are_what_the_rows_give():
     folder = recorded.folder()
-    run, study = read_run(folder), effects.read(folder / recorded.STUDY)
-    outcomes = Outcomes(run.rows)
-    assert experiment.is_whole(outcomes.sizes, outcomes.functions)
-    assert outcomes.solvers == tuple(experiment.CONFIGURATIONS)
-    assert not study.missing
+    material = Material(read_run(folder), study.read(folder / recorded.STUDY))
+    assert material.whole
+    assert material.outcomes.solvers == tuple(experiment.CONFIGURATIONS)
+    assert material.study, "run: nox -s sensitivity -- --record"
+    sizes = {name: effect.after.sizes for name, effect in material.study.effects.items()}
+    assert sizes == {name: variant.sizes for name, variant in variants.RECORDED.items()}
 
-    text = (folder / report.FILE).read_text(encoding="utf-8")
-    assert text == report.markdown(run, study), "run: scalcg-reproduce --redraw --record"
+    text = (folder / report.MARKDOWN).read_text(encoding="utf-8")
+    front = recorded.readme().read_text(encoding="utf-8")
+    remedy = "run: scalcg-reproduce --redraw --record"
+    assert text == report.markdown(material), remedy
+    assert front == readme.updated(front, material), remedy
     images = re.findall(r"\]\((figures/.*)\)", text)
-    assert [(folder / image).is_file() for image in images] == [True] * 8
+    assert [(folder / image).is_file() for image in images] == [True] * 10

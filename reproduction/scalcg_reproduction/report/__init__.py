@@ -1,38 +1,43 @@
-"""The report: Markdown and figures, all computed from the rows."""
+"""The report: Markdown, figures and one page of HTML, all computed from the rows."""
 
 from pathlib import Path
 
-from scalcg.benchmark import Run
-from scalcg_reproduction import experiment, recorded
-from scalcg_reproduction.claims import CLAIMS, judge
-from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.report import figures, runs, summary, tables, verdicts
-from scalcg_reproduction.report import study as sensitivity
-from scalcg_reproduction.sensitivity.effects import Study
+from scalcg_reproduction import recorded
+from scalcg_reproduction.report import (
+    drawing,
+    figures,
+    misses,
+    opening,
+    page,
+    profiles,
+    runs,
+    variations,
+    verdicts,
+)
+from scalcg_reproduction.report.material import Material
 from scalcg_reproduction.text import document
 
-FILE = "report.md"
+MARKDOWN, HTML = "report.md", "report.html"
 
 
-def write(run: Run, folder: Path, study: Study | None) -> Path:
-    """Write the report and its figures into `folder`, and return the report's path."""
-    figures.draw(Outcomes(run.rows), folder)
-    recorded.write(folder / FILE, markdown(run, study))
-    return folder / FILE
+def write(material: Material, folder: Path) -> None:
+    drawing.draw(material, folder)
+    text = markdown(material)
+    recorded.write(folder / MARKDOWN, text)
+    recorded.write(folder / HTML, page.html(text, folder))
 
 
-def markdown(run: Run, study: Study | None) -> str:
-    outcomes = Outcomes(run.rows)
-    whole = experiment.is_whole(outcomes.sizes, outcomes.functions)
-    judgements = [judge(claim, outcomes) for claim in CLAIMS]
+def markdown(material: Material) -> str:
+    study = material.study
     return document(
-        summary.section(outcomes, judgements, study, whole),
-        verdicts.section(judgements, whole),
-        tables.section(outcomes, whole),
-        figures.section(outcomes),
-        runs.endings(outcomes),
-        runs.dominant_functions(outcomes),
-        runs.reconstruction(outcomes),
-        sensitivity.section(study, run.metadata["code"]["fingerprint"]),
-        runs.provenance(run),
+        opening.section(material),
+        verdicts.section(material),
+        figures.section(material),
+        misses.section(material, study) if study else "",
+        variations.section(study) if study else "",
+        profiles.section(material),
+        runs.functions(material.outcomes),
+        runs.endings(material.outcomes),
+        verdicts.evidence(material),
+        runs.provenance(material),
     )

@@ -1,72 +1,77 @@
-"""Figures 1 to 8, as performance profiles."""
+"""The published figures beside ours, each once."""
 
-from pathlib import Path
-
-import numpy as np
-
-from scalcg.benchmark import Profile, performance_profiles, plot_profiles, save_figure
-from scalcg.inputs.extras import require
+from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown
+from scalcg_reproduction import comparison, diagnosis, published
+from scalcg_reproduction.comparison import COUNTED, COUNTS, TOTALS
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.published import FIGURES, Figure
-from scalcg_reproduction.text import MEASURES, document, listing, paragraph
-
-_NEAR = 2  # The end of the left panel.
-
-
-def profiles(outcomes: Outcomes, figure: Figure) -> dict[str, Profile]:
-    costs = {
-        solver: np.where(outcomes.solved(solver), outcomes.cost(solver, figure.measure), np.inf)
-        for solver in figure.solvers
-    }
-    return performance_profiles({solver: cost.ravel().tolist() for solver, cost in costs.items()})
+from scalcg_reproduction.ratios import BANDS, MATCHES
+from scalcg_reproduction.report import drawing
+from scalcg_reproduction.report.material import Material
+from scalcg_reproduction.text import MEASURES, Count, document, paragraph
 
 
-def draw(outcomes: Outcomes, folder: Path) -> None:
-    """Two panels each: on one axis, a few stalled runs would squeeze all else against its edge."""
-    new_figure = require("matplotlib.figure", "reproduce").Figure
-    for number, figure in FIGURES.items():
-        drawing = new_figure(figsize=(10, 4.4), layout="constrained")
-        drawing.suptitle(_title(number))
-        near, far = drawing.subplots(1, 2)
-        curves, measure = profiles(outcomes, figure), MEASURES[figure.measure]
-
-        cut = {s: Profile(np.where(p.ratios <= _NEAR, p.ratios, np.inf)) for s, p in curves.items()}
-        plot_profiles(cut, measure, title=f"Efficiency: τ up to {_NEAR}", ax=near)
-        near.get_legend().remove()  # It would count what was cut off as unsolved.
-        near.set(xlim=(1, _NEAR), ylim=(0, 1.02))
-
-        plot_profiles(curves, measure, title="Robustness: every τ, top of the curves", ax=far)
-        shortfall = max(0.05, 1 - min(profile(_NEAR) for profile in curves.values()))
-        far.set_ylim(max(0, 1 - 1.5 * shortfall), 1 + shortfall / 30)
-        far.get_legend().set_loc("lower right")
-
-        for line in (*near.lines, *far.lines):
-            line.set_clip_on(True)
-        save_figure(drawing, folder / _file(number))
+def totals(material: Material) -> Table:
+    """Tables 1, 3, 4, 5 and 7."""
+    table = []
+    for solver in material.outcomes.solvers:
+        line: dict[str, Cell] = {"Configuration": solver}
+        for measure in COUNTED:
+            quantity = TOTALS[solver, measure]
+            line[measure.capitalize()] = Count(quantity.ours(material.outcomes))
+            if material.whole:
+                line[f"Paper's {measure}"] = Count(quantity.paper)
+        line["Time"] = comparison.relative(solver, "seconds", material.outcomes)
+        if material.whole:
+            line["Paper's time"] = comparison.published_relative(solver, "seconds")
+        table.append(line)
+    return table
 
 
-def section(outcomes: Outcomes) -> str:
-    blocks = [
-        "## The figures",
+def section(material: Material) -> str:
+    outcomes = material.outcomes
+    return document(
+        "## The published figures" if material.whole else "## The totals",
+        _overview(material) if material.whole else "",
+        f"![Our totals over the paper's]({drawing.TOTALS})" if material.whole else "",
+        as_markdown(totals(material)),
         paragraph(
-            """Each is a Dolan-Moré profile: the share of all problems that a method solved within a
-            factor τ of the cheapest method in that figure. A failed run has an infinite ratio and
-            never sets the best cost, a problem that nobody solved stays in the denominator, and the
-            curves run past the largest finite ratio, so the gap left under 1 is the failures. A run
-            that is [solved](#how-the-runs-ended) counts whichever local minimum it reached.
-            The two panels of a figure show parts of the same curves."""
+            f"""These are the paper's Tables 1, 3, 4, 5 and 7. Seconds on two machines do not
+            compare, so a time is a total over that of scalcg-anticipative. Our copy has
+            "{published.TABLE_4_GARBLED}" for the seconds of scg-spectral-angle; we read
+            {published.TABLE_4["scg-spectral-angle"].seconds}, and rest no verdict on it."""
+        )
+        if material.whole
+        else "A time is a total over that of scalcg-anticipative.",
+        as_markdown(_others(outcomes, material.whole)),
+        paragraph(
+            """Tables 2 and 6 count the problems on which each was best, where a tie counts for
+            both, and then the ties. The paper's ties in time come from a coarse clock. Gamma is
+            the curvature (33)."""
         ),
-    ]
-    for number, figure in FIGURES.items():
-        curves = profiles(outcomes, figure).items()
-        shares = listing(f"{solver} {profile(1):.0%}" for solver, profile in curves)
-        blocks += [f"![{_title(number)}]({_file(number)})", paragraph(f"At τ = 1: {shares}.")]
-    return document(*blocks)
+    )
 
 
-def _title(number: int) -> str:
-    return f"Figure {number}. Profile by {MEASURES[FIGURES[number].measure]}"
+def _overview(material: Material) -> str:
+    matched = diagnosis.matching(material.outcomes)
+    totals = sum(quantity in matched for quantity in TOTALS.values())
+    text = f"""Within {BANDS[MATCHES]:.0%} a figure *matches*. Of the paper's {len(TOTALS)} totals
+        of iterations and evaluations {totals} match, and of its {len(COUNTS) - len(TOTALS)} other
+        counts {len(matched) - totals}."""
+    if repeats := material.repeats:
+        text += f""" To tell a gap from luck, the whole experiment was repeated {len(repeats)}
+            times with each x0 multiplied by a factor within 4 ulps of 1. One factor keeps the
+            repeated blocks of a function equal, as another compiler's rounding would. A start at 0
+            was moved by up to {len(repeats)} ulps of 1 instead."""
+    return paragraph(text)
 
 
-def _file(number: int) -> str:
-    return f"figures/figure-{number}.png"
+def _others(outcomes: Outcomes, whole: bool) -> Table:
+    found = []
+    for number, contest in published.CONTEST_TABLES.items():
+        for measure, name in MEASURES.items():
+            label = f"Table {number}, {name}: {contest.first} / {contest.second} / tied"
+            both = comparison.wins(contest, measure, outcomes), getattr(contest, measure)
+            found.append((label, *(" / ".join(map(str, wins)) for wins in both)))
+    found += [(q.name, f"{q.ours(outcomes):g}", f"{q.paper:g}") for q in comparison.IN_TEXT]
+    headings = ("Problems", "Ours", "Paper")[: 3 if whole else 2]
+    return [dict(zip(headings, line, strict=False)) for line in found]

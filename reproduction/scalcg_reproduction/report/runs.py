@@ -1,139 +1,105 @@
-"""Behind the totals: how the runs ended, which functions dominate, and what we assumed."""
-
-from itertools import combinations
+"""Behind the totals: the functions, how the runs ended, and where they were made."""
 
 import numpy as np
 
-from scalcg.benchmark import Run
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
-from scalcg_reproduction.claims import ANTICIPATIVE
-from scalcg_reproduction.experiment import EVALUATION_CAP
 from scalcg_reproduction.outcomes import (
     ABSOLUTE_GAP,
     CAPPED,
     RELATIVE_GAP,
     SMALL_CHANGE,
     Outcomes,
-    Values,
+    same_value,
 )
-from scalcg_reproduction.sensitivity.variants import ITERATION_CAPS
-from scalcg_reproduction.text import MEASURES, Count, bullets, document, listing, paragraph
+from scalcg_reproduction.report import drawing
+from scalcg_reproduction.report.material import Material
+from scalcg_reproduction.text import document, listing, paragraph
 
 _LEADERS = 3
+
+
+def functions(outcomes: Outcomes) -> str:
+    costs = np.sum(
+        [outcomes.cost(solver, "evaluations") for solver in outcomes.solvers], axis=(0, 2)
+    )
+    leaders = np.argsort(-costs, kind="stable")[:_LEADERS]
+    names = listing(f"`{outcomes.functions[index]}`" for index in leaders)
+    share = costs[leaders].sum() / (costs.sum() or 1)
+    return document(
+        "## The functions",
+        paragraph(
+            f"""A total says little of most functions: {share:.0%}
+            of all evaluations go to {names}. In the map a shade is a geometric mean over the sizes,
+            and a number counts the sizes that were not solved."""
+        ),
+        f"![Evaluations by function and configuration]({drawing.MAP})",
+    )
 
 
 def endings(outcomes: Outcomes) -> str:
     table: list[dict[str, Cell]] = []
     for solver in outcomes.solvers:
-        solved, stops = outcomes.solved(solver), outcomes.gradient_stops(solver)
+        unsolved = ~outcomes.solved(solver)
+        ends = {
+            "Solved": ~unsolved,
+            "Second test": unsolved & outcomes.ended(solver, SMALL_CHANGE),
+            "At the cap": unsolved & outcomes.ended(solver, *CAPPED),
+            "Other": unsolved & ~outcomes.ended(solver, SMALL_CHANGE, *CAPPED),
+        }
         table.append(
-            {
-                "solver": solver,
-                "solved": int(solved.sum()),
-                "gradient stop": int(stops.sum()),
-                "flat at a minimum": int((solved & ~stops).sum()),
-                "stuck": int((~solved & outcomes.ended(solver, SMALL_CHANGE)).sum()),
-                "at the cap": int((~solved & outcomes.ended(solver, *CAPPED)).sum()),
-                "other": int((~solved & ~outcomes.ended(solver, SMALL_CHANGE, *CAPPED)).sum()),
-            }
+            {"Configuration": solver} | {end: int(runs.sum()) for end, runs in ends.items()}
         )
-    split = np.any(
-        [
-            outcomes.solved(a) & outcomes.solved(b) & ~outcomes.comparable(a, b)
-            for a, b in combinations(outcomes.solvers, 2)
-        ],
-        axis=0,
-    )
-    functions = [
-        f"`{function}` ({sizes})"
-        for function, sizes in zip(outcomes.functions, split.sum(axis=1), strict=True)
-        if sizes
-    ]
     return document(
         "## How the runs ended",
         paragraph(
-            f"""f and the gradient are recomputed at every answer. A run is *solved* if that
-            gradient passes the first test of (38). A run that the second test ended, on a
-            negligible change in f, is solved only if it is *flat at a minimum*: its f agrees with
-            the lowest that any configuration found, or with f at one's gradient stop. Otherwise it
-            is *stuck*. Two values agree if they differ by at most {ABSOLUTE_GAP:g}, or by
-            {RELATIVE_GAP:g} of their size."""
+            """A run is *solved* if the gradient, recomputed at its answer, passes the first test of
+            (38): no component exceeds 1e-6. The word means nothing else here, and no other run
+            bears on it. The paper uses it more widely, for runs that the second test of (38) ended
+            too. That test fires when f no longer changes in its last digit, which may be very near
+            a minimum or not."""
         ),
         as_markdown(table),
-        paragraph(
-            f"""**Different local minima.** On {split.sum()} of the {outcomes.problems} problems,
-            two configurations solved the problem with values of f that disagree: they reached
-            different minima, or different heights in a very flat valley. Such runs stay in
-            the tables and the profiles, because a local method promises only a stationary point.
-            They are left out of a claim's ratio, because the two did different work. The functions,
-            with the number of sizes: {listing(functions)}."""
-        ),
+        _minima(outcomes),
     )
 
 
-def dominant_functions(outcomes: Outcomes) -> str:
-    table = [
-        {"solver": solver}
-        | {name: _leaders(outcomes, outcomes.cost(solver, m)) for m, name in MEASURES.items()}
-        for solver in outcomes.solvers
+def _minima(outcomes: Outcomes) -> str:
+    values = [
+        np.where(outcomes.solved(s), outcomes.column(s, "f"), np.nan) for s in outcomes.solvers
     ]
-    return document(
-        "## Which functions dominate the totals",
-        paragraph(
-            """The largest shares of each total. A total says little about the other functions,
-            which is why the verdicts rest on geometric means."""
-        ),
-        as_markdown(table),
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    split = np.isfinite(lowest) & ~same_value(lowest, highest)
+    if not split.any():
+        return ""
+    sizes = zip(outcomes.functions, split.sum(axis=1), strict=True)
+    return paragraph(
+        f"""On {split.sum()} problems two configurations that solved it differ in f, by over
+        {ABSOLUTE_GAP:g} and by over {RELATIVE_GAP:g} of its size: they reached different minima, or
+        different heights in a very flat valley. These runs count like any others. They are of
+        {listing(f"`{function}` ({count})" for function, count in sizes if count)}."""
     )
 
 
-def _leaders(outcomes: Outcomes, costs: Values) -> str:
-    shares = costs.sum(axis=1) / (costs.sum() or 1)
-    order = np.argsort(-shares, kind="stable")[:_LEADERS]
-    return ", ".join(f"{outcomes.functions[i]} {shares[i]:.0%}" for i in order)
-
-
-def reconstruction(outcomes: Outcomes) -> str:
-    iterations = outcomes.cost(ANTICIPATIVE, "iterations")
-    capped = listing(
-        f"to {Count(np.minimum(iterations, cap).sum())} with a cap of {cap:,}"
-        for cap in ITERATION_CAPS
-    )
-    return document(
-        "## What is reconstructed",
-        bullets(
-            [
-                """**The problem list.** The paper does not name its 70 functions. Ours are
-                reconstructed from the author's later collection and in part from memory, and are
-                not a list that he published for this paper.""",
-                """**The line search.** The paper gives the Wolfe conditions and no procedure. Ours
-                is a reconstruction of Shanno and Phua's, to which the paper calls its own very
-                close. It uses the strong form of (22), and accepts a first trial only if the slope
-                has fallen by half.""",
-                f"""**The cap.** The paper states none. Ours is {EVALUATION_CAP:,} evaluations a
-                run, with no limit on iterations. This reading alone was chosen with the published
-                totals in view: they need runs of tens of thousands of iterations. So agreement in
-                their order of magnitude is no evidence. A limit on iterations would cut the total
-                of {ANTICIPATIVE} from {Count(iterations.sum())} {capped}.""",
-                """**Smaller gaps.** The delta of (34), CONMIN's first trial, and the direction that
-                (25) tests. The study below tries other readings of each.""",
-            ]
-        ),
-    )
-
-
-def provenance(run: Run) -> str:
+def provenance(material: Material) -> str:
+    run = material.run
     code, machine = run.metadata["code"], run.metadata["environment"]
     packages = ("python", "scalcg", "numpy", "numba")
     versions = listing(f"{name} {code[name]}" for name in packages if code.get(name))
     cpus = listing(run.metadata.get("worker_cpus") or [machine["cpu"]])
     seconds = np.nansum([row.seconds for row in run.rows])
+    timing = (
+        f"""Each run was solved {material.timings} times, with a problem's configurations taking
+        turns, and its least time kept. """
+        if material.timings > 1
+        else ""
+    )
     return document(
         "## This run",
         paragraph(
-            f"""The solves took {seconds:,.0f} CPU-seconds on {cpus} ({machine["system"]}), with
-            {versions}. The code's fingerprint is `{code["fingerprint"]}`. The rows are in
-            [runs.csv](runs.csv) and their settings in [runs.json](runs.json);
-            `scalcg-reproduce --redraw --out DIR` draws this report from them again."""
+            f"""{timing}The {len(run.rows):,} runs take {seconds:,.0f} CPU-seconds on {cpus}
+            ({machine["system"]}), with {versions}. The code's fingerprint is
+            `{code["fingerprint"]}`. The rows are in [runs.csv](runs.csv) and their settings in
+            [runs.json](runs.json); `scalcg-reproduce --redraw --out DIR` draws this report from
+            them again."""
         ),
     )

@@ -1,69 +1,89 @@
-"""Rerun a smaller grid of the experiment under other readings of the paper.
+"""Rerun the experiment from starts a few ulps away, under other readings of the paper, and with
+the parts of SCALCG and CONMIN exchanged.
 
-After an interruption the same command resumes.
+All of it takes about 20 times as long as the experiment. After an interruption the same command
+resumes.
 
-example:
+examples:
+  python -m scalcg_reproduction.sensitivity --sizes 1000
   python -m scalcg_reproduction.sensitivity --only cap-2000 no-half-rule
 """
 
 import argparse
-import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from scalcg import benchmark
-from scalcg.benchmark.running.store import ROWS, read_metadata
-from scalcg.cli.options import add_run_options, run_options
+from scalcg.benchmark import Row
+from scalcg.benchmark.running.store import ROWS
+from scalcg.cli.options import add_run_options, count, run_options
 from scalcg.inputs.names import lookup
-from scalcg_reproduction import command, recorded, report
-from scalcg_reproduction.report.study import section
-from scalcg_reproduction.sensitivity import effects, variants
+from scalcg_reproduction import cli, command, recorded
+from scalcg_reproduction.report import variations
+from scalcg_reproduction.sensitivity import counts, study, variants
+from scalcg_reproduction.sensitivity.variants import BASELINE, Variant
+from scalcg_reproduction.text import document, listing
 
 SUMMARY = "study.md"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.parser("python -m scalcg_reproduction.sensitivity", __doc__)
-    parser.add_argument(
-        "--only",
-        nargs="+",
-        metavar="VARIANT",
-        help=f"some of {', '.join(variant.name for variant in variants.VARIANTS)}",
-    )
-    parser.add_argument(
-        "--record", action="store_true", help="update reproduction/results, and the report there"
-    )
+    add = parser.add_argument
+    add("--only", nargs="+", metavar="VARIANT", help=f"some of {', '.join(variants.KNOWN)}")
+    add("--sizes", nargs="+", type=count, metavar="N", help="(default each variant's own)")
+    add("--record", action="store_true", help="update reproduction/results, and the report there")
     add_run_options(parser, out="out/sensitivity")
     return command.run(parser, argv, _study)
 
 
 def _study(args: argparse.Namespace) -> int:
-    known = {variant.name: variant for variant in variants.VARIANTS}
-    chosen = [lookup("variant", name, known) for name in dict.fromkeys(args.only or known)]
-    if args.record and len(chosen) < len(known):
+    named = [lookup("variant", name, variants.KNOWN) for name in args.only or variants.RECORDED]
+    chosen = {v.name: v for variant in named for v in (variant.base, variant) if v}
+    if args.record and not chosen.keys() >= variants.RECORDED.keys():
         raise ValueError("--record needs every variant; leave out --only")
-    results = recorded.folder() if args.record else None
+    if args.record and args.sizes:
+        raise ValueError("--record needs each variant at its own sizes; leave out --sizes")
+    results = recorded.folder() if args.record else recorded.find()
 
-    runs = {}
-    for variant in (variants.BASELINE, *chosen):
-        if not args.quiet:
-            print(f"{variant.name}: {variant.description}", file=sys.stderr)
-        folder = args.out / variant.name
-        rows = benchmark.run(variant.grid(), folder, **run_options(args))
-        recorded.refuse_errors(rows)
-        runs[variant.name] = benchmark.Run(rows, read_metadata(folder))
+    every_size = sorted({n for variant in chosen.values() for n in variant.sizes})
+    runs = {BASELINE.name: _run(BASELINE, args.sizes or every_size, args)}
+    runs |= {name: _run(variant, args.sizes, args) for name, variant in chosen.items()}
 
-    text = section(effects.assemble(runs))
+    text = variations.section(study.Study(runs))
     recorded.write(args.out / SUMMARY, text)
-    print(text, end="")
-    if results:
-        shutil.rmtree(results / recorded.STUDY, ignore_errors=True)
-        for name, run in runs.items():
-            recorded.save(run, results / recorded.STUDY / name)
+    print(document(text, _agreement(runs)), end="")
+    if results and args.record:
+        for name in (BASELINE.name, *variants.RECORDED):
+            counts.write(runs[name], study.file(results / recorded.STUDY, name))
         if (results / ROWS).is_file():
-            report.write(benchmark.read_run(results), results, effects.assemble(runs))
+            cli.record(benchmark.read_run(results))
         print(f"\nRecorded in {results / recorded.STUDY}")
     return 0
+
+
+def _run(variant: Variant, sizes: Sequence[int] | None, args: argparse.Namespace) -> list[Row]:
+    if not args.quiet:
+        print(f"{variant.name}: {variant.description}", file=sys.stderr)
+    rows = benchmark.run(variant.grid(sizes), args.out / variant.name, **run_options(args))
+    recorded.refuse_errors(rows)
+    return rows
+
+
+def _agreement(runs: Mapping[str, Sequence[Row]]) -> str:
+    """How many of the runs that the record has too came out as they did then."""
+    if (results := recorded.find()) is None:
+        return ""
+    same: dict[str, list[bool]] = {}
+    for name, rows in runs.items():
+        if (file := study.file(results / recorded.STUDY, name)).is_file():
+            now, then = counts.cells(rows), counts.cells(counts.read(file))
+            same[name] = [now[key] == then[key] for key in now.keys() & then.keys()]
+    if not (compared := sum(map(len, same.values()))):
+        return ""
+    text = f"{sum(map(sum, same.values())):,} of {compared:,} runs have the recorded counts."
+    moved = [name for name, agree in same.items() if not all(agree)]
+    return f"{text} The others are in {listing(moved)}." if moved else text
 
 
 if __name__ == "__main__":
