@@ -6,7 +6,7 @@ import math
 import random
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import sqrt as root
 from pathlib import Path
@@ -129,6 +129,15 @@ def test_a_corrupted_double_update_is_not_proved():
 def test_the_restart_direction_must_descend_too():
     method = Method(directions.steepest_descent, restart_direction=rules.hestenes_stiefel)
     assert attempt(method).reason.startswith("the restart direction breaks it")
+
+
+def test_a_restart_may_read_the_old_pair():
+    def uphill_with_a_pair(step, theta):
+        return Direction(1 if step.yr_sr else -1)
+
+    method = Method(directions.steepest_descent, restart_direction=uphill_with_a_pair)
+    assert attempt(method).proved
+    assert not attempt(replace(method, keeps_pair=True)).proved
 
 
 def test_theta_is_what_the_scaling_gives_but_not_if_it_was_stored():

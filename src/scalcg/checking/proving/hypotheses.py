@@ -4,7 +4,7 @@ The symbols are inner products. Numbers are the inner products of some three vec
 their Gram matrix is positive semidefinite, and that condition does not mention n.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scalcg.checking.proving.deciding import Formula
@@ -75,6 +75,14 @@ def one_step(slopes: Slopes, has_pair: bool) -> State:
     dd, gd_old = ss.over(alpha).over(alpha), gs_old.over(alpha)
     fields: list[Any] = [gg, gs, gy, ss, ys, yy, alpha, dd, f, f_old, gg_old, gd_old, theta_old]
     return State(Step(*fields, *pair), theta, simple, others, generic)
+
+
+def with_any_pair(state: State) -> State:
+    """As a restart sees it, in a method that keeps a pair: there is an old one, or else zeros."""
+    names = "g_sr g_yr y_sr y_yr yr_sr yr_yr"
+    products: dict[str, Any] = dict(zip(names.split(), reals(names), strict=True))
+    zeros = [product.sign == 0 for product in products.values()]
+    return replace(state, step=replace(state.step, **products), generic=zeros)
 
 
 def _minors(uu: Real, vv: Real, ww: Real, uv: Real, uw: Real, vw: Real) -> list[Real]:

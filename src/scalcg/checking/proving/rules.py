@@ -13,7 +13,7 @@ from scalcg.checking.guard import with_float_constants
 from scalcg.checking.properties import CONJUGATE, DAI_LIAO, SECANT
 from scalcg.checking.proving.constants import is_least, largest
 from scalcg.checking.proving.deciding import Decision, Formula, decide, insist, variables
-from scalcg.checking.proving.hypotheses import State, in_words, one_step
+from scalcg.checking.proving.hypotheses import State, in_words, one_step, with_any_pair
 from scalcg.checking.proving.symbolic import CannotFollow, Case, Real, cases, real
 from scalcg.checking.proving.watching import Watched
 from scalcg.checking.refuting import Finding, Proof
@@ -158,8 +158,10 @@ class Prover:
 
     @cached_property
     def _branches(self) -> tuple[list[Branch], list[Branch]] | NotProved:
-        """Of the rule and of the restart direction, once no other case is shown to be possible."""
+        """Of the rule and of the restart direction, once every case that fails is ruled out."""
         plain, paired = one_step(self.slopes, False), one_step(self.slopes, self.has_pair)
+        if self.has_pair:
+            plain = with_any_pair(plain)
         try:
             if not decide(paired.simple + paired.others + paired.generic, True):
                 raise NotProved("the hypotheses were not shown to be satisfiable")

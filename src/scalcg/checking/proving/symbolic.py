@@ -55,21 +55,21 @@ class _Run:
         self.untried: list[list[bool]] = []
 
     def branch(self, condition: Formula) -> bool:
-        condition = z3.simplify(condition)
-        if z3.is_true(condition) or z3.is_false(condition):
-            return bool(z3.is_true(condition))
         if self.made == MOST_BRANCHES:
             _fail(CannotFollow(f"it makes over {MOST_BRANCHES} comparisons in one call"))
+        condition = z3.simplify(condition)
         if self.made == len(self.choices):
-            known = self.given + self.case.conditions
-            never = implies(known, z3.Not(condition), _PRUNING_EFFORT)
-            if not (never or implies(known, condition, _PRUNING_EFFORT)):
+            can_hold = not self._excludes(condition)
+            if can_hold and not self._excludes(z3.Not(condition)):
                 self.untried.append([*self.choices, False])
-            self.choices.append(not never)
+            self.choices.append(can_hold)
         choice = self.choices[self.made]
         self.made += 1
         self.case.conditions.append(condition if choice else z3.Not(condition))
         return choice
+
+    def _excludes(self, condition: Formula) -> bool:
+        return bool(implies(self.given + self.case.conditions, z3.Not(condition), _PRUNING_EFFORT))
 
 
 _running: ContextVar[_Run] = ContextVar("running")
