@@ -1,7 +1,7 @@
 """The paper's formulas as printed, with dense matrices. Nothing here comes from the solver.
 
 Vectors are NumPy arrays of objects, so the arithmetic is that of the entries. `row` turns v into
-v'. In coordinates it changes nothing; `gram.py` supplies the one for an abstract basis.
+v'. In coordinates it changes nothing; `proofs/gram.py` supplies the one for an abstract basis.
 """
 
 import numpy as np

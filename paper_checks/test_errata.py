@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from paper_checks import gram, printed
-from paper_checks.gram import vanishes
+from paper_checks import printed
+from paper_checks.proofs import gram
 from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.formulas import restarts, scaling, wolfe
 from scalcg.formulas.directions import (
@@ -171,7 +171,7 @@ def test_step_7_stores_the_wrong_pair(at_step_10):
 @statement("step-7")
 def test_updating_by_the_stored_pair_changes_nothing():
     literal = gram.direction(double_update, pair=(gram.s, gram.y))
-    assert vanishes(literal - gram.direction(memoryless_bfgs))
+    gram.assert_identity(literal, gram.direction(memoryless_bfgs))
 
 
 @statement("restart-25")
@@ -191,11 +191,17 @@ def test_34_lengthens_the_step(concave_step, delta):
     assert scaling.eta(concave_step, delta) < 0
 
 
+@statement("reduction-7", "reduction-8", "reduction-19")
+def test_the_hypotheses_of_the_reductions_can_be_met(exact_step):
+    step = exact_step.step
+    assert (step.gs, step.gy) == (0, step.gg)
+    assert step.ys == step.alpha * step.theta_old * step.gg_old > 0
+
+
 @statement("reduction-8")
 def test_8_follows_from_6_with_two_factors_g_and_not_three(exact_step):
     g, s, step = exact_step.g, exact_step.s, exact_step.step
     theta = scaling.spectral(step)
-    assert step.gg == step.gy  # The gradients are orthogonal.
     d = exact_step.direction(birgin_martinez, theta)
     assert np.array_equal(exact_step.direction(fletcher_reeves, theta), d)
     beta = fletcher_reeves(step, theta).s

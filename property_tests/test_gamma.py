@@ -38,7 +38,7 @@ def gamma_at_least(line, times_mu):
     assert gamma(line.step()) >= times_mu * line.function.mu
 
 
-@statement("proposition-3", "proposition-3-sharp")
+@statement("proposition-3")
 @pytest.mark.parametrize("family", FAMILIES)
 @given(data=st.data())
 def test_37_gamma_is_at_most_l_and_so_at_most_2l(family, data):
@@ -55,7 +55,7 @@ def test_36_theta_is_positive_and_from_33_at_least_half_of_1_over_l(line):
         assert theta == 1 / gamma(step) >= 1 / (2 * line.function.L)
 
 
-@statement("proposition-3", "proposition-3-sharp")
+@statement("proposition-3")
 @effort(0.5)
 @given(cases(strongly_convex() | bumpy(), scalings=["anticipative"]))
 def test_37_holds_along_runs(case):
@@ -63,7 +63,7 @@ def test_37_holds_along_runs(case):
 
 
 @control
-@statement("proposition-3-sharp")
+@statement("proposition-3")
 def test_gamma_reaches_l():
     for family in FAMILIES.values():
         refute(gamma_at_most, lines(family), times_l=1 - Fraction(1, 10**9))

@@ -81,14 +81,14 @@ def test_16_fails_for_the_matrices_that_lead_up_to_q_star(rule):
     refute(secant, updates(), rule=rule)
 
 
-@statement("secant-27")
+@statement("direction-31")
 @given(updates())
 def test_27_h_times_y_is_s(update):
     secant(update, double_update)
 
 
 @control
-@statement("secant-27")
+@statement("direction-31")
 def test_27_secant_needs_h_r_times_y():
     def without_w(step, theta):
         return double_update(replace(step, y_sr=0, y_yr=0), theta)
@@ -97,8 +97,8 @@ def test_27_secant_needs_h_r_times_y():
 
 
 DEFINITE = [
-    pytest.param(memoryless_bfgs, marks=statement("definite-15"), id="15"),
-    pytest.param(double_update, marks=statement("definite-27"), id="27"),
+    pytest.param(memoryless_bfgs, marks=statement("definite"), id="15"),
+    pytest.param(double_update, marks=statement("definite"), id="27"),
 ]
 
 
@@ -123,20 +123,20 @@ def test_definiteness_needs_positive_theta(rule):
 
 
 @control
-@statement("definite-15")
+@statement("definite")
 @pytest.mark.parametrize("claim", [symmetric, positive_definite])
 def test_10_is_neither_symmetric_nor_definite(claim):
     refute(claim, updates(), rule=birgin_martinez)
 
 
-@statement("bfgs-20", "direction-18")
+@statement("direction-18")
 @given(updates())
 def test_15_is_the_bfgs_update_20_of_theta_i(update):
     updates_once(update, memoryless_bfgs)
 
 
 @control
-@statement("bfgs-20", "direction-18")
+@statement("direction-18")
 @pytest.mark.parametrize("rule", [broken.symmetrised_perry, broken.without_y])
 def test_20_needs_every_term_of_18(rule):
     refute(updates_once, updates(), rule=rule)

@@ -1,4 +1,4 @@
-"""Vectors of any length n, for proofs.
+"""Vectors of any length n, for the identities that SymPy proves.
 
 A vector is held as its coefficients on g, s, y, s_r, y_r and one more vector u, and the inner
 products of those six are free symbols. A matrix made of I and outer products acts on the
@@ -39,6 +39,12 @@ def step(g=g, s=s, y=y, pair=(s_r, y_r), **changes):
 def direction(rule, g=g, s=s, y=y, pair=(s_r, y_r), theta=theta):
     """The vector that a shipped rule gives."""
     return as_vector(rule(step(g, s, y, pair), theta), g, s, y, pair=pair)
+
+
+def assert_identity(left, right, *given):
+    """The two sides are equal. The control is that they are not so with one sign changed."""
+    assert vanishes(left - right, *given)
+    assert not vanishes(left + right, *given)
 
 
 def vanishes(difference, *given):

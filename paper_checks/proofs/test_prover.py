@@ -1,0 +1,125 @@
+"""The prover accepts no faulty proof, and the proofs are about the shipped formulas."""
+
+from dataclasses import replace
+from functools import partial
+
+import pytest
+
+from paper_checks.proofs import prover
+from paper_checks.proofs.prover import Claim, exemplify, prove, theorem
+from paper_checks.proofs.test_convergence import fall_in_one_step
+from paper_checks.proofs.test_directions import standard_is_an_update_of_restart, theorem_1
+from paper_checks.proofs.test_lemmas import lemma_1
+from paper_checks.proofs.test_scalings import range_of_either_theta
+from paper_checks.proofs.vectors import combinations, sealed
+from scalcg.checking.proving.deciding import implies
+from scalcg.formulas import directions, scaling, wolfe
+
+
+@theorem()
+def positive_square(u, t):
+    return Claim([u @ u > 0, t > 0], [(u * t) @ (u * t) > 0], but_not=t > 1)
+
+
+@theorem()
+def parallel(u, v):
+    """True in one dimension only."""
+    return Claim([], [(u @ v) * (u @ v) == (u @ u) * (v @ v)], but_not=u @ v > 0)
+
+
+@theorem()
+def in_a_plane(u, v, e):
+    """Three vectors at right angles do not fit in the plane where examples are sought."""
+    return Claim(
+        [u @ v == 0, u @ e == 0, v @ e == 0], [(u @ u) * (v @ v) * (e @ e) == 0], u @ u > 0
+    )
+
+
+@theorem(kind=sealed)
+def cites_a_falsehood(u, v):
+    return replace(parallel(u, v), by=[parallel(u, v)])
+
+
+@theorem(kind=sealed)
+def cites_without_a_hypothesis(u, t):
+    return replace(positive_square(u, t), given=[u @ u > 0], by=[positive_square(u, t)])
+
+
+@theorem(kind=sealed)
+def cites_for_another_vector(u, t):
+    return replace(positive_square(u, t), by=[positive_square(u, 2 * t)])
+
+
+@theorem(kind=combinations)
+def divides_by_zero(u):
+    return Claim([], [0 * (1 / (u @ u)) == 0], but_not=u @ u > 0)
+
+
+@pytest.mark.parametrize(
+    ("faulty", "complaint"),
+    [
+        (parallel, "parallel: refuted"),
+        (in_a_plane, "in_a_plane: refuted"),
+        (cites_a_falsehood, "parallel: refuted"),
+        (cites_without_a_hypothesis, "in citing positive_square: refuted: t > 0"),
+        (cites_for_another_vector, "another_vector: refuted"),
+        (divides_by_zero, "refuted: .* != 0"),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_a_faulty_proof_fails(faulty, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        prove(faulty)
+
+
+def test_hypotheses_that_nothing_meets_fail():
+    @theorem(kind=sealed)
+    def vacuous(u):
+        return Claim([u @ u < 0], [u @ u < 1], but_not=u @ u > 0)
+
+    prove(vacuous)
+    with pytest.raises(AssertionError, match="meets its hypotheses"):
+        exemplify(vacuous)
+
+
+def test_a_control_that_holds_fails():
+    with pytest.raises(AssertionError, match="refutes its control"):
+        exemplify(theorem()(lambda u: Claim([], [u @ u >= 0], but_not=u @ u > -1)))
+
+
+@pytest.fixture
+def afresh(monkeypatch):
+    """Forget what has been proved, for the length of a test."""
+    for name in ("prove", "_graph"):
+        monkeypatch.setattr(prover, name, prover.cache(getattr(prover, name).__wrapped__))
+    return prover.prove
+
+
+def test_running_out_of_resources_fails(afresh, monkeypatch):
+    monkeypatch.setattr(prover, "implies", partial(implies, effort=100))
+    with pytest.raises(AssertionError, match="unknown"):
+        afresh(theorem_1)
+
+
+def without(name):
+    return lambda rule: lambda step, theta: replace(rule(step, theta), **{name: 0})
+
+
+def halved(gamma):
+    return lambda step: gamma(step) / 2
+
+
+FAULTS = {
+    "18": (directions, "memoryless_bfgs", without("y"), theorem_1),
+    "31": (directions, "double_update", without("yr"), standard_is_an_update_of_restart),
+    "33": (scaling, "gamma", halved, range_of_either_theta),
+    "21": (wolfe, "sufficient_decrease", lambda _: lambda *at: at[3] < at[0], fall_in_one_step),
+    "22": (wolfe, "curvature", lambda _: lambda slope0, slope, sigma2: slope >= slope0, lemma_1),
+}
+
+
+@pytest.mark.parametrize(("module", "name", "spoil", "lemma"), FAULTS.values(), ids=FAULTS)
+def test_a_faulty_formula_is_refuted(module, name, spoil, lemma, afresh, monkeypatch):
+    monkeypatch.setattr(module, name, spoil(getattr(module, name)))
+    with pytest.raises(AssertionError, match=f"^{lemma.name}: refuted"):
+        afresh(lemma)
