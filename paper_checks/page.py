@@ -1,47 +1,30 @@
-"""Reads the rows of docs/statements.md."""
+"""Reads docs/statements.md.
+
+A statement runs from its anchor, `<a id="lemma-1"></a>`, to its verdict in italics and the links to
+the files that check it.
+"""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 PAGE = Path("docs/statements.md")
-LINK_OR_NAME = re.compile(r"\]\(\.\./(?P<file>[^)]+)\)|`(?P<name>[^`]+)`")
+VERDICT = re.compile(r"\*([\w ]+)\*:\s+((?:\[\w+\]\([^)]+\),?\s*)+)")
+LINK = re.compile(r"\[(\w+)\]\(\.\./([^)]+)\)")
 
 
 @dataclass
-class Row:
-    statement: str
+class Statement:
     verdict: str
-    evidence: str
-    checks: list[str]  # Each is path::function, with the path from the project's root.
+    evidence: dict[str, str]  # What each file gives, by its path from the project's root.
 
 
-def read_rows(root):
-    rows = []
-    for line in (root / PAGE).read_text(encoding="utf-8").splitlines():
-        if line.startswith("| `"):
-            statement, _, verdict, evidence, checks = map(str.strip, line.strip("| ").split(" | "))
-            rows.append(Row(statement.strip("`"), verdict, evidence, read_checks(checks)))
-    return rows
-
-
-def read_checks(cell):
-    """A link to a file is followed by the names of the tests in it."""
-    checks, file = [], None
-    for match in LINK_OR_NAME.finditer(cell):
-        file = match["file"] or file
-        if match["name"]:
-            checks.append(f"{file}::{match['name']}")
-    return checks
-
-
-def checks_cell(checks):
-    """The cell that names these checks."""
-    names = {}
-    for check in checks:
-        file, name = check.split("::", 1)
-        names.setdefault(file, []).append(f"`{name}`")
-    return "<br>".join(
-        f"[{Path(file).stem.removeprefix('test_')}](../{file}): {', '.join(names[file])}"
-        for file in names
-    )
+def read_statements(root):
+    _, *parts = re.split(r'<a id="([^"]+)"></a>', (root / PAGE).read_text(encoding="utf-8"))
+    statements = {}
+    for name, text in zip(parts[::2], parts[1::2], strict=True):
+        if name in statements or not (ending := VERDICT.search(text)):
+            raise ValueError(f"{PAGE}: {name} is stated twice, or has no verdict and links")
+        evidence = {file: kind for kind, file in LINK.findall(ending[2])}
+        statements[name] = Statement(ending[1].lower(), evidence)
+    return statements

@@ -47,9 +47,11 @@ def run(pytester, monkeypatch):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     pytester.makeconftest((ROOT / "conftest.py").read_text(encoding="utf-8"))
     pytester.makepyfile(test_a=CHECKS, test_b="raise ImportError")
-    named = {"broken-file": "[b](../test_b.py): `test_b`", "absent": "[c](../test_c.py): `test_c`"}
-    cells = dict.fromkeys(STATEMENTS, "[a](../test_a.py): `test_passes`") | named
-    page = "".join(f"| `{name}` | . | holds | proved | {cell} |\n" for name, cell in cells.items())
+    files = dict.fromkeys(STATEMENTS, "a") | {"broken-file": "b", "absent": "c"}
+    page = "".join(
+        f'<a id="{name}"></a>*Holds*: [proved](../test_{file}.py).\n'
+        for name, file in files.items()
+    )
     (pytester.mkdir("docs") / "statements.md").write_text(page, encoding="utf-8")
     plugins = ["-p", "xdist", "-p", "hypothesispytest"]
     return lambda *options: pytester.runpytest_subprocess("-q", *plugins, *options).stdout
@@ -67,7 +69,7 @@ def test_only_a_fully_checked_statement_gets_its_verdict(run, workers):
             "skips +1 passed, 1 skipped +INCOMPLETE",
             "deselected +1 not run, 2 passed +INCOMPLETE",
             "broken-file +1 not run, 1 passed +INCOMPLETE",
-            "unlisted +1 passed +HAS NO ROW",
+            "unlisted +1 passed +NOT ON THE PAGE",
             "NOT RUN: absent",
         ],
         consecutive=True,

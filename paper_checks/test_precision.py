@@ -23,10 +23,13 @@ from hypothesis import strategies as st
 
 from paper_checks import printed
 from paper_checks.oracle import norm
-from scalcg.arithmetic import kernels
+from scalcg.arithmetic.kernels import NUMPY
+from scalcg.arithmetic.sums import LANES
 from scalcg.checking.vectors import array, as_vector, make_step
+from scalcg.compiler.kernels import compiled_kernels
 from scalcg.formulas import directions, scaling
 from scalcg.formulas.step import Direction, Step
+from scalcg.solver.vectors import Vectors
 
 FLOAT64 = 2.0**-53
 
@@ -122,21 +125,23 @@ def dense(rule, case):
 def through_kernels(rule, case, backend):
     """The direction, g'd and d'd from a back end. Only this function knows the kernels."""
     n = len(case.g)
-    vectors = kernels.choose(backend, n)(np.zeros(n), True)
+    vectors = Vectors(np.zeros(n), keeps_pair=True)
+    vectors.use(NUMPY if backend == "numpy" else compiled_kernels())
 
-    def move(gradient, alpha=0.0):
-        vectors.slope(gradient)
-        return vectors.commit(alpha)
+    def arrive(gradient):
+        vectors.place(0.0).g[:] = gradient
+        products = vectors.products()
+        vectors.move()
+        return products
 
     def take_step(d, g_old, g, alpha):
-        move(-d)
-        _, dd = vectors.descend(1.0)
-        gg_old, gd_old = move(g_old)[1], vectors.slope(g_old)
-        gs = alpha * vectors.slope(g)
-        _, gg, gy, yd, yy, *with_pair = vectors.commit(alpha)
+        arrive(-d)
+        _, dd = vectors.combine(Direction(-1.0), 0.0, False)
+        old, new = arrive(g_old), arrive(g)
         return Step(
-            gg, gs, gy, alpha * alpha * dd, alpha * yd, yy,
-            alpha, dd, 0.0, 0.0, gg_old, gd_old, case.theta_old, *with_pair,
+            new.gg, alpha * new.gd, new.gy, alpha * alpha * dd, alpha * new.yd, new.yy,
+            alpha, dd, 0.0, 0.0, old.gg, old.gd, case.theta_old,
+            new.g_sr, new.g_yr, new.y_sr, new.y_yr,
         )  # fmt: skip
 
     restart = take_step(case.s_r, np.zeros(n), case.y_r, 1.0)
@@ -187,8 +192,8 @@ def test_back_end_against_sixty_digits(backend, case, rule):
 @pytest.mark.statement("precision")
 @pytest.mark.parametrize("rule", RULES)
 def test_back_end_past_its_vector_width(backend, rule):
-    """37 entries reach both the body and the tail of a vectorised loop."""
-    assert_within_the_bound(rule, sample(0, 37, (0.5, 0.01), (3, -2, 0, 1, 0)), backend)
+    """So many entries reach both the body and the tail of a vectorised loop."""
+    assert_within_the_bound(rule, sample(0, LANES + 3, (0.5, 0.01), (3, -2, 0, 1, 0)), backend)
 
 
 @pytest.mark.control

@@ -1,16 +1,27 @@
-"""docs/statements.md lists every statement, with exactly the checks that carry its mark."""
+"""docs/statements.md has every statement, and links it to exactly the files that check it."""
 
 import re
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from markdown_it import MarkdownIt
 
-from paper_checks.page import checks_cell, read_checks, read_rows
+from paper_checks.page import PAGE, read_statements
 
 ROOT = Path(__file__).parent.parent
-VERDICTS = {"holds", "holds with a correction", "false as printed", "unconfirmed"}
-EVIDENCE = {"proved", "sampled", "counterexample", "arithmetic"}
+NEEDS = {  # A verdict, and the evidence of which it needs some.
+    "holds": {"proved", "sampled", "arithmetic"},
+    "false as printed": {"example"},
+    "unconfirmed": {"example", "arithmetic"},
+}
+
+
+def evidence_in(file):
+    if file.startswith("paper_checks/proofs/"):
+        return "proved"
+    kinds = {"paper_checks/test_errata.py": "example", "paper_checks/test_tables.py": "arithmetic"}
+    return kinds.get(file, "sampled")
 
 
 def marks_on(test, module):
@@ -22,43 +33,44 @@ def marks_on(test, module):
 
 
 @pytest.fixture(scope="module")
-def checks():
-    """Each statement's checks. They are read from the modules, whatever is selected."""
-    checks = {}
+def evidence():
+    """Each statement's files. They are read from the modules, whatever is selected."""
+    evidence = {}
     for folder in ("paper_checks", "property_tests"):
-        for path in sorted((ROOT / folder).glob("test_*.py")):
-            module = import_module(f"{folder}.{path.stem}")
-            for name, test in vars(module).items():
-                if not name.startswith("test_"):
-                    continue
-                check, marks = f"{folder}/{path.name}::{name}", marks_on(test, module)
-                for statement in {i for m in marks if m.name == "statement" for i in m.args}:
-                    checks.setdefault(statement, []).append(check)
-    return checks
+        for path in sorted((ROOT / folder).rglob("test_*.py")):
+            file = path.relative_to(ROOT).as_posix()
+            module = import_module(file.removesuffix(".py").replace("/", "."))
+            tests = [test for name, test in vars(module).items() if name.startswith("test_")]
+            for mark in (mark for test in tests for mark in marks_on(test, module)):
+                for name in mark.args if mark.name == "statement" else ():
+                    evidence.setdefault(name, {})[file] = evidence_in(file)
+    return evidence
 
 
-def test_each_statement_has_one_row(checks):
-    assert sorted(row.statement for row in read_rows(ROOT)) == sorted(checks)
+def test_the_page_has_each_statement_that_is_checked_and_no_other(evidence):
+    assert sorted(read_statements(ROOT)) == sorted(evidence)
 
 
-def test_each_row_names_its_checks(checks):
+def test_each_statement_links_to_its_checks(evidence):
     wrong = [
-        f"The checks of {row.statement} should read: {checks_cell(actual) or 'it has none'}"
-        for row in read_rows(ROOT)
-        if sorted(actual := checks.get(row.statement, [])) != sorted(row.checks) or not actual
+        f"{name} should link to: " + ", ".join(f"[{k}](../{file})" for file, k in files.items())
+        for name, statement in read_statements(ROOT).items()
+        if (files := evidence.get(name, {})) != statement.evidence
     ]
     assert not wrong, "\n".join(wrong)
 
 
-def test_a_cell_reads_back():
-    checks = ["a/test_b.py::test_c", "a/test_b.py::test_d", "e/test_f.py::test_c"]
-    assert read_checks(checks_cell(checks)) == checks
-
-
 def test_verdicts_are_backed():
-    for row in read_rows(ROOT):
-        evidence = set(row.evidence.split(", "))
-        assert row.verdict in VERDICTS, row.statement
-        assert evidence <= EVIDENCE, row.statement
-        if "proved" in evidence:
-            assert any(re.search("test_(proofs|errata)", check) for check in row.checks), row
+    for name, statement in read_statements(ROOT).items():
+        assert NEEDS[statement.verdict] & set(statement.evidence.values()), name
+
+
+@pytest.mark.parametrize("page", [PAGE, Path("docs/errata.md")], ids=str)
+def test_markdown_leaves_the_mathematics_alone(page):
+    """GitHub reads Markdown first, so emphasis, an escape or a table's pipe breaks a formula."""
+    source = (ROOT / page).read_text(encoding="utf-8")
+    prose = re.sub(r"```.*?```|`[^`]*`", "", source, flags=re.DOTALL)
+    html = MarkdownIt().enable("table").render(source)
+    formulas = re.findall(r"(?<![^\s(])\$[^\s$](?:[^$\n]*[^\s$])?\$(?!\w)", prose)
+    assert 2 * len(formulas) == prose.count("$") > 0
+    assert [formula for formula in formulas if formula not in html] == []

@@ -9,9 +9,11 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
+from property_tests.search import sizes
 from scalcg.checking.exact import across
-from scalcg.checking.generators import DECADES, magnitudes, nonzero_vectors, sizes, vectors
+from scalcg.checking.generators import DECADES, magnitudes, nonzero_vectors, vectors
 from scalcg.checking.vectors import Array, as_vector, make_step
+from scalcg.formulas.wolfe import strong_curvature, sufficient_decrease
 
 # Each bend gives b(t) and b'(t).
 
@@ -122,6 +124,11 @@ class Line:
 
     def step(self):
         return self._arrival()[0]
+
+    def meets_wolfe(self, sigma1=Fraction(1, 10**4), sigma2=Fraction(9, 10)):
+        step = self.step()
+        decreases = sufficient_decrease(step.f_old, step.gd_old, step.alpha, step.f, sigma1)
+        return decreases and strong_curvature(step.gd_old, step.gs / step.alpha, sigma2)
 
     def direction(self, rule, scaling):
         """g and the next d, at the end of the step."""

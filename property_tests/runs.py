@@ -27,7 +27,8 @@ from scalcg.formulas.directions import memoryless_bfgs
 from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.scaling import SCALINGS
 from scalcg.formulas.step import Step
-from scalcg.solver.presets import PRESETS
+from scalcg.solver.presets import PRESETS, Preset
+from scalcg.status import Status
 
 U = 2.0**-53
 REDUCTION = 1e-8  # A run has converged when max|g| has fallen by this factor.
@@ -44,8 +45,11 @@ class Case:
     scaling: str
     sigma2: float
 
+    def exactly(self, x):
+        return self.function(array([as_fraction(entry) for entry in x]))
+
     def fun_and_grad(self, x):
-        f, g = self.function(array([as_fraction(entry) for entry in x]))
+        f, g = self.exactly(x)
         return float(f), g.astype(float)
 
     @property
@@ -74,6 +78,7 @@ class Search:
     norm: float
     alpha: float
     accepted: bool
+    x_next: Array | None = None
     blur: float = 0.0  # The bound on the error in any curvature measured along the step.
 
 
@@ -101,25 +106,27 @@ class Record:
 
     case: Case
     method: scalcg.Method
+    preset: Preset
     x: Array
     searches: list[Search] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
     result: scalcg.Result | None = None
 
     def search(self, sigma1, sigma2):
-        self._search = PRESETS[self.case.preset].search(sigma1, sigma2)
+        self._search = self.preset.search(sigma1, sigma2)
         return self
 
-    def along(self, phi, f0, slope0, alpha, norm):
-        trial, accepted = self._search.along(phi, f0, slope0, alpha, norm)
-        self.searches.append(Search(self.x, slope0, norm, trial[0], accepted))
-        return trial, accepted
+    def along(self, phi, origin, alpha, norm, longest):
+        trial, status = self._search.along(phi, origin, alpha, norm, longest)
+        accepted = status is Status.CONVERGED
+        self.searches.append(Search(self.x, origin.slope, norm, trial.alpha, accepted))
+        return trial, status
 
     def callback(self, x):
         search = self.searches[-1]
         reach = (np.linalg.norm(self.x) + np.linalg.norm(x)) / (search.alpha * search.norm)
         search.blur = self.case.rounding * float(self.case.function.L) * reach**2
-        self.x = x
+        self.x = search.x_next = x
 
     def scaling(self, step):
         self._theta = SCALINGS[self.case.scaling](step)
@@ -128,26 +135,27 @@ class Record:
     def first_trial(self, step, gd, dd, restarted):
         is_18 = self.method is ONLY_18 or (self.method is SCALCG and restarted)
         self.turns.append(Turn(self.searches[-1], step, gd, dd, self._theta, is_18))
-        return PRESETS[self.case.preset].first_trial(step, gd, dd, restarted)
+        return self.preset.first_trial(step, gd, dd, restarted)
 
 
 def solve(case, method=SCALCG, **options):
-    """`minimize` on a case, with any of its options replaced."""
+    """`minimize` on a case, with any of its options replaced. Every step is searched for."""
     x0 = case.x0.astype(float)
     defaults = {
         "preset": case.preset,
         "scaling": case.scaling,
         "sigma2": case.sigma2,
+        "infer": False,
+        "backend": "numpy",
         "gtol": REDUCTION * np.abs(case.fun_and_grad(x0)[1]).max(),
     }
     return scalcg.minimize(case.fun_and_grad, x0, jac=True, method=method, **defaults | options)
 
 
-def record(case, method=SCALCG, maxiter=15):
+def record(case, method=SCALCG, maxiter=15, preset=None, **options):
     """The searches and turns of the first iterations of a run."""
-    log = Record(case, method, case.x0.astype(float))
-    preset = replace(PRESETS[case.preset], search=log.search, first_trial=log.first_trial)
-    log.result = solve(
-        case, method, preset=preset, scaling=log.scaling, callback=log.callback, maxiter=maxiter
-    )
+    log = Record(case, method, preset or PRESETS[case.preset], case.x0.astype(float))
+    spies = replace(log.preset, search=log.search, first_trial=log.first_trial)
+    options |= {"preset": spies, "scaling": log.scaling, "callback": log.callback}
+    log.result = solve(case, method, maxiter=maxiter, **options)
     return log

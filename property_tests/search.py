@@ -2,9 +2,13 @@
 
 import pytest
 from hypothesis import Phase, given, settings, target
+from hypothesis import strategies as st
 
 # A control stops at its first counterexample, so a generous limit costs nothing.
 CONTROL_EFFORT = 30
+
+# (31) combines five vectors, so it takes more than five variables to leave room beside them.
+sizes = st.integers(1, 4) | st.integers(5, 12)
 
 
 def effort(share):
@@ -20,8 +24,8 @@ def assert_within(*comparisons):
         assert value <= bound, f"{float(value)!r} exceeds the bound {float(bound)!r}"
 
 
-def refute(claim, cases, **broken):
-    """A control: `claim(case, **broken)` must fail an assertion for some case."""
+def refute(claim, cases, match=None, **broken):
+    """A control: for some case `claim(case, **broken)` must fail, at the assertion `match`."""
 
     @settings(
         effort(CONTROL_EFFORT), phases=[Phase.generate, Phase.target], report_multiple_bugs=False
@@ -30,5 +34,5 @@ def refute(claim, cases, **broken):
     def search(case):
         claim(case, **broken)
 
-    with pytest.raises(AssertionError):
+    with pytest.raises(AssertionError, match=match):
         search()

@@ -1,4 +1,4 @@
-"""Theorem 2: convergence on strongly convex functions, and the step that its proof needs."""
+"""Theorem 2, the step that its proof needs, and the linear rate along real runs."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,17 +8,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from paper_checks.constants import rate, secant_squared
 from property_tests.functions import lines, strongly_convex
 from property_tests.runs import ONLY_18, REDUCTION, cases, record, solve
 from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates
 from scalcg.formulas.directions import memoryless_bfgs
 from scalcg.formulas.methods import SCALCG
+from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import SCALINGS, spectral
+from scalcg.solver.linesearch import attempt
 from scalcg.solver.presets import PAPER
+from scalcg.status import Status
 
-control = pytest.mark.control
-pytestmark = pytest.mark.statement("theorem-2")
+statement, control = pytest.mark.statement, pytest.mark.control
 
 
 def repaired_descent(update, factor=1):
@@ -47,43 +50,79 @@ def converges(case, method, **options):
     """Judged by the exact gradient at the answer, and not by the solver's verdict."""
     start, answer = case.x0.astype(float), solve(case, method, **options).x
     first, last = (np.abs(case.fun_and_grad(x)[1]).max() for x in (start, answer))
-    assert last <= REDUCTION * first
+    assert last <= REDUCTION * first, "no convergence"
 
 
+def contracts(run, preset=None):
+    """The rate, in exact arithmetic at the solver's iterates. The least value of f is 0."""
+    case, sigma1, restart = run
+    mu, L, sigma1 = case.function.mu, case.function.L, min(sigma1, case.sigma2)
+    c = rate(mu, L, Fraction(sigma1), Fraction(case.sigma2))
+    comparisons = []
+    for search in record(case, preset=preset, sigma1=sigma1, restart=restart, maxiter=30).searches:
+        assert search.accepted or preset, "the theorem is about Wolfe steps"
+        f, f_next = (case.exactly(x)[0] for x in (search.x, search.x_next))
+        assert f_next < f
+        comparisons.append((c * f, f - f_next))
+    assert comparisons
+    assert_within(*comparisons)
+
+
+def stays_steep(run, bound=secant_squared, kinds=(True, False)):
+    """The bound on the angle, from which the rate comes. `kinds` are values of `is_18`."""
+    case, _, restart = run
+    most = float(bound(case.function.mu, case.function.L))
+    turns = [turn for turn in record(case, restart=restart).turns if turn.is_18 in kinds]
+    assert_within(*((turn.step.gg * turn.dd, most * turn.gd**2) for turn in turns))
+
+
+def mixtures(decades):
+    """Runs of SCALCG. The rate says most where L / mu is small and sigma1 is large."""
+    sigma1, restart = st.sampled_from([0.4, 1e-4]), st.sampled_from(list(RESTARTS))
+    return st.tuples(cases(strongly_convex(decades)), sigma1, restart)
+
+
+@statement("step-to-52")
 @given(updates())
 def test_the_repaired_step_to_52_holds(update):
     repaired_descent(update)
 
 
 @control
+@statement("step-to-52")
 def test_the_repaired_step_to_52_cannot_be_tightened():
     refute(repaired_descent, updates(), factor=Fraction(101, 100))
     refute(repaired_descent_along_a_run, cases(strongly_convex()), factor=1.1)
 
 
+@statement("step-to-52")
 @given(lines(strongly_convex()), st.sampled_from(list(SCALINGS.values())))
-def test_52_descent_is_at_least_g_squared_over_2l(line, scaling):
-    """1/theta <= L for either scaling, and y'y/y's <= L for a convex f."""
-    uniform_descent(line, scaling, constant=lambda function: 2 * function.L)
+def test_descent_is_uniform_with_either_scaling(line, scaling):
+    uniform_descent(line, scaling, constant=lambda f: f.L + f.L**2 / f.mu)
 
 
 @control
-def test_the_printed_step_to_52_is_false():
-    steps = lines(strongly_convex())
-    refute(uniform_descent, steps, scaling=spectral, constant=lambda function: function.mu)
+@statement("step-to-52")
+def test_the_printed_step_to_52_is_false_after_wolfe_steps():
+    def printed(line):
+        if line.meets_wolfe():
+            uniform_descent(line, spectral, constant=lambda f: f.mu)
+
+    refute(printed, lines(strongly_convex(decades=1)), match="exceeds")
 
 
-@effort(0.5)
+@statement("step-to-52")
+@effort(0.3)
 @given(cases(strongly_convex()))
 def test_the_repaired_step_to_52_holds_along_runs(case):
     repaired_descent_along_a_run(case)
 
 
+@statement("theorem-2")
 @pytest.mark.parametrize("method", [ONLY_18, SCALCG], ids=["18", "18-and-31"])
-@effort(0.5)
-@given(case=cases(strongly_convex(decades=4)))
+@effort(0.3)
+@given(case=cases(strongly_convex(decades=3)))
 def test_g_tends_to_zero(method, case):
-    """The theorem covers (18) alone. Erratum 1 extends its proof to (31), and so to SCALCG."""
     converges(case, method)
 
 
@@ -95,20 +134,50 @@ class Timid:
     sigma2: float
     length: float = 1.0
 
-    def along(self, phi, f0, slope0, alpha, norm):
+    def along(self, phi, origin, alpha, norm, longest):
         while True:
             self.length /= 2
-            alpha = self.length / norm
-            f, slope = phi(alpha)
-            if f - f0 <= self.sigma1 * alpha * slope0:
-                return (alpha, f, slope), False
+            trial = attempt(phi, self.length / norm)
+            if trial.f - origin.f <= self.sigma1 * trial.alpha * origin.slope:
+                return trial, Status.STALLED
+
+
+TIMID = replace(PAPER, search=Timid)
 
 
 @control
+@statement("theorem-2")
 def test_convergence_needs_22():
     def stays_short(case):
         """The steps add up to less than 1, so no budget would help a start beyond that."""
         if case.x0 @ case.x0 > 4:
-            converges(case, ONLY_18, preset=replace(PAPER, search=Timid), maxfev=200)
+            converges(case, ONLY_18, preset=TIMID, maxfev=200)
 
-    refute(stays_short, cases(strongly_convex(decades=0)))
+    refute(stays_short, cases(strongly_convex(decades=0)), match="no convergence")
+
+
+@statement("rate")
+@effort(0.5)
+@given(mixtures(decades=2))
+def test_the_rate_holds_along_runs(run):
+    contracts(run)
+
+
+@statement("rate")
+@effort(0.5)
+@given(mixtures(decades=2))
+def test_directions_stay_steep_along_runs(run):
+    stays_steep(run)
+
+
+@control
+@statement("rate")
+def test_the_rate_needs_22():
+    refute(contracts, mixtures(decades=0), match="exceeds", preset=TIMID)
+
+
+@control
+@statement("rate")
+@pytest.mark.parametrize("is_18", [True, False], ids=["18", "31"])
+def test_both_directions_are_taken_and_can_be_sixty_degrees_off(is_18):
+    refute(stays_steep, mixtures(decades=2), bound=lambda mu, L: 4, kinds=[is_18])

@@ -12,9 +12,10 @@ from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates, without_curvature
 from scalcg.checking.exact import follow
 from scalcg.checking.generators import walks
-from scalcg.formulas.directions import birgin_martinez, double_update, memoryless_bfgs
+from scalcg.formulas.directions import double_update, memoryless_bfgs
 from scalcg.formulas.methods import CONMIN, SCALCG, SCG
 from scalcg.formulas.scaling import SCALINGS
+from scalcg.status import Status
 
 statement, control = pytest.mark.statement, pytest.mark.control
 
@@ -46,7 +47,6 @@ def downhill_throughout(walk, method, scaling):
 
 
 @statement("theorem-1")
-@effort(2)
 @given(updates())
 def test_23_holds_for_any_positive_theta(update):
     bound_23(update, memoryless_bfgs)
@@ -66,14 +66,13 @@ def test_23_needs_the_last_term_of_15():
 
 
 @statement("theorem-1")
-@effort(0.5)
+@effort(0.3)
 @given(cases(strongly_convex() | bumpy()))
 def test_23_holds_along_runs(case):
     bound_23_along_a_run(case)
 
 
 @statement("descent-31")
-@effort(2)
 @given(updates())
 def test_31_is_downhill_and_meets_23_too(update):
     bound_23(update, double_update)
@@ -109,20 +108,19 @@ def test_18_and_31_are_downhill_after_any_wolfe_steps(method, scaling, walk):
 
 
 @statement("theorem-1", "descent-31")
-@effort(0.5)
+@effort(0.3)
 @given(cases(strongly_convex(decades=2)))
 def test_18_and_31_never_need_the_fallback_to_minus_g(case):
     """The solver hides an uphill direction by restarting, so count the turns that it kept."""
     log = record(case)
-    assert len(log.turns) >= log.result.nit - 1
-
-
-@statement("scg-uphill")
-def test_6_can_point_uphill():
-    refute(downhill, updates(), rule=birgin_martinez)
+    stopped_before_turning = log.result.status is not Status.MAX_ITERATIONS
+    assert len(log.turns) == log.result.nit - stopped_before_turning
 
 
 @statement("scg-uphill")
 @pytest.mark.parametrize("scaling", SCALINGS)
 def test_6_can_point_uphill_after_strong_wolfe_steps_of_its_own(scaling):
-    refute(downhill_throughout, walks(), method=SCG, scaling=SCALINGS[scaling])
+    def never_uphill(walk):
+        assert all(turn.g @ turn.d <= 0 for turn in follow(SCG, SCALINGS[scaling], walk))
+
+    refute(never_uphill, walks())

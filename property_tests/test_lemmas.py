@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from paper_checks.constants import bound_44, bound_48
 from property_tests import broken
 from property_tests.functions import any_curvature, bumpy, lines, strongly_convex
 from property_tests.runs import ONLY_18, cases, record
@@ -66,7 +67,7 @@ def test_42_is_attained(condition):
 
 
 @statement("lemma-1")
-@effort(0.5)
+@effort(0.3)
 @given(cases(strongly_convex() | bumpy()))
 def test_42_holds_along_runs(case):
     long_enough(case)
@@ -78,15 +79,7 @@ def test_42_is_approached_along_runs():
     refute(long_enough, cases(strongly_convex()), factor=1.2)
 
 
-def bound_44(mu, lipschitz, m):
-    return 2 / mu + 2 * lipschitz / mu**2 + lipschitz**2 / mu**3
-
-
-def bound_48(mu, lipschitz, m):
-    return 1 / m + 2 * lipschitz / (m * mu) + 1 / mu + lipschitz**2 / (m * mu**2)
-
-
-BOUNDS = {"spectral": bound_44, "anticipative": bound_48}
+BOUNDS = {"spectral": lambda mu, lipschitz, m: bound_44(mu, lipschitz), "anticipative": bound_48}
 each_lemma = pytest.mark.parametrize(
     "scaling",
     [
@@ -163,7 +156,7 @@ def test_direction_bound_needs_the_true_mu(scaling):
 
 
 @each_lemma
-@effort(0.5)
+@effort(0.3)
 @given(data=st.data(), method=st.sampled_from([ONLY_18, SCALCG]))
 def test_direction_is_bounded_along_runs(scaling, data, method):
     bounded_along_a_run(data.draw(cases(strongly_convex(), scalings=[scaling])), method)

@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from property_tests.search import refute
+from property_tests.search import refute, sizes
 from property_tests.updates import Update, assert_equal, updates
 from scalcg.checking.exact import across
-from scalcg.checking.generators import magnitudes, nonzero_vectors, sizes, vectors
+from scalcg.checking.generators import magnitudes, nonzero_vectors, vectors
 from scalcg.formulas.directions import (
     birgin_martinez,
     fletcher_reeves,

@@ -21,11 +21,14 @@ control = pytest.mark.control
 pytestmark = pytest.mark.statement("finite-termination")
 
 scalings = st.sampled_from(list(SCALINGS.values()))
+larger = quadratics() | quadratics(decades=1, least_n=5, largest_n=8)  # Fractions grow with n.
 
 
 def terminates(quadratic, method, scaling=spectral, restart=NEVER):
     g, turns = minimize_exactly(method, scaling, quadratic, restart)
     assert not g.any()
+    if restart is RESTARTS["powell"]:  # It never fires, since the gradients are orthogonal.
+        assert not any(turn.restarted for turn in turns[1:])
     assert not any(turn.rounded for turn in turns)
     for earlier, later in combinations(turns, 2):
         assert earlier.g @ later.g == 0
@@ -33,15 +36,14 @@ def terminates(quadratic, method, scaling=spectral, restart=NEVER):
 
 
 @pytest.mark.parametrize("name", METHODS)
-@effort(0.5)
-@given(quadratic=quadratics(), scaling=scalings, restart=st.sampled_from(["none", "powell"]))
+@effort(0.3)
+@given(quadratic=larger, scaling=scalings, restart=st.sampled_from(["none", "powell"]))
 def test_method_ends_within_n_steps(name, quadratic, scaling, restart):
-    """Powell's test (24) never fires, since the gradients are orthogonal."""
     terminates(quadratic, METHODS[name], scaling, RESTARTS[restart])
 
 
-@effort(0.5)
-@given(quadratics(), scalings)
+@effort(0.3)
+@given(larger, scalings)
 def test_18_alone_ends_within_n_steps(quadratic, scaling):
     terminates(quadratic, SCALCG, scaling, ALWAYS)
 

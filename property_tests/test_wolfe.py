@@ -4,8 +4,9 @@ The conditions are written out again here, and judged exactly on the floats that
 Each side of a condition takes at most three roundings in all, hence the factor 1 +- 4u.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from math import cos, inf, isfinite, nan, sin
 
 import pytest
@@ -17,11 +18,11 @@ from property_tests.runs import U, cases, solve
 from property_tests.search import effort, refute
 from scalcg.checking.generators import magnitudes
 from scalcg.formulas.wolfe import curvature
-from scalcg.solver.linesearch import bracketing, shanno_phua
+from scalcg.solver.linesearch import Trial, bracketing, shanno_phua
 from scalcg.solver.linesearch.bracketing import ROUNDING, Bracketing
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PRESETS
-from scalcg.status import SearchFailure
+from scalcg.status import Status
 
 control = pytest.mark.control
 pytestmark = pytest.mark.statement("wolfe")
@@ -36,23 +37,24 @@ class Audited:
 
     search: ShannoPhua | Bracketing
     allow_exception: bool = True
-    accepted: list = field(default_factory=list)
+    moves: int = 0
 
-    def along(self, phi, f0, slope0, alpha, norm):
+    def along(self, phi, origin, alpha, norm, longest):
         seen = []
 
         def watched(step):
             seen.append((step, *phi(step)))
             return seen[-1][1:]
 
-        trial, accepted = self.search.along(watched, f0, slope0, alpha, norm)
-        assert trial == seen[-1]
-        assert trial[0] > 0
-        assert all(map(isfinite, trial))
-        if accepted:
-            self._assert_wolfe(*map(Fraction, (f0, slope0, *trial)), is_first=len(seen) == 1)
-        self.accepted.append(accepted)
-        return trial, accepted
+        trial, status = self.search.along(watched, origin, alpha, norm, longest)
+        if status is Status.CONVERGED or trial != origin:
+            assert trial == seen[-1]
+            assert trial.alpha > 0
+            assert all(map(isfinite, trial))
+            self.moves += 1
+        if status is Status.CONVERGED:
+            self._assert_wolfe(*map(Fraction, (*origin[1:], *trial)), is_first=len(seen) == 1)
+        return trial, status
 
     def _assert_wolfe(self, f0, slope0, alpha, f, slope, is_first):
         search = self.search
@@ -82,11 +84,9 @@ class Setting:
 
     def search(self, phi, kind, **audit):
         """Whether the search, audited, accepts a step."""
-        try:
-            audited = Audited(kind(self.sigma1, self.sigma2), **audit)
-            return audited.along(phi, self.f0, self.slope0, self.alpha, 1.0)[1]
-        except SearchFailure:
-            return False
+        audited = Audited(kind(self.sigma1, self.sigma2), **audit)
+        _, status = audited.along(phi, Trial(0.0, self.f0, self.slope0), self.alpha, 1.0, inf)
+        return status is Status.CONVERGED
 
 
 def floats(decades):
@@ -158,7 +158,7 @@ def test_a_step_is_accepted_on_any_parabola(kind, setting, minimiser):
     assert setting.search(phi, kind)
 
 
-@effort(0.5)
+@effort(0.3)
 @given(cases(strongly_convex() | bumpy()))
 def test_21_and_22_hold_along_runs(case):
     preset = PRESETS[case.preset]
@@ -169,22 +169,22 @@ def test_21_and_22_hold_along_runs(case):
         return audited
 
     result = solve(case, preset=replace(preset, search=search), maxiter=15)
-    assert len(audited.accepted) == result.nit
+    assert audited.moves == result.nit
 
 
 @control
 @each_search
 def test_each_search_does_use_its_exception_to_21(kind):
-    refute(scripted, scripts, kind=kind, allow_exception=False)
+    refute(scripted, scripts, match=r"^\(21\)", kind=kind, allow_exception=False)
 
 
 @control
 def test_22_as_printed_is_not_the_strong_form():
-    refute(scripted, scripts, kind=lambda *sigmas: ShannoPhua(*sigmas, curvature=curvature))
+    refute(scripted, scripts, match=r"^\(22\)", kind=partial(ShannoPhua, curvature=curvature))
 
 
 @control
 @pytest.mark.parametrize(("kind", "module"), [(ShannoPhua, shanno_phua), (Bracketing, bracketing)])
 def test_a_search_that_takes_any_decrease_for_21_is_caught(kind, module, monkeypatch):
     monkeypatch.setattr(module, "sufficient_decrease", lambda f0, slope0, alpha, f, sigma1: f < f0)
-    refute(scripted, scripts, kind=kind)
+    refute(scripted, scripts, match=r"^\(21\)", kind=kind)

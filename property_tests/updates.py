@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from scalcg.checking.generators import magnitudes, nonzero, pairs, sizes, vectors
+from property_tests.search import sizes
+from scalcg.checking.generators import magnitudes, nonzero, pairs, vectors
 from scalcg.checking.vectors import Array, as_vector, make_step
 
 

@@ -1,18 +1,18 @@
 """The markers `statement` and `control`, and the closing summary by statement.
 
 A statement's verdict is printed only if all of its checks ran and passed: every test that carries
-its mark, and every test that its row in docs/statements.md names.
+its mark, and at least one in each file that docs/statements.md links it to.
 """
 
 from collections import Counter
 
 import pytest
 
-from paper_checks.page import PAGE, read_rows
+from paper_checks.page import PAGE, read_statements
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "statement(*ids): checks these rows of docs/statements.md")
+    config.addinivalue_line("markers", "statement(*ids): checks these in docs/statements.md")
     config.addinivalue_line("markers", "control: shows that a broken formula or hypothesis fails")
     config.pluginmanager.register(Summary(config))
 
@@ -47,24 +47,24 @@ class Summary:
         if says_something and self.outcomes.get(report.nodeid) != "failed":
             self.outcomes[report.nodeid] = report.outcome
 
-    def tally(self, statement, named):
+    def tally(self, statement, files):
         tests = [test for test, marked in self.statements.items() if statement in marked]
         counts = Counter(self.outcomes.get(test, "not run") for test in tests)
-        counts["not run"] += len(set(named) - {test.partition("[")[0] for test in tests})
+        counts["not run"] += len(set(files) - {test.partition("::")[0] for test in tests})
         return +counts
 
     def pytest_terminal_summary(self, terminalreporter):
         if not self.statements.keys() & self.outcomes.keys():
             return
         root = self.config.rootpath
-        rows = {row.statement: row for row in read_rows(root)} if (root / PAGE).exists() else {}
-        unlisted = sorted(set().union(*self.statements.values()) - rows.keys())
-        width = max(map(len, [*rows, *unlisted]))
+        listed = read_statements(root) if (root / PAGE).exists() else {}
+        unlisted = sorted(set().union(*self.statements.values()) - listed.keys())
+        width = max(map(len, [*listed, *unlisted]))
         terminalreporter.section("the paper, statement by statement")
         not_run = []
-        for statement in [*rows, *unlisted]:
-            row = rows.get(statement)
-            counts = self.tally(statement, row.checks if row else [])
+        for statement in [*listed, *unlisted]:
+            entry = listed.get(statement)
+            counts = self.tally(statement, entry.evidence if entry else [])
             if counts.keys() <= {"not run"}:
                 not_run.append(statement)
                 continue
@@ -72,10 +72,11 @@ class Summary:
                 conclusion, colour = "FAILED", "red"
             elif counts.keys() != {"passed"}:
                 conclusion, colour = "INCOMPLETE", "yellow"
-            elif row is None:
-                conclusion, colour = "HAS NO ROW", "yellow"
+            elif entry is None:
+                conclusion, colour = "NOT ON THE PAGE", "yellow"
             else:
-                conclusion, colour = f"{row.verdict} ({row.evidence})", "green"
+                evidence = ", ".join(dict.fromkeys(entry.evidence.values()))
+                conclusion, colour = f"{entry.verdict} ({evidence})", "green"
             tally = ", ".join(f"{n} {outcome}" for outcome, n in sorted(counts.items()))
             line = f"{statement:<{width}}  {tally:>21}  {conclusion}"
             terminalreporter.write_line(line, **{colour: True})

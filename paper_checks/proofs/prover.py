@@ -63,7 +63,7 @@ class Theorem:
 
 
 def theorem(*statements, kind=coordinates, example=None):
-    """Declare a theorem, which backs these rows of docs/statements.md.
+    """Declare a theorem, which backs these statements of docs/statements.md.
 
     `kind` makes the vectors for its proof. `example` fixes some arguments, to help Z3 to an example
     in the plane, and plays no part in the proof.

@@ -130,7 +130,7 @@ def after_a_restart(last, theta, search):
     return search._replace(g=last.g, d=restart(last.g, last.s, last.y, theta), f=last.f)
 
 
-@theorem("step-to-52", kind=sealed, example=DOWNHILL)
+@theorem("series-52", kind=sealed, example=DOWNHILL)
 def series_52(series: Series, search: Search, M, L, sigma1, sigma2):
     """For directions that meet the repaired step to (52), with M = L + L^2 / mu."""
     g, d, *_ = search

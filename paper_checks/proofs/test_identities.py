@@ -119,7 +119,7 @@ def test_matrix_is_symmetric(rule):
     assert_identity(dot(u, direction(rule)), dot(g, direction(rule, g=u)))
 
 
-@statement("theorem-1")
+@statement("slack-23")
 def test_slack_of_23_is_theta_times_a_square():
     z = g - y * (gs / ys)
     assert_identity(-dot(g, direction(memoryless_bfgs)), gs**2 / ys + theta * dot(z, z))

@@ -75,7 +75,7 @@ def pair_bounds(mu, L):
     return L * L / mu, 1 / mu
 
 
-@theorem("bounds")
+@theorem("lemma-2", "lemma-3")
 def pair_is_bounded(s, y, mu, L):
     ys, (A, B) = y @ s, pair_bounds(mu, L)
     return Claim(
@@ -85,7 +85,7 @@ def pair_is_bounded(s, y, mu, L):
     )
 
 
-@theorem("bounds")
+@theorem("lemma-2", "lemma-3")
 def length_is_bounded(g, d, C, larger):
     return Claim(
         given=[C > 0, d @ d <= -C * (g @ d), larger >= C],

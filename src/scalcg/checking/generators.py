@@ -41,7 +41,7 @@ def proportions(low: Fraction | int, high: Fraction | int) -> st.SearchStrategy[
 def vectors(draw: st.DrawFn, n: int, decades: int = DECADES) -> Array:
     """Vectors of any length, zero included, whose entries may differ widely in size."""
     # As many draws for every n, so that lowering n leaves the rest of an example as it was.
-    digits = [draw(_digits) for _ in range(LARGEST_N)][:n]
+    digits = [draw(_digits) for _ in range(max(n, LARGEST_N))][:n]
     entries = array(digits) * draw(magnitudes(decades))
     entries[0] *= draw(magnitudes(decades))
     return entries
@@ -103,8 +103,10 @@ def walks(
 
 
 @st.composite
-def quadratics(draw: st.DrawFn, decades: int = DECADES, least_n: int = 1) -> Quadratic:
+def quadratics(
+    draw: st.DrawFn, decades: int = DECADES, least_n: int = 1, largest_n: int = LARGEST_N
+) -> Quadratic:
     """Convex quadratics that take all n steps: distinct curvatures, and no zero in x0."""
-    n = draw(st.integers(least_n, LARGEST_N))
+    n = draw(st.integers(least_n, largest_n))
     entries = st.lists(magnitudes(decades), min_size=n, max_size=n)
     return Quadratic(array(list(accumulate(draw(entries)))), array(draw(entries)))
