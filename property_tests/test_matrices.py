@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 
 from property_tests import broken
-from property_tests.search import refute
+from property_tests.search import effort, refute
 from property_tests.updates import assert_equal, updates, without_curvature
 from scalcg.formulas.directions import birgin_martinez, double_update, memoryless_bfgs
 
@@ -57,6 +57,7 @@ def updates_twice(update, rule):
 
 
 @statement("proposition-1")
+@effort(0.6)
 @given(updates())
 def test_12_y_times_q_is_s(update):
     left_secant(update, birgin_martinez)
@@ -69,6 +70,7 @@ def test_12_needs_theta_in_beta():
 
 
 @statement("proposition-2")
+@effort(0.6)
 @given(updates())
 def test_16_q_star_times_y_is_s(update):
     secant(update, memoryless_bfgs)
@@ -82,6 +84,7 @@ def test_16_fails_for_the_matrices_that_lead_up_to_q_star(rule):
 
 
 @statement("direction-31")
+@effort(0.6)
 @given(updates())
 def test_27_h_times_y_is_s(update):
     secant(update, double_update)
@@ -103,6 +106,7 @@ DEFINITE = [
 
 
 @pytest.mark.parametrize("rule", DEFINITE)
+@effort(0.6)
 @given(update=updates())
 def test_matrix_is_symmetric_and_positive_definite(rule, update):
     symmetric(update, rule)
@@ -130,6 +134,7 @@ def test_10_is_neither_symmetric_nor_definite(claim):
 
 
 @statement("direction-18")
+@effort(0.6)
 @given(updates())
 def test_15_is_the_bfgs_update_20_of_theta_i(update):
     updates_once(update, memoryless_bfgs)
@@ -143,6 +148,7 @@ def test_20_needs_every_term_of_18(rule):
 
 
 @statement("direction-31")
+@effort(0.6)
 @given(updates())
 def test_31_applies_two_bfgs_updates_of_theta_i(update):
     updates_twice(update, double_update)

@@ -8,7 +8,11 @@ import pytest
 from paper_checks.proofs import prover
 from paper_checks.proofs.prover import Claim, exemplify, prove, theorem
 from paper_checks.proofs.test_convergence import fall_in_one_step
-from paper_checks.proofs.test_directions import standard_is_an_update_of_restart, theorem_1
+from paper_checks.proofs.test_directions import (
+    restart_is_one_update,
+    standard_is_an_update_of_restart,
+    theorem_1,
+)
 from paper_checks.proofs.test_lemmas import lemma_1
 from paper_checks.proofs.test_scalings import range_of_either_theta
 from paper_checks.proofs.vectors import combinations, sealed
@@ -110,7 +114,7 @@ def halved(gamma):
 
 
 FAULTS = {
-    "18": (directions, "memoryless_bfgs", without("y"), theorem_1),
+    "18": (directions, "memoryless_bfgs", without("y"), restart_is_one_update),
     "31": (directions, "double_update", without("yr"), standard_is_an_update_of_restart),
     "33": (scaling, "gamma", halved, range_of_either_theta),
     "21": (wolfe, "sufficient_decrease", lambda _: lambda *at: at[3] < at[0], fall_in_one_step),
