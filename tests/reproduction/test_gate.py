@@ -1,212 +1,332 @@
+"""The gate on a tiny experiment, with real runs. The whole one is `nox -s gate`."""
+
 import json
-import math
 import os
+import shlex
+import shutil
 from dataclasses import replace
+from functools import partial
+from math import log
 
 import pytest
 
 from scalcg import benchmark
-from scalcg.benchmark import Run
-from scalcg.problems import ANDREI70
-from scalcg_reproduction import recorded
-from scalcg_reproduction.gate import baseline, summary, trials, verdict
+from scalcg.benchmark import Perturbation, Solver, read_run
+from scalcg.cli import main as scalcg_main
+from scalcg.solver.presets import PRESETS
+from scalcg_reproduction import cli, experiment, recorded
+from scalcg_reproduction.gate import noise, recording
 from scalcg_reproduction.gate.__main__ import main
-from scalcg_reproduction.gate.baseline import Baseline
-from scalcg_reproduction.gate.measures import measures_of
-from scalcg_reproduction.gate.trials import SIZES, SOLVERS, Trial
-from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.gate.checking import Gate
+from scalcg_reproduction.gate.trials import VALIDATION, Runner, Trial, cheapest_first, part
+from scalcg_reproduction.sensitivity import counts, study, variants
 from tests.reproduction import synthetic
-from tests.reproduction.synthetic import FLAT, RAISED
 
-GRID = {"functions": ANDREI70, "sizes": SIZES}
-PLAIN = synthetic.run(solvers=SOLVERS, **GRID)
-
-
-def noise_of(values):
-    return {solver: {m.name: values for m in measures_of(solver)} for solver in SOLVERS}
+FUNCTIONS, SIZES = ["ext_rosenbrock", "tridia", "raydan2"], [12, 24]
+HERE = ["--workers", "0", "--quiet"]
+ACCEPT = "    nox -s gate -- --record\n"
+REPEATS = variants.REPEATS[:3]
+whole_grid = experiment.grid
 
 
-def failures(solver, change):
-    """Against a baseline without noise, so that the least margins apply."""
-    now = synthetic.outcomes(lambda s, f, n: change(f, n), solvers=[solver], **GRID)
-    return list(verdict.failures(now, Baseline(Outcomes(PLAIN.rows), noise_of([0, 0]))))
+def record_experiment(words):
+    recorded.save(Runner(0, False).solve(experiment.grid()), recorded.folder())
 
 
-def everywhere(**fields):
-    return lambda f, n: fields
+def record_study(words):
+    file = study.file(recorded.folder() / recorded.STUDY, "baseline")
+    counts.write(read_run(recorded.folder()).rows, file)
 
 
-def on_tridia(fields):
-    return lambda f, n: fields if f == "tridia" else {}
+def shrink(patch):
+    """An experiment of 54 runs, to which the gate adds 6. No report is drawn."""
+    patch.delenv("GITHUB_STEP_SUMMARY", raising=False)
+    patch.setattr(experiment, "grid", partial(whole_grid, SIZES, FUNCTIONS))
+    patch.setattr(variants, "ANDREI70", FUNCTIONS)
+    patch.setattr(recording, "REPEATS", REPEATS)
+    patch.setattr(cli, "main", record_experiment)
+    patch.setattr(recording.sensitivity, "main", record_study)
+
+
+@pytest.fixture(scope="module")
+def first_record(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("record")
+    with pytest.MonkeyPatch.context() as patch:
+        shrink(patch)
+        patch.setattr(recorded, "find", lambda: folder)
+        assert main(["--record", *HERE]) == 0
+    return folder
+
+
+@pytest.fixture
+def tiny(first_record, results, monkeypatch):
+    shrink(monkeypatch)
+    return shutil.copytree(first_record, results)
+
+
+@pytest.fixture
+def gate(tiny, capsys):
+    def run(*words):
+        capsys.readouterr()
+        return main([*HERE, *words]), capsys.readouterr().out
+
+    return run
+
+
+def change_default(monkeypatch, **fields):
+    monkeypatch.setitem(PRESETS, "robust", replace(PRESETS["robust"], **fields))
+
+
+def rewrite(folder, change):
+    run = read_run(folder)
+    recorded.save(replace(run, rows=[new for row in run.rows if (new := change(row))]), folder)
+
+
+def contents(folder):
+    return {file: file.read_bytes() for file in folder.rglob("*.*")}
 
 
 @pytest.mark.parametrize(
-    ("change", "of_the_paper", "of_the_default"),
+    ("words", "runs"),
+    [([], 60), (["--fail-fast"], 60), (["--backend", "numpy"], 60), (["--sizes", "12"], 30)],
+)
+def test_unchanged_code_passes(gate, words, runs):
+    said = f"The gate passes: {runs} of {runs} runs are identical to the record, bit for bit.\n"
+    assert gate(*words) == (0, said)
+
+
+def test_a_failure_says_what_happened_here_and_on_github(gate, tmp_path, monkeypatch, capsys):
+    change_default(monkeypatch, ftol=1e3)  # Every run now gives up at once.
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(file := tmp_path / "summary.md"))
+    file.write_text("An earlier step.\n", encoding="utf-8")
+    code, page = gate()
+    assert code == 1
+    assert "- Configurations (1 of 10): default.\n" in page
+    assert "- Sizes (2 of 2): 12 and 24.\n" in page
+    [line] = [line for line in page.splitlines() if line.startswith("| default")]
+    assert "worse, beyond noise" in line
+    assert page.count("identical") == 9
+    assert page.endswith(ACCEPT)
+    assert file.read_text(encoding="utf-8") == f"An earlier step.\n## The gate\n\n{page}\n"
+
+    [replay] = [line for line in page.splitlines() if line.startswith("    scalcg solve")]
+    [now] = [line for line in page.splitlines() if line.startswith("| now")]
+    assert "-n 12" in replay
+    scalcg_main(shlex.split(replay)[1:])
+    assert now.split()[-2] in capsys.readouterr().out
+
+
+def test_one_bit_of_one_run_fails(gate, tiny):
+    key = ("sfr", "tridia", 24)
+    rewrite(tiny, lambda row: replace(row, digest="0" * 16) if row.key == key else row)
+    code, page = gate()
+    assert code == 1
+    assert page.startswith("FAILED  The record differs from 1 of 60 runs.")
+    assert "- Functions (1 of 3): tridia.\n" in page
+    assert "sfr on tridia at n = 24" in page
+    assert "no better or worse" in page
+
+
+def test_fail_fast_starts_with_the_cheapest_and_stops(gate, tiny):
+    rewrite(tiny, lambda row: replace(row, digest="0" * 16))
+    code, page = gate("--fail-fast")
+    assert code == 1
+    assert "of the cheapest" in page
+    assert "tridia" not in page
+
+    record, grid = Gate(None, "").record, Trial().grid()
+    keys = [task.key for stage in cheapest_first(grid, record) for task in stage.tasks]
+    costs = [key[2] * record[key].evaluations for key in keys]
+    assert costs == sorted(costs)
+    assert sorted(keys) == sorted(record)
+
+
+def test_a_run_that_raises_fails_and_is_never_recorded(gate, tiny, monkeypatch):
+    before = contents(tiny)
+    change_default(monkeypatch, opening=lambda norm, max_norm: 1 / 0)
+    code, page = gate()
+    assert code == 1
+    assert "worse: 6 raised an error" in page
+    assert "ZeroDivisionError" in page
+    assert "--record" not in page
+    assert gate("--record")[0] == 2
+    assert contents(tiny) == before
+
+
+def test_one_command_accepts_a_change_and_touches_nothing_else(gate, tiny, monkeypatch):
+    before = contents(tiny)
+    assert gate("--record")[1].count("still holds") == 2
+    assert contents(tiny) == before
+
+    change_default(monkeypatch, ftol=1e3)
+    assert [gate(*words)[0] for words in ([], ["--record"], [])] == [1, 0, 0]
+    touched = {file for file, content in contents(tiny).items() if content != before[file]}
+    assert {file.parent for file in touched} == {tiny / "gate"}
+    assert study.file(tiny / "gate", REPEATS[0].name) in touched
+
+    monkeypatch.setitem(PRESETS, "paper", replace(PRESETS["paper"], ftol=1e3))
+    assert [gate(*words)[0] for words in ([], ["--record"], [])] == [1, 0, 0]
+    varied = study.file(tiny / recorded.STUDY, "baseline")
+    assert varied.read_bytes() != before[varied]
+
+
+SFR = Solver("sfr", {"method": "sfr"})
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
     [
-        (everywhere(), None, None),
-        (everywhere(seconds=50.0), None, None),
-        (everywhere(iterations=103), "iterations +3.0%", "iterations +3.0%"),
-        (everywhere(iterations=97), "iterations -3.0%", None),
-        (everywhere(evaluations=206), "evaluations +3.0%", "evaluations +3.0%"),
-        (everywhere(evaluations=194), "evaluations -3.0%", None),
-        (everywhere(evaluations=201), "another count +210", None),
-        (everywhere(restarts=0), "restarts -96.8%", None),
-        (everywhere(gnorm=5e-8), "final gradient -90.0%", None),
-        (on_tridia({"solved": False}), "problems solved -3", "problems solved -3"),
-        (on_tridia({"f": 1.01}), "another final value +3", "higher final value +3"),
-        (on_tridia({"f": math.nan}), "another final value +3", "higher final value +3"),
-        (on_tridia({"f": 0.99}), "another final value +3", None),
+        (
+            lambda patch: patch.setattr(experiment, "EVALUATION_CAP", 20_000),
+            "maxfev is 100000 in the record and 20000 in the code",
+        ),
+        (
+            lambda patch: patch.setattr(experiment, "grid", partial(whole_grid, [12], FUNCTIONS)),
+            "it also has n = 24.",
+        ),
+        (
+            lambda patch: patch.setattr(experiment, "grid", partial(whole_grid, SIZES, ["eg2"])),
+            "it lacks eg2; it also has ext_rosenbrock, raydan2 and tridia.",
+        ),
+        (lambda patch: patch.delitem(experiment.CONFIGURATIONS, "conmin"), "it also has conmin."),
+        (
+            lambda patch: patch.setitem(experiment.CONFIGURATIONS, "sfr", SFR),
+            "and {'method': 'sfr'} in the code",
+        ),
     ],
 )
-def test_any_drift_fails_a_paper_configuration_and_only_a_regression_the_default(
-    change, of_the_paper, of_the_default
-):
-    for solver, expected in [("sprp", of_the_paper), ("default", of_the_default)]:
-        found = failures(solver, change)
-        if expected:
-            assert found[0].startswith(f"{solver}: ")
-            assert expected in found[0]
-        else:
-            assert not found
+def test_a_record_of_other_settings_fails_before_any_run(gate, monkeypatch, change, message):
+    change(monkeypatch)
+    monkeypatch.delattr(Runner, "solve")
+    code, page = gate()
+    assert code == 1
+    assert message in page
+    assert page.endswith(ACCEPT)
 
 
-def test_one_run_that_stalls_passes_and_one_that_raises_fails():
-    def once(fields):
-        return lambda f, n: fields if (f, n) == ("tridia", SIZES[0]) else {}
-
-    assert not failures("default", once(FLAT | {"evaluations": 1000}))
-    assert "1 of the runs raised an error" in failures("default", once(RAISED))[0]
-
-
-def test_a_failure_lists_the_problems_that_moved_most():
-    costs = {"cosine": 900, "tridia": 500, "arwhead": 90}
-    [failure] = failures("default", lambda f, n: {"evaluations": costs.get(f, 200)})
-    assert [line.strip() for line in failure.splitlines()[1:]] == [
-        *(f"cosine, n = {n}: evaluations 200 -> 900" for n in SIZES),
-        *(f"tridia, n = {n}: evaluations 200 -> 500" for n in SIZES[:2]),
-    ]
-
-
-def test_limits_follow_from_the_noise():
-    iterations = measures_of("sfr")[0]
-    noise = noise_of([0.0, 0.0, 0.0])
-    noise["sfr"][iterations.name] = [0.0, 0.03, 0.06]
-    noise["default"][iterations.name] = [-0.03, -0.02, -0.01]
-    limits = Baseline(Outcomes(PLAIN.rows), noise).limits
-    assert limits("sfr", iterations) == pytest.approx((-0.18, 0.21))
-    assert limits("sprp", iterations) == pytest.approx((-0.06, 0.06))  # Pooled over the nine.
-    assert limits("default", iterations) == pytest.approx((-math.inf, 0.06))
-
-
-@pytest.fixture
-def folder(results):
-    baseline.save(results / "gate", PLAIN, noise_of([0, 0]))
-    return results / "gate"
-
-
-@pytest.fixture
-def solving(monkeypatch):
-    """Replaces the solver by `solving.change(trial, solver)`, and notes what it was asked for."""
-
-    class Solving:
-        def __init__(self):
-            self.change, self.calls = lambda trial, solver: {}, []
-
-    def solve(trial, solvers, workers, progress):
-        fake.calls.append((trial, solvers))
-        rows = (row for row in PLAIN.rows if row.solver in solvers)
-        changes = {solver: fake.change(trial, solver) for solver in solvers}
-        rows = [replace(row, **changes[row.solver]) if changes[row.solver] else row for row in rows]
-        return Run(rows, PLAIN.metadata)
-
-    fake = Solving()
-    monkeypatch.setattr(Trial, "solve", solve)
-    return fake
-
-
-@pytest.mark.usefixtures("folder")
-def test_the_command_passes_fails_and_stops_early(solving, capsys):
-    assert main(["--backend", "numpy", "--perturb", "scale", "--seed", "3"]) == 0
-    assert str(solving.calls.pop()[0]) == "--backend numpy --perturb scale --seed 3"
-
-    solving.change = lambda trial, solver: {"restarts": 60} if "spectral" in solver else {}
-    assert main(["--fail-fast"]) == 1
-    assert [solvers for _, solvers in solving.calls] == [[name] for name in list(SOLVERS)[:2]]
-    printed = capsys.readouterr().out
-    assert "FAILED  scalcg-spectral: geometric mean of restarts" in printed
-    assert printed.endswith("record it with: nox -s gate -- --record\n")
-
-
-def edit(file, change):
-    file.write_text(change(file.read_text(encoding="utf-8")), encoding="utf-8")
+def set_format(folder, number):
+    file = folder / "runs.json"
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | {"format": number}), "utf-8")
 
 
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda f: (f / "runs.csv").unlink(), "missing"),
-        (lambda f: (f / "noise.json").unlink(), "missing"),
-        (lambda f: edit(f / "runs.csv", lambda text: text[:-5]), "lacks ('default'"),
-        (lambda f: edit(f / "noise.json", lambda text: text[:-5]), "unusable"),
-        (lambda f: edit(f / "noise.json", lambda text: text.replace("sfr", "x")), "lacks 'sfr'"),
-        (lambda f: edit(f / "noise.json", lambda text: json.dumps({"format": 2})), "upgrade"),
-        (lambda f: baseline.save(f, PLAIN, noise_of([0, math.inf])), "two finite values"),
+        (shutil.rmtree, "missing"),
+        (lambda f: (f / "runs.csv").write_text("solver\n"), "lacks the column"),
+        (lambda f: set_format(f, 1), "from an earlier release"),
+        (lambda f: set_format(f, 99), "upgrade scalcg"),
+        (lambda f: rewrite(f, lambda r: r.key[1:] != ("tridia", 12) and r), "lacks default on tri"),
+        (lambda f: rewrite(f, lambda r: replace(r, digest="")), "no digest for 6 runs"),
+        (lambda f: rewrite(f, lambda r: replace(r, status="error")), "raised an error"),
     ],
 )
-def test_a_missing_or_incomplete_baseline_fails(folder, solving, capsys, damage, message):
-    damage(folder)
-    assert main([]) == 1
-    printed = capsys.readouterr().out
-    assert message in printed
-    assert "nox -s gate -- --record" in printed
-    assert not solving.calls
+def test_an_unusable_record_fails(gate, tiny, damage, message):
+    damage(tiny / "gate")
+    code, page = gate()
+    assert code == 1
+    assert message in page
+    assert page.endswith(ACCEPT)
 
 
-def test_validation_counts_false_alarms_and_never_moves_the_limits(results, solving, monkeypatch):
-    monkeypatch.setattr(trials, "CALIBRATION", trials.CALIBRATION[:2])
-    monkeypatch.setattr(trials, "VALIDATION", trials.VALIDATION[:2])
-    solving.change = lambda trial, solver: {"iterations": 110} if trial.generic_cpu else {}
-    assert main(["--record", "--validate", "--quiet"]) == 1
-    assert baseline.load(results / "gate").noise == noise_of([0, 0])
-    page = results / "gate" / summary.VALIDATION
-    assert "False alarms: 1 in 2" in page.read_text(encoding="utf-8")
+def test_a_baseline_of_ones_own_holds_every_run_and_needs_no_clone(gate, tiny, monkeypatch):
+    assert gate("--baseline", "results/gate")[0] == 0
+    before = contents(tiny)
+    assert gate("--baseline", "my own")[1].endswith("--record --baseline 'my own'\n")
+    assert gate("--record", "--baseline", "my own")[0] == 0
+    assert contents(tiny) == before
+    monkeypatch.setattr(recorded, "find", lambda: None)
+    assert "60 of 60" in gate("--baseline", "my own")[1]
 
-    assert main(["--record", "--quiet"]) == 0
-    assert not page.exists()
+
+def test_the_experiment_is_not_overwritten_as_a_baseline_of_ones_own(gate, tiny):
+    before = contents(tiny)
+    assert gate("--record", "--baseline", str(tiny))[0] == 0
+    assert contents(tiny) == before
+
+
+def test_a_perturbed_start_is_judged_by_the_noise(gate, tiny, monkeypatch):
+    assert gate("--perturb", "scale")[1].startswith("FAILED  No noise is recorded for scalcg-")
+    for repeat in REPEATS:
+        rows = benchmark.run(repeat.grid(SIZES), workers=0, progress=False)
+        counts.write(rows, study.file(tiny / recorded.STUDY, repeat.name))
+    assert gate("--perturb", "scale", "--seed", "1")[0] == 0
+    change_default(monkeypatch, ftol=1e3)
+    code, page = gate("--perturb", "scale", "--seed", "1")
+    assert code == 1
+    assert "default moved by more than the recorded noise" in page
+
+
+def test_damaged_noise_does_not_hide_a_failure(gate, tiny, monkeypatch):
+    study.file(tiny / "gate", REPEATS[0].name).write_text("solver,problem,12\na,b,c\n")
+    change_default(monkeypatch, ftol=1e3)
+    code, page = gate()
+    assert code == 1
+    assert "noise unknown" in page
+    assert "line 2 is damaged" in page
+
+
+def sfr(**fields):
+    return {row.key: row for row in synthetic.rows(lambda *key: fields, solvers=["sfr"])}
 
 
 @pytest.mark.parametrize(
-    "arguments",
-    [["--record", "--backend", "numpy"], ["--seed", "1"], ["--generic-cpu", "--workers", "0"]],
+    ("now", "verdict"),
+    [
+        (sfr(), "no better or worse"),
+        (sfr(evaluations=210), "worse, within noise"),
+        (sfr(evaluations=190), "better, within noise"),
+        (sfr(evaluations=215), "worse, beyond noise"),
+        (sfr(evaluations=185), "better, beyond noise"),
+        (sfr(evaluations=20, solved=False), "worse, beyond noise"),
+        (sfr() | dict([sfr(solved=False).popitem()]), "worse, within noise"),
+    ],
 )
-@pytest.mark.usefixtures("folder")
-def test_options_that_cannot_work_are_refused(arguments, capsys):
-    assert main(arguments) == 2
-    assert "error" in capsys.readouterr().err
+def test_better_or_worse_and_by_more_than_noise(now, verdict):
+    repeats = [sfr(evaluations=count) for count in (198, 202)]
+    [shift] = noise.shifts(list(now.values()), sfr(), repeats).values()
+    assert shift.limits == (pytest.approx(6 * log(1.01), rel=0.01), 2)
+    assert shift.verdict() == verdict
 
 
-def test_validation_is_twenty_fresh_trials_of_every_kind():
-    assert len(set(trials.VALIDATION) - {Trial(), *trials.CALIBRATION}) == 20
-    for chosen in (trials.CALIBRATION, trials.VALIDATION):
-        kinds = {(t.backend, t.generic_cpu, t.perturbation.kind) for t in chosen if t.perturbation}
-        assert len(kinds) == 6
+def test_validation_counts_false_alarms(tiny, monkeypatch, capsys):
+    monkeypatch.setattr(Gate, "check", lambda self, trial, *_: (not trial.generic_cpu, ""))
+    assert main(["--validate"]) == 1
+    page = capsys.readouterr().out
+    assert "FAILED  --backend numba --generic-cpu --sizes 12\n" in page
+    assert page.endswith("False alarms: 1 in 20 trials of this code.\n")
+    seeds = {trial.perturbation.seed for trial in VALIDATION if trial.perturbation}
+    assert seeds.isdisjoint(repeat.perturbation.seed for repeat in variants.REPEATS)
 
 
-def test_a_trial_reaches_the_solver_and_the_workers(monkeypatch):
-    monkeypatch.setattr(trials, "ANDREI70", ["arwhead"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--record", "--backend", "numpy"],
+        ["--record", "--sizes", "12"],
+        ["--seed", "1"],
+        ["--generic-cpu"],
+        ["--sizes", "13"],
+    ],
+)
+def test_options_that_cannot_work_are_refused(gate, words):
+    assert gate(*words) == (2, "")
+
+
+@pytest.mark.usefixtures("tiny")
+def test_a_trial_reaches_the_runs_and_the_workers(monkeypatch):
     monkeypatch.setenv("NUMBA_CPU_NAME", "host")
-    run = benchmark.run
-    monkeypatch.setattr(benchmark, "run", lambda *given, **_: run(*given, workers=0))
-    trial = Trial("numpy", True, benchmark.Perturbation(5))
-    metadata = trial.solve(["default"], None, False).metadata
+    grid = Trial("numpy", perturbation=Perturbation(5)).grid()
+    metadata = Runner(0, False, generic_cpu=True).solve(part(grid, grid.tasks[:1])).metadata
     assert metadata["environment"]["NUMBA_CPU_NAME"] == "generic"
-    assert metadata["solvers"] == {"default": {"backend": "numpy"}}
     assert metadata["settings"]["backend"] == "numpy"
     assert metadata["settings"]["perturbation"]["seed"] == 5
     assert os.environ["NUMBA_CPU_NAME"] == "host"
 
 
-def test_the_recorded_limits_are_those_that_the_recorded_noise_gives():
-    folder = recorded.folder() / recorded.GATE
-    page = (folder / summary.LIMITS).read_text(encoding="utf-8")
-    assert page == summary.limits(baseline.load(folder))
+def test_the_real_record_has_all_7000_runs_and_the_noise_of_each():
+    record = Gate(None, "").record
+    assert len(record) == 7000
+    folders = [recorded.folder() / name for name in (recorded.GATE, recorded.STUDY)]
+    shifts = noise.shifts(list(record.values()), record, noise.read_repeats(folders))
+    assert [shift.limits is not None for shift in shifts.values()] == [True] * 10

@@ -1,1 +1,1 @@
-"""The gate: a small grid, compared with a recorded baseline, that notices a changed algorithm."""
+"""The gate: the whole experiment again, and the default preset, against the recorded bits."""

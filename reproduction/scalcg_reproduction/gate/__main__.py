@@ -1,108 +1,95 @@
-"""Solve a small grid, and fail if any configuration has moved from the recorded baseline.
-
-The paper's configurations may not drift either way. The default preset may improve.
+"""Run the paper's experiment and the default preset, and fail if any run is not the recorded one.
 
 examples:
-  python -m scalcg_reproduction.gate
-  python -m scalcg_reproduction.gate --backend numpy --perturb scale --seed 7
-  python -m scalcg_reproduction.gate --record --validate
+  python -m scalcg_reproduction.gate                  all 7,000 runs, bit for bit
+  python -m scalcg_reproduction.gate --fail-fast      a quick answer, if something has changed
+  python -m scalcg_reproduction.gate --record         accept a change
+  python -m scalcg_reproduction.gate --backend numpy --sizes 1000
 """
 
 import argparse
+import shlex
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from scalcg.benchmark import Perturbation, Run
-from scalcg_reproduction import command, recorded
-from scalcg_reproduction.gate import baseline, summary, trials, verdict
-from scalcg_reproduction.gate.baseline import Baseline, UnusableBaselineError
-from scalcg_reproduction.gate.trials import SOLVERS, Trial
-from scalcg_reproduction.outcomes import Outcomes
-
-RECORD = "nox -s gate -- --record"
+from scalcg.benchmark import Perturbation
+from scalcg.benchmark.running.perturbation import KINDS
+from scalcg.cli.options import count
+from scalcg_reproduction import command
+from scalcg_reproduction.gate import recording, summary
+from scalcg_reproduction.gate.baseline import UnusableBaselineError
+from scalcg_reproduction.gate.checking import Gate
+from scalcg_reproduction.gate.trials import VALIDATION, Runner, Trial
+from scalcg_reproduction.text import document
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.parser("python -m scalcg_reproduction.gate", __doc__)
     add = parser.add_argument
-    add("--record", action="store_true", help="record a new baseline, and measure its noise")
+    add("--record", action="store_true", help="record again what has changed, with the report")
     add("--validate", action="store_true", help="count false alarms in 20 trials of this code")
-    add("--fail-fast", action="store_true", help="stop at the first configuration that fails")
-    add("--baseline", type=Path, metavar="DIR", help="(default reproduction/results/gate)")
+    add("--fail-fast", action="store_true", help="cheap runs first, and stop once one differs")
+    add("--sizes", nargs="+", type=count, metavar="N", help="check only these recorded sizes")
+    add("--baseline", type=Path, metavar="DIR", help="a record of your own, for all the runs")
     add("--workers", type=int, metavar="N", help="(default one a core; 0 runs in this process)")
     add("--quiet", action="store_true", help="show no progress")
-    add = parser.add_argument_group(
-        "changes of rounding, which must not fail the gate"
-    ).add_argument
+    add = parser.add_argument_group("other arithmetic, which must give the same bits").add_argument
     add("--backend", choices=["numba", "numpy"], default="numba", help="(default numba)")
     add("--generic-cpu", action="store_true", help="compile as with NUMBA_CPU_NAME=generic")
-    add("--perturb", choices=trials.PERTURBATIONS, help="move x0 by a few ulps")
+    add = parser.add_argument_group("other rounding, which must stay within the noise").add_argument
+    add("--perturb", choices=KINDS, help="move x0 by a few ulps")
     add("--seed", type=int, help="of the perturbation (default 0)")
     return command.run(parser, argv, _gate)
 
 
 def _gate(args: argparse.Namespace) -> int:
+    trial, runner = _trial(args), Runner(args.workers, not args.quiet)
+    if args.record:
+        recording.record(args.baseline, runner)
+        if not args.validate:
+            return 0
+    accept = "nox -s gate -- --record"
+    accept += f" --baseline {shlex.quote(str(args.baseline))}" if args.baseline else ""
+    try:
+        gate = Gate(args.baseline, accept)
+    except UnusableBaselineError as error:
+        summary.publish(document(f"FAILED  {error}", f"To record it anew:\n\n    {accept}"))
+        return 1
+    if args.validate:
+        return _validate(gate, args.sizes, runner)
+    passes, page = gate.check(trial, runner, args.sizes, args.fail_fast)
+    summary.publish(page)
+    return 0 if passes else 1
+
+
+def _trial(args: argparse.Namespace) -> Trial:
     if args.seed is not None and not args.perturb:
         raise ValueError("--seed needs --perturb")
     perturbation = Perturbation(args.seed or 0, args.perturb) if args.perturb else None
     trial = Trial(args.backend, args.generic_cpu, perturbation)
-    if (args.record or args.validate) and (trial != Trial() or args.workers == 0):
+    if (args.record or args.validate) and trial != Trial():
         raise ValueError(
-            "--record and --validate choose their own trials; leave out --backend, --generic-cpu, "
-            "--perturb and --workers 0"
+            "--record and --validate choose their own trials; leave out --backend, --generic-cpu "
+            "and --perturb"
         )
-    folder = args.baseline or recorded.folder() / recorded.GATE
-    if args.record:
-        _record(folder, args)
-    try:
-        known = baseline.load(folder)
-    except UnusableBaselineError as error:
-        print(f"FAILED  {error}\nTo record one, run: {RECORD}")
-        return 1
-    if args.validate:
-        return _validate(known, folder, args)
-    return 0 if args.record else _check(trial, known, args)
+    if args.record and args.sizes:
+        raise ValueError("--record needs the whole grid; leave out --sizes")
+    if (args.generic_cpu or args.validate) and args.workers == 0:
+        raise ValueError("Numba takes its CPU when a process starts, so --workers 0 cannot work")
+    return trial
 
 
-def _check(trial: Trial, known: Baseline, args: argparse.Namespace) -> int:
-    for solvers in [[name] for name in SOLVERS] if args.fail_fast else [list(SOLVERS)]:
-        now = Outcomes(trial.solve(solvers, args.workers, not args.quiet).rows)
-        if failures := list(verdict.failures(now, known)):
-            print(*(f"FAILED  {failure}" for failure in failures), sep="\n")
-            print(f"If the change is intended, record it with: {RECORD}")
-            return 1
-    print(f"The gate passes: {len(SOLVERS)} configurations on {known.outcomes.problems} problems.")
-    return 0
-
-
-def _record(folder: Path, args: argparse.Namespace) -> None:
-    run, *noisy = _solve_each([Trial(), *trials.CALIBRATION], args)
-    outcomes = Outcomes(run.rows)
-    noise = baseline.measure_noise(outcomes, [Outcomes(trial.rows) for trial in noisy])
-    baseline.save(folder, run, noise)
-    recorded.write(folder / summary.LIMITS, summary.limits(Baseline(outcomes, noise)))
-    (folder / summary.VALIDATION).unlink(missing_ok=True)  # It was of the old limits.
-    print(f"Recorded the baseline and its limits in {folder}")
-
-
-def _validate(known: Baseline, folder: Path, args: argparse.Namespace) -> int:
-    runs = zip(trials.VALIDATION, _solve_each(trials.VALIDATION, args), strict=True)
-    page, alarms = summary.validation({trial: Outcomes(run.rows) for trial, run in runs}, known)
-    if args.record:
-        recorded.write(folder / summary.VALIDATION, page)
-    print(page, end="")
+def _validate(gate: Gate, sizes: Sequence[int] | None, runner: Runner) -> int:
+    sizes = sizes or [min(n for _, _, n in gate.record)]
+    alarms = 0
+    for trial in VALIDATION:
+        passes, _ = gate.check(trial, replace(runner, progress=False), sizes)
+        alarms += not passes
+        print("passes " if passes else "FAILED ", trial, "--sizes", *sizes, flush=True)
+    summary.publish(f"False alarms: {alarms} in {len(VALIDATION)} trials of this code.\n")
     return 1 if alarms else 0
-
-
-def _solve_each(chosen: Sequence[Trial], args: argparse.Namespace) -> list[Run]:
-    runs = []
-    for number, trial in enumerate(chosen, start=1):
-        if not args.quiet:
-            print(f"Trial {number} of {len(chosen)}: {trial}", file=sys.stderr)
-        runs.append(trial.solve(list(SOLVERS), args.workers, progress=False))
-        recorded.refuse_errors(runs[-1].rows)
-    return runs
 
 
 if __name__ == "__main__":

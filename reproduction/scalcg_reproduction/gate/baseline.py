@@ -1,100 +1,101 @@
-"""The recorded baseline: its rows, the noise measured around them, and the limits that follow."""
+"""The record that the gate holds the code to, and whether it is of the runs that the code asks for.
 
-import json
-from dataclasses import dataclass
-from itertools import product
-from math import inf
+The paper's configurations are recorded once, as the experiment. The gate's own folder adds the
+default preset. A folder given as --baseline holds both.
+"""
+
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from scalcg.benchmark import Run, read_run
-from scalcg.problems import ANDREI70
+from scalcg.benchmark import Grid, Row, Run, read_run
+from scalcg.benchmark.running import provenance
+from scalcg.benchmark.running.rows import ERROR, Key
 from scalcg_reproduction import recorded
-from scalcg_reproduction.gate.measures import Measure, measures_of
-from scalcg_reproduction.gate.trials import DEFAULT, SIZES, SOLVERS
-from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.gate.trials import DEFAULT, part
+from scalcg_reproduction.text import listing
 
-FORMAT = 1
-NOISE = "noise.json"
+Record = dict[Key, Row]
 
-# A gate makes some 70 comparisons, and a run that stalls by chance gives their noise long tails.
-DEVIATIONS = 6
-# Twelve trials can all miss a rare event. Under 3 runs, so that the loss of one function shows.
-LEAST_RUNS, LEAST_LOG_RATIO = 2.0, 0.01
-
-Noise = dict[str, dict[str, list[float]]]
-"""By configuration and measure, its value in each trial of unchanged code."""
+_DECISIVE = ("gtol", "maxfev", "perturbation")  # The other settings change only the times.
+_NAMED = 5
 
 
 class UnusableBaselineError(Exception):
-    """The baseline is missing, incomplete or damaged."""
+    """The record is missing, damaged, or of other runs."""
 
 
-@dataclass(frozen=True)
-class Baseline:
-    outcomes: Outcomes
-    noise: Noise
-
-    def spread(self, solver: str, measure: Measure) -> float:
-        """The noise's standard deviation.
-
-        A few trials can underestimate it, so for one of the paper's configurations it is taken to
-        be at least their pooled one.
-        """
-        alike = [solver] if solver == DEFAULT else [name for name in SOLVERS if name != DEFAULT]
-        variances = {name: np.var(self.noise[name][measure.name], ddof=1) for name in alike}
-        return float(np.sqrt(max(variances[solver], np.mean(list(variances.values())))))
-
-    def limits(self, solver: str, measure: Measure) -> tuple[float, float]:
-        """The values that pass: from 0 to the noise's mean, and a margin beyond either."""
-        mean = float(np.mean(self.noise[solver][measure.name]))
-        least = LEAST_LOG_RATIO if measure.logarithmic else LEAST_RUNS
-        margin = max(DEVIATIONS * self.spread(solver, measure), least)
-        low, high = min(mean, 0) - margin, max(mean, 0) + margin
-        if solver == DEFAULT:
-            return (-inf, high) if measure.worse > 0 else (low, inf)
-        return (-inf if measure.one_sided else low), high
-
-
-def measure_noise(baseline: Outcomes, trials: list[Outcomes]) -> Noise:
+def places(grid: Grid, chosen: Path | None) -> dict[Path, Grid]:
+    """Each folder of the record, with its part of the grid. The default preset is in the last."""
+    if chosen and not _is_ours(chosen):
+        return {chosen: grid}
+    results = recorded.folder()
     return {
-        solver: {
-            measure.name: [round(measure.value(solver, trial, baseline), 6) for trial in trials]
-            for measure in measures_of(solver)
-        }
-        for solver in SOLVERS
+        folder: part(grid, [task for task in grid.tasks if (task.solver.name == DEFAULT) == added])
+        for folder, added in ((results, False), (results / recorded.GATE, True))
     }
 
 
-def save(folder: Path, run: Run, noise: Noise) -> None:
-    (folder / NOISE).unlink(missing_ok=True)  # If interrupted, leave no new rows with old noise.
-    recorded.save(run, folder)
-    recorded.write(folder / NOISE, json.dumps({"format": FORMAT, "noise": noise}, indent=1) + "\n")
+def _is_ours(folder: Path) -> bool:
+    results = recorded.find()
+    ours = [results, results / recorded.GATE] if results else []
+    return folder.resolve() in map(Path.resolve, ours)
 
 
-def load(folder: Path) -> Baseline:
+def load(folder: Path, grid: Grid) -> Record:
+    """The rows in `folder`, provided that they are exactly the runs of `grid`."""
     try:
-        rows = {row.key: row for row in read_run(folder).rows}
-        stored = json.loads((folder / NOISE).read_bytes())
-        if stored["format"] > FORMAT:
-            raise ValueError(f"{NOISE} has the newer format {stored['format']}; upgrade scalcg")
-        outcomes = Outcomes(rows[key] for key in product(SOLVERS, ANDREI70, SIZES))
-        recorded.refuse_errors(outcomes.rows)
-        noise = {
-            solver: {m.name: _samples(stored["noise"][solver][m.name]) for m in measures_of(solver)}
-            for solver in SOLVERS
-        }
+        run = read_run(folder)
     except FileNotFoundError as error:
-        raise UnusableBaselineError(f"The baseline is missing: no {error.filename}.") from None
-    except KeyError as error:
-        raise UnusableBaselineError(f"The baseline in {folder} lacks {error}.") from None
-    except (ValueError, TypeError) as error:
-        raise UnusableBaselineError(f"The baseline in {folder} is unusable: {error}.") from None
-    return Baseline(outcomes, noise)
+        raise UnusableBaselineError(f"The record is missing: no {error.filename}.") from None
+    except ValueError as error:
+        raise UnusableBaselineError(f"The record is unusable: {error}.") from None
+    if run.metadata["format"] == 1:
+        raise UnusableBaselineError(
+            f"The record in {folder} is from an earlier release. It has no digests, so no run can "
+            "be compared with it bit for bit."
+        )
+    if faults := list(_mismatches(run, grid)):
+        raise UnusableBaselineError(
+            f"The record in {folder} is not of the runs that the code asks for: "
+            f"{'; '.join(faults)}."
+        )
+    return {row.key: row for row in run.rows}
 
 
-def _samples(values: list[float]) -> list[float]:
-    if len(values) < 2 or not np.isfinite(values).all():
-        raise ValueError(f"{NOISE} needs at least two finite values for each measure")
-    return values
+def _mismatches(run: Run, grid: Grid) -> Iterator[str]:
+    known, wanted = run.metadata, provenance.describe(grid)
+    for name in _DECISIVE:
+        yield from _differing(name, known["settings"].get(name), wanted["settings"][name])
+    for name, options in wanted["solvers"].items():
+        yield from _differing(name, known["solvers"].get(name, options), options)
+
+    have, want = [row.key for row in run.rows], [task.key for task in grid.tasks]
+    gaps = list(_beyond(want, have, "it lacks")) + list(_beyond(have, want, "it also has"))
+    yield from gaps
+    if errors := [row for row in run.rows if row.status == ERROR]:
+        yield recorded.describe_errors(errors)
+    elif blank := [row.key for row in run.rows if not row.digest]:
+        yield f"it has no digest for {_runs(blank)}"
+
+
+def _differing(name: str, known: Any, wanted: Any) -> Iterator[str]:
+    if known != wanted:
+        yield f"{name} is {known} in the record and {wanted} in the code"
+
+
+def _beyond(these: list[Key], those: list[Key], verb: str) -> Iterator[str]:
+    """What only `these` have: whole configurations, functions or sizes, or else single runs."""
+    left = sorted(set(these).difference(those))
+    for axis, label in enumerate(["", "", "n = "]):
+        if odd := sorted({key[axis] for key in left} - {key[axis] for key in those}):
+            names = [*odd[:_NAMED], f"{len(odd) - _NAMED} more"] if len(odd) > _NAMED else odd
+            yield f"{verb} {label}{listing(names)}"
+            left = [key for key in left if key[axis] not in odd]
+    if left:
+        yield f"{verb} {_runs(left)}"
+
+
+def _runs(keys: list[Key]) -> str:
+    first = "{} on {} at n = {}".format(*keys[0])
+    return first if len(keys) == 1 else f"{len(keys):,} runs, first {first}"

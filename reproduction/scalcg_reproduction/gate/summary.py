@@ -1,70 +1,81 @@
-"""The pages recorded beside the baseline: its limits with their noise, and their validation."""
+"""What the gate tells the maintainer, in Markdown that reads as well in a terminal."""
 
-from collections.abc import Mapping
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from math import expm1
 
-import numpy as np
-
+from scalcg.benchmark import Grid, Row
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
-from scalcg_reproduction.gate import verdict
-from scalcg_reproduction.gate.baseline import Baseline
-from scalcg_reproduction.gate.measures import measures_of
-from scalcg_reproduction.gate.trials import CALIBRATION, SOLVERS, Trial
-from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.text import document, listing, paragraph
+from scalcg.benchmark.running.naming import replay_command
+from scalcg.benchmark.running.rows import ERROR
+from scalcg_reproduction.gate.identity import Change
+from scalcg_reproduction.gate.noise import Shift
+from scalcg_reproduction.text import bullets, document, listing, paragraph
 
-LIMITS, VALIDATION = "limits.md", "validation.md"
+_NAMED = 12
 
 
-def limits(baseline: Baseline) -> str:
-    outcomes = baseline.outcomes
-    blocks = [
-        "# The gate's limits",
-        paragraph(
-            f"""Written by `nox -s gate -- --record`. Each figure is a shift from the baseline, over
-            {outcomes.problems} problems (n = {listing(outcomes.sizes)}). The noise is that of
-            {len(CALIBRATION)} trials of unchanged code, with other back ends, CPUs and starts."""
-        ),
+def publish(page: str) -> None:
+    print(page, end="")
+    if file := os.environ.get("GITHUB_STEP_SUMMARY"):
+        with open(file, "a", encoding="utf-8") as summary:
+            summary.write(f"## The gate\n\n{page}\n")
+
+
+def where(changes: Sequence[Change], rows: Sequence[Row]) -> str:
+    """The configurations, functions and sizes that changed, of those in `rows`."""
+    lines = []
+    for label, axis in (("Configurations", 0), ("Functions", 1), ("Sizes", 2)):
+        counts = Counter(change.now.key[axis] for change in changes)
+        every = {row.key[axis] for row in rows}
+        names = sorted(counts) if label == "Sizes" else [name for name, _ in counts.most_common()]
+        if len(names) == len(every) > _NAMED:
+            lines.append(f"{label}: all {len(every)}.")
+        else:
+            lines.append(f"{label} ({len(names)} of {len(every)}): {listing(names)}.")
+    return bullets(lines)
+
+
+def smallest(changes: Sequence[Change], grid: Grid) -> str:
+    before, now = min(
+        changes, key=lambda c: (c.now.n, max(c.before.evaluations, c.now.evaluations))
+    )
+    fields = ("status", "iterations", "evaluations", "f", "digest")
+    table: list[dict[str, Cell]] = [
+        {"": label, **{name: str(getattr(row, name)) for name in fields}}
+        for label, row in (("recorded", before), ("now", now))
     ]
-    for solver in SOLVERS:
-        table: list[dict[str, Cell]] = []
-        for measure in measures_of(solver):
-            noise = baseline.noise[solver][measure.name]
-            table.append(
-                {
-                    "measure": measure.name,
-                    "noise": verdict.allowed(measure, min(noise), max(noise)),
-                    "its mean": measure.show(float(np.mean(noise))),
-                    "deviation used": measure.show(baseline.spread(solver, measure)).lstrip("+"),
-                    "allowed": verdict.allowed(measure, *baseline.limits(solver, measure)),
-                }
-            )
-        solved = outcomes.gradient_stops(solver).sum()
-        blocks += [f"## {solver} ({solved} solved)", as_markdown(table)]
-    return document(*blocks)
+    command = replay_command(next(task for task in grid.tasks if task.key == now.key))
+    return document(
+        f"The smallest run that changed is {now.solver} on {now.problem} at n = {now.n}:",
+        as_markdown(table),
+        f"To replay it:\n\n    {command}" if command else "",
+    )
 
 
-def validation(trials: Mapping[Trial, Outcomes], baseline: Baseline) -> tuple[str, int]:
-    """The page, and the number of false alarms."""
+def effects(shifts: Mapping[str, Shift], changes: Iterable[Change]) -> str:
+    changed = defaultdict(list)
+    for _, row in changes:
+        changed[row.solver].append(row)
     table: list[dict[str, Cell]] = []
-    alarms = 0
-    for trial, now in trials.items():
-        fails = any(verdict.failures(now, baseline))
-        alarms += fails
-        nearest = max(verdict.readings(now, baseline), key=lambda reading: reading.share_of_limit)
+    for solver, shift in shifts.items():
+        raised = sum(row.status == ERROR for row in changed[solver])
+        evaluations, solved = f"{expm1(shift.log_evaluations):+.2%}", f"{shift.solved:+}"
+        if shift.limits:
+            evaluations += f" (noise {expm1(shift.limits[0]):.2%})"
+            solved += f" (noise {shift.limits[1]})"
+        verdict = shift.verdict() if changed[solver] else "identical"
         table.append(
             {
-                "trial": str(trial),
-                "gate": "FAILS" if fails else "passes",
-                "nearest to its limit": f"{nearest.solver}: {nearest.measure.name}",
-                "share of the limit": nearest.share_of_limit,
+                "configuration": solver,
+                "runs changed": len(changed[solver]),
+                "evaluations": None if raised else evaluations,
+                "solved": solved,
+                "verdict": f"worse: {raised} raised an error" if raised else verdict,
             }
         )
-    page = document(
-        "# Validation of the gate",
-        paragraph(
-            f"""False alarms: {alarms} in {len(trials)} trials of unchanged code, none of which was
-            used to set the limits. To repeat them: `nox -s gate -- --validate`."""
-        ),
+    return document(
         as_markdown(table),
+        paragraph("Evaluations are a geometric mean. The noise is how far rounding may move each."),
     )
-    return page, alarms

@@ -1,28 +1,30 @@
-"""The gate's grid, and the harmless ways of rounding it differently that make up its noise."""
+"""The gate's runs, and the ways of making them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
-from itertools import cycle, product
 from tempfile import TemporaryDirectory
-from typing import Literal
+
+import numpy as np
 
 from scalcg import benchmark
-from scalcg.benchmark import Grid, Perturbation, Run, Solver
-from scalcg.problems import ANDREI70
-from scalcg_reproduction.experiment import CONFIGURATIONS
+from scalcg.benchmark import Grid, Perturbation, Row, Run, Solver
+from scalcg.benchmark.running.grid import Task
+from scalcg.benchmark.running.rows import Key
+from scalcg_reproduction import experiment
+from scalcg_reproduction.gate import identity
 
 DEFAULT = "default"  # `scalcg.minimize` with no options.
-SOLVERS = {**CONFIGURATIONS, DEFAULT: Solver(DEFAULT)}
-SIZES = (60, 125, 250)  # Two of them leave a tail after a vectorised loop, and one is odd.
-EVALUATION_CAP = 3000  # Low, so that a run that stalls costs little time and adds little noise.
-PERTURBATIONS: tuple[Literal["scale", "components"], ...] = ("scale", "components")
+
+# The shares of the whole cost at which --fail-fast looks up. Each look restarts the workers.
+STAGES = (0.001, 0.01, 0.1, 0.4)
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One way to run the grid. `backend` is that of the solver and of the problems."""
+    """One way to make the runs. Of these settings only the perturbation may change a result."""
 
     backend: str = "numba"
     generic_cpu: bool = False
@@ -35,23 +37,72 @@ class Trial:
             words.append(f"--perturb {self.perturbation.kind} --seed {self.perturbation.seed}")
         return " ".join(words)
 
-    def solve(self, solvers: Sequence[str], workers: int | None, progress: bool) -> Run:
-        """Always afresh: saved rows could hide the very change that the gate looks for."""
-        if self.generic_cpu and workers == 0:
-            raise ValueError(
-                "Numba takes its CPU when a process starts, so --workers 0 cannot work"
-            )
-        grid = Grid(
-            [Solver(name, {**SOLVERS[name].options, "backend": self.backend}) for name in solvers],
-            ANDREI70,
-            SIZES,
-            maxfev=EVALUATION_CAP,
+    def grid(self) -> Grid:
+        """The experiment's own grid, with the default preset as one more solver."""
+        whole = experiment.grid()
+        return Grid(
+            [*whole.solvers, Solver(DEFAULT)],
+            whole.problems,
+            whole.sizes,
+            gtol=whole.settings.gtol,
+            maxfev=whole.settings.maxfev,
             backend=self.backend,
-            perturbation=self.perturbation,
+            perturbation=self.perturbation or whole.settings.perturbation,
+            repeats=1,
         )
+
+
+# No seed here is one of those that measured the noise.
+VALIDATION = [
+    Trial("numpy"),
+    Trial(generic_cpu=True),
+    *(
+        Trial(perturbation=Perturbation(seed, "scale" if seed % 2 else "components"))
+        for seed in range(101, 119)
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Runner:
+    workers: int | None
+    progress: bool
+    generic_cpu: bool = False
+
+    def solve(self, grid: Grid) -> Run:
+        """Always afresh: saved rows could hide the very change that the gate looks for."""
         with TemporaryDirectory(prefix="scalcg-") as folder, _generic_workers(self.generic_cpu):
-            benchmark.run(grid, folder, workers=workers, progress=progress)
+            benchmark.run(grid, folder, workers=self.workers, progress=self.progress)
             return benchmark.read_run(folder)
+
+    def until_a_change(self, grid: Grid, record: Mapping[Key, Row]) -> list[Row]:
+        """The rows up to the end of the first stage in which one is not the recorded one."""
+        rows: list[Row] = []
+        for stage in cheapest_first(grid, record):
+            rows += self.solve(stage).rows
+            if identity.compare(rows, record.values()).changes:
+                break
+        return rows
+
+
+def part(grid: Grid, tasks: Sequence[Task]) -> Grid:
+    """A grid with only these of its tasks."""
+    chosen, names = copy(grid), {task.solver.name for task in tasks}
+    chosen.tasks = tuple(tasks)
+    chosen.solvers = tuple(solver for solver in grid.solvers if solver.name in names)
+    return chosen
+
+
+def cheapest_first(grid: Grid, record: Mapping[Key, Row]) -> list[Grid]:
+    """The grid in stages, by what each run cost in the record."""
+
+    def cost(task: Task) -> int:
+        return task.n * record[task.key].evaluations
+
+    tasks = sorted(grid.tasks, key=cost)
+    spent = np.cumsum([cost(task) for task in tasks])
+    ends = [*np.searchsorted(spent, spent[-1] * np.array(STAGES)), len(tasks)]
+    return [part(grid, tasks[a:b]) for a, b in zip([0, *ends], ends, strict=False) if a < b]
 
 
 @contextmanager
@@ -66,18 +117,3 @@ def _generic_workers(wanted: bool) -> Iterator[None]:
         if wanted:
             del os.environ["NUMBA_CPU_NAME"]
             os.environ.update(before)
-
-
-def _perturbed(seeds: range) -> list[Trial]:
-    """Each kind of perturbation with each kind of arithmetic, in turn."""
-    arithmetic = [("numba", False), ("numpy", False), ("numba", True)]
-    settings = cycle(product(PERTURBATIONS, arithmetic))
-    return [
-        Trial(backend, generic, Perturbation(seed, kind))
-        for seed, (kind, (backend, generic)) in zip(seeds, settings, strict=False)
-    ]
-
-
-# Calibration sets the limits. Validation only tests them, and shares no seed with it.
-CALIBRATION = _perturbed(range(1, 13))
-VALIDATION = [Trial("numpy"), Trial(generic_cpu=True), *_perturbed(range(101, 119))]

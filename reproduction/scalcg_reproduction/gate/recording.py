@@ -1,0 +1,70 @@
+"""Accept a change: record again each part of the record that the code no longer gives."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from scalcg.benchmark import Grid, Solver, read_run
+from scalcg_reproduction import cli, recorded
+from scalcg_reproduction.gate import baseline, identity
+from scalcg_reproduction.gate.baseline import UnusableBaselineError
+from scalcg_reproduction.gate.trials import DEFAULT, Runner, Trial
+from scalcg_reproduction.sensitivity import __main__ as sensitivity
+from scalcg_reproduction.sensitivity import counts, study
+from scalcg_reproduction.sensitivity.variants import BASELINE, REPEATS
+
+
+def record(chosen: Path | None, runner: Runner) -> None:
+    """A part that still holds is left alone, and so keeps its times."""
+    *experiment, (folder, grid) = baseline.places(Trial().grid(), chosen).items()
+    if _holds(folder, grid, runner) and all(study.file(folder, r.name).exists() for r in REPEATS):
+        print(f"The record in {folder} still holds.")
+    else:
+        _record_with_noise(folder, grid, runner)
+        print(f"Recorded {len(grid.tasks):,} runs in {folder}, and the default preset's noise.")
+    for folder, grid in experiment:
+        if _holds(folder, grid, runner):
+            print(f"The record in {folder} still holds.")
+        else:
+            _record_by(cli.main, runner)
+        _renew_study(runner)
+
+
+def _holds(folder: Path, grid: Grid, runner: Runner) -> bool:
+    try:
+        known = baseline.load(folder, grid)
+    except UnusableBaselineError:
+        return False
+    return not identity.compare(runner.until_a_change(grid, known), known.values()).changes
+
+
+def _renew_study(runner: Runner) -> None:
+    """The report draws on the sensitivity study, which is of the experiment's counts."""
+    results = recorded.folder()
+    base = study.file(results / recorded.STUDY, BASELINE.name)
+    if not base.exists() or counts.cells(counts.read(base)) != counts.cells(read_run(results).rows):
+        print("The counts have changed, so the sensitivity study is run again.", flush=True)
+        _record_by(sensitivity.main, runner)
+
+
+def _record_by(command: Callable[[list[str]], int], runner: Runner) -> None:
+    """These commands redraw the report, and resume if they were interrupted."""
+    options = ["--quiet"] * (not runner.progress)
+    options += [] if runner.workers is None else ["--workers", str(runner.workers)]
+    if code := command(["--record", *options]):
+        raise SystemExit(code)  # It has said why.
+
+
+def _record_with_noise(folder: Path, grid: Grid, runner: Runner) -> None:
+    """Nothing is written until every run is made."""
+    run = runner.solve(grid)
+    recorded.refuse_errors(run.rows)
+    repeats = []
+    for number, repeat in enumerate(REPEATS, start=1):
+        if runner.progress:
+            print(f"The default preset's noise: {number} of {len(REPEATS)}", file=sys.stderr)
+        repeats.append(runner.solve(repeat.grid(grid.sizes, [Solver(DEFAULT)])).rows)
+        recorded.refuse_errors(repeats[-1])
+    for repeat, rows in zip(REPEATS, repeats, strict=True):
+        counts.write(rows, study.file(folder, repeat.name))
+    recorded.save(run, folder)
