@@ -75,6 +75,11 @@ def test_other_columns_are_named_and_left_alone(costs, column, a, b):
     assert f"columns not used: {column.split(',')[0]}" in costs.said[0]
 
 
+def test_a_second_outcome_that_is_unclear_is_pointed_out(costs):
+    assert costs(long("status,exit", "ok,1", "ok,2")) == {"A": [10], "B": [3]}
+    assert "exit '1' is taken for no failure (see --columns)" in costs.said[0]
+
+
 def test_a_trait_of_the_problem_is_no_outcome(costs):
     text = long("convex", "yes", "yes") + "A,q,1,no\nB,q,2,no\n"
     assert costs(text) == {"A": [10, 1], "B": [3, 2]}
@@ -126,6 +131,7 @@ def test_failures_by_option(costs):
         ("1.5 x 10^3", 1500),
         ("0:01:30.5", 90.5),
         ("12.5 ± 0.3", 12.5),
+        ("\uff11\uff0e\uff15", 1.5),
         ("<0.01", 0.01),
     ],
 )

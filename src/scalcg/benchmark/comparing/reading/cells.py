@@ -11,6 +11,7 @@ _FAILED = re.compile(r"[*\u2217†‡]+|[x\u00d7]|t\.?o\.?|#[a-z/0]+[!?]|[>≥].
 _FOOTNOTE = re.compile(
     r"(.*\d) ?([*\u2217†‡§#]+|\^[a-z]|(?<!10)\^\d|\([a-z*]\)|\[\w\]|[a-cᵃ-ᶜ¹²³])"
 )
+_IN_ASCII = str.maketrans("\u2212\uff0e", "-.")  # A minus sign, and a full-width point.
 _NUMBER = {
     mark: re.compile(
         rf"([-+]?)(\d*|[1-9]\d{{0,2}}(?:[ '\u2019{other}]\d{{3}})+)(?:[{mark}](\d*))?"
@@ -68,7 +69,7 @@ def number(text: str, mark: str) -> float | None:
         return float(text)
     if time := re.fullmatch(rf"(\d+):(\d\d):(\d\d(?:[{mark}]\d+)?)", text):
         return 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3].replace(",", "."))
-    match = _NUMBER[mark].fullmatch(text.replace("\u2212", "-"))
+    match = _NUMBER[mark].fullmatch(text.translate(_IN_ASCII))
     if not match or not (match[2] or match[3]):
         return None
     whole = re.sub(r"\D", "", match[2])

@@ -53,13 +53,14 @@ def find_witnesses(
             continue
         verdicts = _verdicts(layout, f, list(values), choices)
         for value, line in values.items():
-            # A second column can add failures, and need not be understood in full.
-            if (
-                verdicts[value] is None
-                and not witnesses
-                and not _is_settled(series, f, value, records)
-            ):
+            if verdicts[value] is not None or _is_settled(series, f, value, records):
+                continue
+            if not witnesses:
                 raise layout.header.sheet.error(line, _question(f, value))
+            # A second column can add failures, and need not be understood in full.
+            remark = f"{f.measure} {value!r} is taken for no failure (see --columns)"
+            layout.header.sheet.remarks.append(remark)
+            break
         witnesses.append(Witness(f, {value for value in values if verdicts[value] is False}))
     if not witnesses:
         witnesses = _marks_in_other_costs(layout, series, records, choices)
