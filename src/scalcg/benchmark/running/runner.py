@@ -22,7 +22,7 @@ from scalcg.benchmark.running.store import locked_store
 from scalcg.benchmark.running.worker import Code, Lot
 from scalcg.inputs.extras import require
 
-_LARGEST_BATCH = 128
+_LARGEST_BATCH = 64
 _RUNS_NAMED = 8
 
 
