@@ -17,7 +17,7 @@ from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.usercode import UserCode
 from scalcg.inputs.extras import require
-from scalcg.inputs.loading import names_file as names_file
+from scalcg.inputs.loading import names_file
 from scalcg.inputs.names import lookup
 from scalcg.problems.problem import Problem
 
