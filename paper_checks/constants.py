@@ -9,13 +9,12 @@ def bound_48(mu, L, m):
     return 1 / m + 2 * L / (m * mu) + 1 / mu + L * L / (m * mu * mu)
 
 
-def secant_squared(mu, L):
+def secant_squared(kappa):
     """A bound on 1 / cos^2 of the angle between -g and any direction that the algorithm takes."""
-    kappa = L / mu
     square = kappa * kappa
     return kappa * (1 + 2 * kappa) * (1 + square + square * square)
 
 
-def rate(mu, L, sigma1, sigma2):
-    """The c in f_next - f* <= (1 - c)(f - f*)."""
-    return 2 * sigma1 * (1 - sigma2) * (mu / L) / secant_squared(mu, L)
+def rate(kappa, sigma1, sigma2):
+    """The c in f_next - f* <= (1 - c)(f - f*), where kappa = L / mu."""
+    return 2 * sigma1 * (1 - sigma2) / (kappa * secant_squared(kappa))

@@ -57,7 +57,7 @@ def contracts(run, preset=None):
     """The rate, in exact arithmetic at the solver's iterates. The least value of f is 0."""
     case, sigma1, restart = run
     mu, L, sigma1 = case.function.mu, case.function.L, min(sigma1, case.sigma2)
-    c = rate(mu, L, Fraction(sigma1), Fraction(case.sigma2))
+    c = rate(L / mu, Fraction(sigma1), Fraction(case.sigma2))
     comparisons = []
     for search in record(case, preset=preset, sigma1=sigma1, restart=restart, maxiter=30).searches:
         assert search.accepted or preset, "the theorem is about Wolfe steps"
@@ -71,7 +71,7 @@ def contracts(run, preset=None):
 def stays_steep(run, bound=secant_squared, kinds=(True, False)):
     """The bound on the angle, from which the rate comes. `kinds` are values of `is_18`."""
     case, _, restart = run
-    most = float(bound(case.function.mu, case.function.L))
+    most = float(bound(case.function.L / case.function.mu))
     turns = [turn for turn in record(case, restart=restart).turns if turn.is_18 in kinds]
     assert_within(*((turn.step.gg * turn.dd, most * turn.gd**2) for turn in turns))
 
@@ -180,4 +180,4 @@ def test_the_rate_needs_22():
 @statement("rate")
 @pytest.mark.parametrize("is_18", [True, False], ids=["18", "31"])
 def test_both_directions_are_taken_and_can_be_sixty_degrees_off(is_18):
-    refute(stays_steep, mixtures(decades=2), bound=lambda mu, L: 4, kinds=[is_18])
+    refute(stays_steep, mixtures(decades=2), bound=lambda kappa: 4, kinds=[is_18])

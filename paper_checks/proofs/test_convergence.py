@@ -36,7 +36,7 @@ from scalcg.formulas import wolfe
 DOWNHILL = {"search.g": (1, 0), "search.d": (-1, 0), "L": 1}
 ELLIPSE = {
     "last.s": (-2, -2), "last.y": (-2, -8), "last.g": (2, -2), "last.alpha": 1, "theta": "2/5",
-    "s": (-1, 1), "y": (-1, 4), "search.g": (1, 2), "mu": 1, "L": 4,
+    "s": (-1, 1), "y": (-1, 4), "search.g": (1, 2), "mu": 1, "L": 4, "kappa": 4,
 }  # fmt: skip
 
 
@@ -161,7 +161,7 @@ def theorem_2(series: Series, last: Taken, theta, search: Search, mu, L, sigma1,
     )
 
 
-# The rate.
+# The rate, in terms of kappa = L / mu.
 
 
 class Minimum(NamedTuple):
@@ -182,10 +182,11 @@ def gradient_bounds_the_gap(g, f, minimum: Minimum, mu, L):
 
 
 @theorem("rate", kind=sealed, example=DOWNHILL)
-def gap_along_a_steep_direction(search: Search, minimum: Minimum, mu, L, sigma1, sigma2, N):
+def gap_along_a_steep_direction(search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2, N):
+    L = kappa * mu
     fall = fall_along_a_steep_direction(search, L, sigma1, sigma2, N)
     gap = gradient_bounds_the_gap(search.g, search.f, minimum, mu, L)
-    bound = (1 - 2 * sigma1 * (1 - sigma2) * (mu / L) / N) * (search.f - minimum.f)
+    bound = (1 - 2 * sigma1 * (1 - sigma2) / (kappa * N)) * (search.f - minimum.f)
     return Claim(
         given=fall.given + gap.given,
         then=[search.f_next < search.f, search.f_next - minimum.f <= bound],
@@ -201,56 +202,58 @@ def standard_bounds(mu, L):
 
 
 @theorem("rate")
-def one_angle_serves_all_directions(mu, L):
-    N = secant_squared(mu, L)
+def one_angle_serves_all_directions(mu, kappa):
+    L, N = kappa * mu, secant_squared(kappa)
     (M_18, C_18), (M_31, C_31) = restart_bounds(mu, L), standard_bounds(mu, L)
     return Claim(
-        given=[mu > 0, mu <= L],
+        given=[mu > 0, kappa >= 1],
         then=[N >= 1, M_18 * C_18 <= N, M_31 * C_31 <= N],
         but_not=M_31 * C_31 < N,
     )
 
 
-def contracts(search, M, C, given, by, minimum, mu, L, sigma1, sigma2):
+def contracts(search, M, C, given, by, minimum, mu, kappa, sigma1, sigma2):
     """The rate, along a direction that the lemmas `by` bound by M and C."""
     g, d, _, _, f, f_next = search
-    N, c = secant_squared(mu, L), rate(mu, L, sigma1, sigma2)
+    L, N, c = kappa * mu, secant_squared(kappa), rate(kappa, sigma1, sigma2)
     gap = gradient_bounds_the_gap(g, f, minimum, mu, L)
     return Claim(
-        given=[g @ g > 0, mu <= L, *given, *wolfe_step(search, L, sigma1, sigma2), *gap.given],
+        given=[g @ g > 0, kappa >= 1, *given, *wolfe_step(search, L, sigma1, sigma2), *gap.given],
         then=[g @ d < 0, f_next < f, f_next - minimum.f <= (1 - c) * (f - minimum.f)],
         but_not=f_next - minimum.f <= (1 - sigma1) * (f - minimum.f),
         by=[
             *by,
-            one_angle_serves_all_directions(mu, L),
+            one_angle_serves_all_directions(mu, kappa),
             bounded_directions_are_steep(g, d, M, C, N),
-            gap_along_a_steep_direction(search, minimum, mu, L, sigma1, sigma2, N),
+            gap_along_a_steep_direction(search, minimum, mu, kappa, sigma1, sigma2, N),
         ],
     )
 
 
 @theorem("rate", kind=sealed, example=ELLIPSE)
-def rate_along_the_gradient(theta, search: Search, minimum: Minimum, mu, L, sigma1, sigma2):
+def rate_along_the_gradient(theta, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2):
     """The first step, and any fall-back. theta only sets the length of d."""
     search, M = search._replace(d=steepest(search.g, theta)), 1 / theta
     by = [steepest_is_bounded(search.g, theta, M, theta)]
-    return contracts(search, M, theta, [theta > 0], by, minimum, mu, L, sigma1, sigma2)
+    return contracts(search, M, theta, [theta > 0], by, minimum, mu, kappa, sigma1, sigma2)
 
 
 @theorem("rate", kind=sealed, example=ELLIPSE)
 def rate_of_a_restart_step(
-    last: Taken, theta, search: Search, minimum: Minimum, mu, L, sigma1, sigma2
+    last: Taken, theta, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
 ):
+    L = kappa * mu
     search, (M, C) = after_a_restart(last, theta, search), restart_bounds(mu, L)
     bounds = repaired_step_to_52(last, theta, mu, L)
-    return contracts(search, M, C, bounds.given, [bounds], minimum, mu, L, sigma1, sigma2)
+    return contracts(search, M, C, bounds.given, [bounds], minimum, mu, kappa, sigma1, sigma2)
 
 
 @theorem("rate", kind=sealed, example=ELLIPSE)
 def rate_of_a_standard_step(
-    last: Taken, theta, s, y, search: Search, minimum: Minimum, mu, L, sigma1, sigma2
+    last: Taken, theta, s, y, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
 ):
     """`last` is the step that led to the last restart, however long ago, and gave its theta."""
+    L = kappa * mu
     g, (A, B), (M, C) = search.g, pair_bounds(mu, L), standard_bounds(mu, L)
     search = search._replace(d=standard(g, s, y, last.s, last.y, theta))
     theta_range = range_of_either_theta(last, theta, mu, L)
@@ -261,7 +264,7 @@ def rate_of_a_standard_step(
         standard_is_bounded(g, s, y, last.s, last.y, theta, L, B, A, B),
     ]
     given = theta_range.given + section_4(s, y, mu, L)
-    return contracts(search, M, C, given, by, minimum, mu, L, sigma1, sigma2)
+    return contracts(search, M, C, given, by, minimum, mu, kappa, sigma1, sigma2)
 
 
 test_proof, test_example_and_control = checks_of(globals())

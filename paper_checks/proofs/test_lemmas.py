@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import pytest
+
 from paper_checks.constants import bound_44, bound_48
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.test_directions import bounded, pair_within, restart, restart_is_bounded
@@ -14,6 +16,7 @@ from paper_checks.proofs.test_scalings import (
 )
 from paper_checks.proofs.trusted import lipschitz
 from paper_checks.proofs.vectors import sealed
+from scalcg.checking.proving.symbolic import prove, reals
 from scalcg.checking.vectors import Array, make_step
 from scalcg.formulas import scaling, wolfe
 
@@ -38,14 +41,17 @@ def smooth_along(search, L):
     return lipschitz(search.d * search.alpha, search.g_next - search.g, L)
 
 
-@theorem("curvature")
-def strong_form_of_22_implies_it(slope0, slope, sigma2):
+@pytest.mark.statement("curvature")
+def test_the_strong_form_of_22_implies_it():
     """The solver's searches ask for the strong form, and the proofs use (22) as printed."""
-    return Claim(
-        given=[wolfe.strong_curvature(slope0, slope, sigma2)],
-        then=[wolfe.curvature(slope0, slope, sigma2)],
-        but_not=slope > sigma2 * slope0,
-    )
+    at = reals("slope0 slope sigma2")
+
+    def whether(premise, conclusion):
+        return prove(lambda: not premise(*at) or conclusion(*at), given=[]).outcome
+
+    assert whether(wolfe.strong_curvature, wolfe.curvature) == "proved"
+    assert whether(wolfe.strong_curvature, lambda *_: False) == "refuted"  # It can be met.
+    assert whether(wolfe.curvature, wolfe.strong_curvature) == "refuted"
 
 
 @theorem("curvature")
