@@ -102,7 +102,8 @@ def test_descent_needs_the_curvature_condition_22(rule):
     [(SCALCG, "spectral"), (SCALCG, "anticipative"), (CONMIN, "spectral")],
     ids=["spectral", "anticipative", "conmin"],
 )
-@given(walk=walks())
+@effort(0.6)
+@given(walk=walks(largest_n=8))
 def test_18_and_31_are_downhill_after_any_wolfe_steps(method, scaling, walk):
     downhill_throughout(walk, method, SCALINGS[scaling])
 

@@ -83,12 +83,13 @@ def walks(
     sigma2: Fraction = Fraction(9, 10),
     decades: int = 3,
     search: Callable[[Fraction], Slopes] = strong_wolfe,
+    largest_n: int = LARGEST_N,
 ) -> Walk:
     """Up to three steps, each of which meets (21) and what the search demands of the slope.
 
     The fractions grow several times longer at each step, which is what limits the number.
     """
-    n = draw(sizes)
+    n = draw(st.integers(1, largest_n))
     moves = st.builds(
         Move,
         alpha=magnitudes(decades),
