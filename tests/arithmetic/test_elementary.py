@@ -15,7 +15,8 @@ from scalcg.arithmetic.elementary import constants
 from scalcg.arithmetic.elementary.trigonometric import LARGE
 from scalcg.compiler import arrays  # noqa: F401  Lets the functions be traced.
 from scalcg.compiler.compiling import c_function
-from scalcg.compiler.lanes import DOUBLE, INT64, sweep
+from scalcg.compiler.lanes import DOUBLE, INT64
+from scalcg.compiler.sweeps import sweep
 from tests.arithmetic.bits import assert_same_bits
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from scalcg.arithmetic.sums import total
-from scalcg.compiler.lanes import sweep
+from scalcg.compiler.sweeps import sweep
 
 SIZES = [0, 1, 3, 4, 63, 64, 65, 1000, 1023, 1024, 1025, 2048, 4099, 10_000, 20_001]
 

@@ -16,7 +16,8 @@ from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.passes import Gathered
 from scalcg.compiler.backends import KERNELS
 from scalcg.compiler.compiling import c_function
-from scalcg.compiler.lanes import DOUBLE, INT64, Lanes, Place, sweep
+from scalcg.compiler.lanes import DOUBLE, INT64, Lanes, Place
+from scalcg.compiler.sweeps import sweep
 
 Body = Callable[..., Gathered]
 

@@ -11,23 +11,11 @@ from llvmlite import ir
 
 from scalcg.arithmetic.elementary import Real
 from scalcg.compiler.arrays import Array
-from scalcg.compiler.lanes import (
-    DOUBLE,
-    INT32,
-    INT64,
-    Lanes,
-    Place,
-    constant,
-    loop,
-    sweep,
-    variable,
-)
+from scalcg.compiler.lanes import DOUBLE, INT32, INT64, Lanes, Place, constant
+from scalcg.compiler.sweeps import WIDTH, loop, sweep, variable
 from scalcg.problems.scaffolds import TWINS, Term
 
 F = TypeVar("F", bound=Callable[..., Real])
-
-
-WIDTH = 8  # Entries a turn: enough that the long chains of exp and sincos overlap.
 
 
 def twin(function: F) -> F:
@@ -49,7 +37,7 @@ def _sum(count: Lanes, visit: Callable[[Place, Lanes], Sequence[Real]]) -> list[
         i = place.shuffle(counts, counts, range(place.width)).view(np.float64) - 2.0**52
         return visit(place, i), ()
 
-    sums, _ = sweep(builder, count.first(), turn, WIDTH)
+    sums, _ = sweep(builder, count.first(), turn)
     return [*map(Place(builder).spread, sums)]
 
 
