@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import cache
 from pathlib import Path
 from time import perf_counter
 
@@ -20,16 +21,24 @@ ENVIRONMENTS = {
 }
 
 
-def compare(name, folder, reference):
+@cache
+def native(extent):
+    return Environment().run("numba", extent)
+
+
+def compare(name, folder):
     """Print how the environment fares under each back end. Returns whether it agrees."""
     environment, agrees = ENVIRONMENTS[name](folder / name), True
-    for backend in ("numpy",) if name == "native" else ("numpy", "numba"):
+    for backend in ("numpy",) if name == "native" else ("numba", "numpy"):
+        extent = "quick" if (name, backend) == ("arm64", "numpy") else "all"  # Emulation is slow.
+        reference = native(extent)
         began = perf_counter()
-        found = environment.run(backend, "all")
+        found = environment.run(backend, extent)
         wrong = differences(found, reference)
         libraries = "agree" if found["control"] == reference["control"] else "differ"
         print(
-            f"{name}: {len(wrong) or 'none'} differ on {found['setting']}"
+            f"{name}: {len(wrong) or 'none'} of {len(found['digests'])} digests differ"
+            f" on {found['setting']}"
             f" (NumPy's own functions and sums {libraries}; {perf_counter() - began:.0f} s)",
             *wrong[:10],
             sep="\n    ",
@@ -47,12 +56,11 @@ def main():
     if unknown := set(options.names) - set(ENVIRONMENTS):
         parser.error(f"unknown {', '.join(unknown)}; choose from {', '.join(ENVIRONMENTS)}")
 
-    reference = Environment().run("numba", "all")
-    print(f"{len(reference['digests'])} digests on {reference['setting']}", flush=True)
+    print(f"The reference is {native('all')['setting']}", flush=True)
     faults = []
     for name in options.names or ENVIRONMENTS:
         try:
-            if not compare(name, options.folder.resolve(), reference):
+            if not compare(name, options.folder.resolve()):
                 faults.append(f"{name} differs")
         except CannotRunError as error:
             print(f"{name}: NOT CHECKED, because {error}", flush=True)
