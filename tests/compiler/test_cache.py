@@ -1,0 +1,183 @@
+"""What the disk cache may serve, and what a fault costs. Fresh processes run a copy of scalcg."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import scalcg
+from scalcg.compiler import store
+
+# It uses a traced problem, an entry point of Numba's, and the solver's kernels by their address.
+SCRIPT = """
+import json, os, sys, warnings
+from pathlib import Path
+import scalcg
+from scalcg import problems
+
+package = Path(scalcg.__file__).parent
+assert package.parent == Path.cwd(), "not the copy"
+
+def edit(name, old, new):
+    source = (package / name).read_text("utf-8")
+    assert old in source
+    (package / name).write_text(source.replace(old, new), "utf-8")
+
+{prelude}
+
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    problem = problems.get("diagonal4", 1000)
+    f, _ = problem.fun_and_grad(problem.x0)
+    more = {more}
+print(json.dumps([f, more, [str(warning.message) for warning in caught]]))
+"""
+F = 25250  # 500 times (1 + 100)/2.
+TERM = ("problems/blocks.py", "(a**2 + 100 * b**2) / 2", "(a**2 + 100 * b**2) / 1")
+SHEETS = ("compiler/sweeps.py", "column.load(self.sheet))", "3 * column.load(self.sheet))")
+SLOPE = (
+    "__import__('scalcg.compiler.kernels').compiler.kernels"
+    ".compiled_kernels().slope(problem.x0, problem.x0)[1]"
+)
+SOLVE = "scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True).success"
+EAGER = "from scalcg.compiler import backends; backends.Backend.lost['kernels'] = 1e9"
+
+
+class Copy:
+    def __init__(self, folder):
+        self.folder = folder
+        self.cache = folder / "cache"
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(Path(scalcg.__file__).parent, folder / "scalcg", ignore=ignored)
+
+    def run(self, prelude="", more=None, **variables):
+        """f at x0, the value of the expression `more`, and the warnings."""
+        places = {"PYTHONPATH": str(self.folder), "NUMBA_CACHE_DIR": str(self.cache)}
+        done = subprocess.run(
+            [sys.executable, "-c", SCRIPT.format(prelude=prelude, more=more)],
+            cwd=self.folder,
+            env=os.environ | places | {"PYTHONDONTWRITEBYTECODE": "1"} | variables,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    def edit(self, name, old, new):
+        path = self.folder / "scalcg" / name
+        assert old in path.read_text("utf-8")
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+
+    def files(self):
+        return {path: path.stat().st_mtime_ns for path in self.cache.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return Copy(tmp_path.resolve())
+
+
+def test_workers_fill_one_cache_at_once_and_it_serves_the_next_process(copy):
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(copy.run, [""] * 3)) == [[F, None, []]] * 3
+    written = copy.files()
+    assert [path.suffix for path in written] == [".bin"] * 2
+    ask = "from scalcg.compiler.availability import is_cached\n"
+    ask += "held = [is_cached('call_problem'), is_cached('call'), 'numba' in sys.modules]"
+    assert copy.run(ask, "held") == [F, [True, False, False], []]
+    assert copy.files() == written
+
+
+def test_an_edit_to_a_helper_reaches_the_problems_and_the_solver(copy):
+    assert copy.run(more=SLOPE) == [F, 1000, []]
+    copy.edit(*SHEETS)
+    assert copy.run(more=SLOPE) == [3 * F, 3000, []]
+
+
+def test_an_edit_after_import_is_neither_hidden_nor_kept(copy):
+    assert copy.run()[0] == F
+    written = copy.files()
+    # This process has read the old term, and will read the new sum.
+    assert copy.run(f"edit(*{TERM}); edit(*{SHEETS})")[0] == 3 * F
+    assert copy.files() == written
+    assert copy.run()[0] == 6 * F
+
+
+def test_an_edit_that_python_overlooks_is_not_kept(copy):
+    """Bytecode is trusted while its source has the same size and was changed in the same second."""
+    source = copy.folder / "scalcg" / TERM[0]
+    compile_it = f"import py_compile; print(py_compile.compile({str(source)!r}))"
+    second = 1_700_000_000
+    os.utime(source, (second, second + 0.1))
+    bytecode = subprocess.check_output([sys.executable, "-c", compile_it], text=True).strip()
+    os.utime(bytecode, (second, second + 0.2))
+    copy.edit(*TERM)
+    os.utime(source, (second, second + 0.3))
+    assert copy.run()[0] == F
+    os.remove(bytecode)
+    assert copy.run()[0] == 2 * F
+
+
+def test_damaged_files_cost_one_warning_and_are_replaced(copy):
+    expected = copy.run(EAGER, SOLVE)
+    assert expected == [F, True, []]
+    paths = sorted(copy.files())
+    for path, length in zip(paths[-3:], (0, 100, -1), strict=True):
+        path.write_bytes(path.read_bytes()[:length])
+    *answers, (warning,) = copy.run(EAGER, SOLVE)
+    assert answers == [F, True]
+    assert "was damaged" in warning
+    assert copy.run(EAGER, SOLVE) == expected
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_full_disk_costs_one_warning_and_leaves_no_file(copy):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
+    *answers, (warning,) = copy.run(full + EAGER, SOLVE)
+    assert answers == [F, True]
+    assert "cannot be saved" in warning
+    assert copy.files() == {}
+
+
+@pytest.mark.parametrize("error", ["ImportError", "OSError"])
+def test_a_numba_that_fails_to_load_costs_one_warning(copy, error):
+    (copy.folder / "numba.py").write_text(f"raise {error}('Numba needs NumPy 2.2 or less')")
+    *answers, (warning,) = copy.run(EAGER, f"[{SOLVE}, problem.fun_and_grad.__self__.native()]")
+    assert answers == [F, [True, None]]
+    assert f"{error}: Numba needs NumPy 2.2 or less" in warning
+
+
+def test_with_the_compiler_switched_off_numpy_does_the_work_quietly(copy):
+    more = f"[{SOLVE}, problem.fun_and_grad.__self__.native()]"
+    assert copy.run(EAGER, more, NUMBA_DISABLE_JIT="1") == [F, [True, None], []]
+    assert copy.files() == {}
+
+
+def test_only_the_versions_last_used_are_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    root = tmp_path / "scalcg-compiled"
+    (root / "not ours").mkdir(parents=True)
+
+    def use(version):
+        monkeypatch.setattr(store.sources, "digest", lambda: str(version))
+
+    for version in range(store.KEPT + 3):
+        for folder in root.iterdir():  # Let time pass, however coarse the file system's clock.
+            os.utime(folder, (0, folder.stat().st_mtime - 10))
+        use(0)
+        store.load("code", "cpu")
+        use(version)
+        store.save("code", "cpu", bytes([version]))
+
+    def held(version):
+        use(version)
+        return store.load("code", "cpu") == bytes([version])
+
+    assert [version for version in range(store.KEPT + 3) if not held(version)] == [1, 2, 3]
+    assert (root / "not ours").exists()
+    assert store.load("code", "another cpu") is None
