@@ -1,4 +1,5 @@
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -46,6 +47,12 @@ def test_a_pycgdescent_that_stops_at_random_is_refused(monkeypatch, version):
     monkeypatch.setattr(peers.metadata, "version", lambda _: version)
     peers._check_pycgdescent.cache_clear()
     with pytest.raises(ImportError, match=rf"{version}.*pycgdescent>=0\.11"):
+        small_grid([Solver("peer", peer="cg-descent")])
+
+
+def test_a_missing_pycgdescent_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pycgdescent", None)
+    with pytest.raises(ImportError, match=r"not installed.*peers.*no wheel"):
         small_grid([Solver("peer", peer="cg-descent")])
 
 

@@ -41,9 +41,15 @@ def shielded(fun_and_grad: Objective) -> Objective:
 
 
 def _load(package: str) -> ModuleType:
-    module = require("scipy.optimize" if package == "scipy" else package, "peers")
-    if package == "pycgdescent":
-        _check_pycgdescent()
+    if package != "pycgdescent":
+        return require("scipy.optimize" if package == "scipy" else package, "peers")
+    try:
+        module = require(package, "peers")
+    except MissingExtraError as error:
+        raise MissingExtraError(
+            f"{error} (which omits it on Linux arm64 and Intel macOS, where it has no wheel)"
+        ) from None
+    _check_pycgdescent()
     return module
 
 
