@@ -40,10 +40,6 @@ print(json.dumps([f, more, [str(warning.message) for warning in caught]]))
 F = 25250  # 500 times (1 + 100)/2.
 TERM = ("problems/blocks.py", "(a**2 + 100 * b**2) / 2", "(a**2 + 100 * b**2) / 1")
 SHEETS = ("compiler/sweeps.py", "column.load(self.sheet))", "3 * column.load(self.sheet))")
-SLOPE = (
-    "__import__('scalcg.compiler.kernels').compiler.kernels"
-    ".compiled_kernels().slope(problem.x0, problem.x0)[1]"
-)
 SOLVE = "scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True).success"
 EAGER = "from scalcg.compiler import backends; backends.Backend.lost['kernels'] = 1e9"
 
@@ -94,9 +90,14 @@ def test_workers_fill_one_cache_at_once_and_it_serves_the_next_process(copy):
 
 
 def test_an_edit_to_a_helper_reaches_the_problems_and_the_solver(copy):
-    assert copy.run(more=SLOPE) == [F, 1000, []]
+    prelude = "from scalcg.compiler import compiling, kernels, sweeps"
+    slope = "kernels.compiled_kernels().slope(problem.x0, problem.x0)[1]"
+    # Numba builds in the constant, and by itself would not notice that another file had changed.
+    width = "compiling.entry_point('width', lambda: sweeps.WIDTH, ())()"
+    assert copy.run(prelude, f"[{slope}, {width}]") == [F, [1000, 8], []]
     copy.edit(*SHEETS)
-    assert copy.run(more=SLOPE) == [3 * F, 3000, []]
+    copy.edit("compiler/sweeps.py", "WIDTH = 8", "WIDTH = 4")
+    assert copy.run(prelude, f"[{slope}, {width}]") == [3 * F, [3000, 4], []]
 
 
 def test_an_edit_after_import_is_neither_hidden_nor_kept(copy):

@@ -109,10 +109,10 @@ def test_the_documented_table_lists_the_70_in_order():
 
 def test_the_documented_table_gives_each_name_formula_start_and_minimum():
     n = 12
-    for _, key, name, cute, formula, start, minimum, _ in documented_rows():
+    for _, key, name, formula, start, minimum, _ in documented_rows():
         problem = problems.get(key, n)
         assert name == problem.name
-        assert problem.cute == (cute if cute.isalnum() else None)
+        assert problem.cute in (None, name.removeprefix("Extended "))
         if not key.startswith("dixmaan"):  # These are abbreviated, and compared with CUTEst.
             assert formula == f"`{problem.formula}`"
         if start.startswith("`"):
