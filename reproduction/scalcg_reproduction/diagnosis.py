@@ -10,12 +10,13 @@ from scalcg_reproduction import published
 from scalcg_reproduction.claims import CONMIN
 from scalcg_reproduction.comparison import COUNTS, Quantity
 from scalcg_reproduction.experiment import EVALUATION_CAP
-from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.outcomes import CAPPED, Outcomes
 from scalcg_reproduction.ratios import MATCHES, band
 from scalcg_reproduction.sensitivity.study import Study
 from scalcg_reproduction.sensitivity.variants import READINGS
 
 ROUNDING, EXPLAINED, UNEXPLAINED = "within rounding", "explained", "unexplained"
+MOSTLY = "mostly explained"
 ONE_MORE = "one-more-iteration"
 FAILED_SEARCH = MAX_INTERPOLATIONS + 1  # Its evaluations.
 
@@ -45,7 +46,10 @@ class Diagnosis:
         closest = min(max(paper, min(self.rounded)), max(self.rounded))
         if band(closest, paper) == MATCHES:
             return ROUNDING
-        return EXPLAINED if self.causes else UNEXPLAINED
+        if self.causes:
+            return EXPLAINED
+        gaps = (abs(value - paper) for value in self.tried.values())
+        return MOSTLY if any(gap <= abs(closest - paper) / 2 for gap in gaps) else UNEXPLAINED
 
 
 def changes(study: Study) -> dict[str, Outcomes]:
@@ -76,6 +80,12 @@ def diagnoses(study: Study, changed: dict[str, Outcomes]) -> Iterator[Diagnosis]
             rounded = [quantity.ours(outcomes) for outcomes in runs]
             values = {name: quantity.ours(outcomes) for name, outcomes in changed.items()}
             yield Diagnosis(quantity, rounded, {n: v for n, v in values.items() if v != rounded[0]})
+
+
+def failing_conmin(outcomes: Outcomes) -> int:
+    """How many of CONMIN's runs spent our cap in searches that nearly all failed."""
+    failing = outcomes.cost(CONMIN, "iterations") < EVALUATION_CAP / (FAILED_SEARCH - 1)
+    return int((failing & outcomes.ended(CONMIN, *CAPPED)).sum())
 
 
 def stalled_conmin(outcomes: Outcomes) -> tuple[int, int, int]:

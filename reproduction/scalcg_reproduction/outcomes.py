@@ -65,5 +65,3 @@ class Outcomes:
     def solved(self, solver: str) -> Mask:
         """The runs whose recomputed gradient passes the first test of (38)."""
         return self.column(solver, "solved")
-
-    gradient_stops = solved

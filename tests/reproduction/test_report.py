@@ -88,7 +88,8 @@ def test_the_counts_in_the_text_count_problems():
         ([70, 130], {}, "within rounding", []),
         ([70, 91], {"a": 100}, "within rounding", ["a"]),
         ([70, 89], {"a": 108, "b": 80, "c": 99}, "explained", ["c", "a"]),
-        ([130, 120], {"a": 111}, "unexplained", []),
+        ([150, 130], {"a": 114}, "mostly explained", []),
+        ([150, 120], {"a": 114}, "unexplained", []),
     ],
 )
 def test_diagnoses(rounded, tried, kind, causes):
@@ -131,7 +132,7 @@ def test_profiles_keep_failures_and_other_minima():
     [
         (7, {SCALCG: 100, "conmin": 300}, ["**Ours agrees.**", "No curve passes"]),
         (7, {SCALCG: 100, "conmin": 150}, ["agrees in part", "of conmin is above scg-"]),
-        (1, {SCALCG: 300}, ["**Ours disagrees.**", "at τ = 1."]),
+        (1, {SCALCG: 300}, ["**Ours disagrees.**", "is not the highest"]),
         (1, {}, ["no clear gap"]),
         (2, {}, ["too few timings"]),
     ],

@@ -104,7 +104,10 @@ def test_a_repeat_moves_every_start_by_a_few_ulps_and_keeps_equal_components_equ
         _, moved = set_up(replace(task, settings=replace(task.settings, backend="numpy")))
         x0 = problems.get(task.problem.name, n=12, backend="numpy").x0
         assert 0 < abs(moved - x0).max() <= 1e-15 * (abs(x0).max() or 1), task.problem.name
-        assert len(set(moved)) == len(set(x0))
+        if task.problem.name == "fletchcr":  # Its gradient at 0 is 0 but at the two ends.
+            assert np.flatnonzero(moved).tolist() == [0, 11]
+        elif x0.any():
+            assert len(set(moved)) == len(set(x0))
     assert len({variant.perturbation for variant in variants.REPEATS}) == 10
 
 
@@ -182,7 +185,7 @@ def test_the_exchange_finds_the_part_that_carries_a_gap():
             runs[variant.name] = rerun(variant.name, costing(cost))
     ratios = [each.ratio(TYPICAL).value for each in exchange.exchanges(Study(runs))]
     assert ratios == pytest.approx([1, 1, 0.5, 0.5, 1, 1, 1, 1])
-    assert "the lead comes from the search.**" in one_line(section(Study(runs)))
+    assert "the search carries most of the lead.**" in one_line(section(Study(runs)))
 
 
 def test_a_variant_with_a_gap_is_refused(tmp_path):

@@ -46,7 +46,8 @@ def section(material: Material) -> str:
         paragraph(
             """Tables 2 and 6 count the problems on which each was best, where a tie counts for
             both, and then the ties. The paper's ties in time come from a coarse clock. Gamma is
-            the curvature (33)."""
+            the curvature (33). Its sign, and which test ends a run, depend on how f is rounded once
+            it is flat to its last digit; the paper does not say how its sums were taken."""
         ),
     )
 
@@ -60,8 +61,8 @@ def _overview(material: Material) -> str:
     if repeats := material.repeats:
         text += f""" To tell a gap from luck, the whole experiment was repeated {len(repeats)}
             times with each x0 multiplied by a factor within 4 ulps of 1. One factor keeps the
-            repeated blocks of a function equal, as another compiler's rounding would. A start at 0
-            was moved by up to {len(repeats)} ulps of 1 instead."""
+            repeated blocks of a function equal, as another compiler's rounding would. In a start at 0,
+            the variables that the first step moves were moved by a few ulps of 1."""
     return paragraph(text)
 
 

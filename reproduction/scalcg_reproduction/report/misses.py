@@ -6,7 +6,15 @@ from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction import comparison, diagnosis, published
 from scalcg_reproduction.claims import CONMIN
 from scalcg_reproduction.comparison import COUNTS
-from scalcg_reproduction.diagnosis import EXPLAINED, ONE_MORE, ROUNDING, UNEXPLAINED, Diagnosis
+from scalcg_reproduction.diagnosis import (
+    EXPLAINED,
+    MOSTLY,
+    ONE_MORE,
+    ROUNDING,
+    UNEXPLAINED,
+    Diagnosis,
+)
+from scalcg_reproduction.experiment import EVALUATION_CAP
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.ratios import BANDS, MATCHES, band
 from scalcg_reproduction.report.material import Material
@@ -24,14 +32,17 @@ def section(material: Material, study: Study) -> str:
             f"""**All of this is after the fact**, and none of it has moved the nine
             configurations. Of the {len(found)} counts that do not match, {kinds[ROUNDING]} are
             *{ROUNDING}*: the range of the repeats comes within {BANDS[MATCHES]:.0%} of the paper's.
-            Another {kinds[EXPLAINED]} are *{EXPLAINED}*: a named change brings them that near. The
-            other {kinds[UNEXPLAINED]} are *{UNEXPLAINED}*. We tried every [reading at full
+            Another {kinds[EXPLAINED]} are *{EXPLAINED}*: a named change brings them that near. For
+            {kinds[MOSTLY]} one closes over half the gap that rounding leaves (*{MOSTLY}*), and
+            {kinds[UNEXPLAINED]} are *{UNEXPLAINED}*. Brackets hold ours over the paper's under the
+            change. We tried every [reading at full
             size](#other-readings), and `{ONE_MORE}`: the program of SCG, sPRP and sFR counts one
             more iteration than SCALCG's for the same path."""
         ),
         as_markdown([_line(each) for each in found]) if found else "",
         _side_effects(study, found, changed),
         _conmin(study, changed),
+        _scg(material),
         _times(material.outcomes) if material.is_timed else "",
     )
 
@@ -44,7 +55,8 @@ def _line(found: Diagnosis) -> dict[str, Cell]:
     reasons = {
         ROUNDING: "",
         EXPLAINED: f" by {given(found.causes)}",
-        UNEXPLAINED: f"; the nearest is {given(found.nearest[:1])}",
+        MOSTLY: f" by {given(found.nearest[:1])}",
+        UNEXPLAINED: f"; the nearest is {given(found.nearest[:1])}" if found.tried else "",
     }
     return {
         "Figure": found.quantity.name,
@@ -55,7 +67,8 @@ def _line(found: Diagnosis) -> dict[str, Cell]:
 
 
 def _side_effects(study: Study, found: list[Diagnosis], changed: dict[str, Outcomes]) -> str:
-    causes = dict.fromkeys(name for d in found if d.kind == EXPLAINED for name in d.causes)
+    explained = [each for each in found if each.kind in (EXPLAINED, MOSTLY)]
+    causes = dict.fromkeys(name for each in explained for name in each.causes or each.nearest[:1])
     if not causes:
         return ""
     runs = (study.baseline, *(repeat.after for repeat in study.repeats))
@@ -84,10 +97,23 @@ def _conmin(study: Study, changed: dict[str, Outcomes]) -> str:
         f"""**CONMIN** takes {paper.evaluations / paper.iterations:.2f} evaluations an iteration
         in the paper, {per_iteration(study.baseline):.2f} here, and at most {most:.2f} in anything
         that we ran at full size. One conjecture is that a few long runs spent their evaluations in
-        failing searches, at {diagnosis.FAILED_SEARCH} an iteration. Had our {k} longest done so
-        up to our cap, its iterations would be {iterations / paper.iterations:.2f} of the paper's
+        failing searches, at {diagnosis.FAILED_SEARCH} an iteration. That befell
+        {diagnosis.failing_conmin(study.baseline)} of our runs of it, up to the cap. Had it befallen
+        the {k} longest too, its iterations would be {iterations / paper.iterations:.2f} of the paper's
         and its evaluations {evaluations / paper.evaluations:.2f}. That is arithmetic and not a
         run, and the {k} is fitted to the iterations."""
+    )
+
+
+def _scg(material: Material) -> str:
+    spectral, anticipative = (comparison.TOTALS[scg, "evaluations"] for scg in published.TABLE_3)
+    runs = (material.outcomes, *material.repeats)
+    gaps = [spectral.ours(outcomes) - anticipative.ours(outcomes) for outcomes in runs]
+    return paragraph(
+        f"""**SCG** takes {spectral.paper - anticipative.paper:,} more evaluations in the paper with
+        the spectral scaling than with the anticipative, for nearly the same iterations. In our run
+        and its repeats the difference is {span(gaps, 0)}. Each run that stalls up to our cap adds
+        {EVALUATION_CAP:,}."""
     )
 
 

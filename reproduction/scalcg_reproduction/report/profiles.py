@@ -67,6 +67,8 @@ def caption(figure: Figure, material: Material) -> str:
     behind = (tau for tau in taus if any(c(tau) > curves[leader](tau) for c in curves.values()))
     if (tau := next(behind, None)) is None:
         sentences.append(f"No curve passes that of {leader} at any τ drawn.")
+    elif tau == 1:
+        sentences.append(f"At τ = 1 the curve of {leader} is not the highest.")
     else:
         sentences.append(f"Another curve first passes that of {leader} at τ = {tau:.3g}.")
     return " ".join(sentences)

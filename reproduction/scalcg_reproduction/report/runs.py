@@ -1,8 +1,12 @@
 """Behind the totals: the functions, how the runs ended, and where they were made."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
+from scalcg_reproduction.experiment import EVALUATION_CAP
 from scalcg_reproduction.outcomes import (
     ABSOLUTE_GAP,
     CAPPED,
@@ -55,12 +59,28 @@ def endings(outcomes: Outcomes) -> str:
             """A run is *solved* if the gradient, recomputed at its answer, passes the first test of
             (38): no component exceeds 1e-6. The word means nothing else here, and no other run
             bears on it. The paper uses it more widely, for runs that the second test of (38) ended
-            too. That test fires when f no longer changes in its last digit, which may be very near
-            a minimum or not."""
+            too. That test fires when a step promises a negligible change in f, which may happen
+            very near a minimum or far from one."""
         ),
         as_markdown(table),
+        _at_the_cap(outcomes),
         _minima(outcomes),
     )
+
+
+def _at_the_cap(outcomes: Outcomes) -> str:
+    capped = np.sum([outcomes.ended(solver, *CAPPED) for solver in outcomes.solvers], axis=0)
+    if not capped.any():
+        return ""
+    return paragraph(
+        f"""A run at the cap adds {EVALUATION_CAP:,} evaluations to its total. Those runs are of
+        {_by_function(outcomes, capped)}."""
+    )
+
+
+def _by_function(outcomes: Outcomes, counts: NDArray[Any]) -> str:
+    each = zip(outcomes.functions, counts.sum(axis=1), strict=True)
+    return listing(f"`{function}` ({count})" for function, count in each if count)
 
 
 def _minima(outcomes: Outcomes) -> str:
@@ -71,12 +91,11 @@ def _minima(outcomes: Outcomes) -> str:
     split = np.isfinite(lowest) & ~same_value(lowest, highest)
     if not split.any():
         return ""
-    sizes = zip(outcomes.functions, split.sum(axis=1), strict=True)
     return paragraph(
         f"""On {split.sum()} problems two configurations that solved it differ in f, by over
         {ABSOLUTE_GAP:g} and by over {RELATIVE_GAP:g} of its size: they reached different minima, or
         different heights in a very flat valley. These runs count like any others. They are of
-        {listing(f"`{function}` ({count})" for function, count in sizes if count)}."""
+        {_by_function(outcomes, split)}."""
     )
 
 

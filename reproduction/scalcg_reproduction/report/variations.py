@@ -1,12 +1,13 @@
 """The sensitivity study's part of the report: the exchange of parts, and the other readings."""
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg_reproduction import comparison
-from scalcg_reproduction.claims import HOLDS, IN_PART, SOLVED, TOTALS, TYPICAL, Judgement
+from scalcg_reproduction.claims import HOLDS, SOLVED, TOTALS, TYPICAL, Judgement, finding
 from scalcg_reproduction.outcomes import CAPPED
 from scalcg_reproduction.ratios import geometric_mean, log_ratios
 from scalcg_reproduction.sensitivity import exchange, variants
@@ -34,7 +35,8 @@ def _exchanges(study: Study) -> str:
             """The paper suggests that SCALCG's scaling explains its lead, the more so as n grows.
             As we read them, the two differ in four parts and in nothing else. We exchanged one at
             a time, in each method. A ratio is the evaluations with SCALCG's part over those with
-            CONMIN's, so a part that carries the lead is under 1."""
+            CONMIN's, so a part that carries the lead is under 1. One stalled run can move a total by
+            a tenth, so the typical ratio is the firmer."""
         ),
         as_markdown(table),
         paragraph(f"{_carriers(found)} {_growth(found)}"),
@@ -42,20 +44,24 @@ def _exchanges(study: Study) -> str:
 
 
 def _carriers(found: Sequence[Exchange]) -> str:
-    parts = {name: part for name in EXCHANGES if (part := [e for e in found if e.part == name])}
-    findings = {name: exchange.finding(part, TYPICAL) for name, part in parts.items()}
-    clear = [f"the {name}" for name in parts if findings[name] == HOLDS]
-    partly = [f"the {name}" for name in parts if findings[name] == IN_PART]
-    rest = [f"the {name}" for name in parts if findings[name] not in (HOLDS, IN_PART)]
-    return " ".join(
-        sentence
-        for names, sentence in (
-            (clear, f"**On a typical problem the lead comes from {listing(clear)}.**"),
-            (partly, f"In one method alone there is a clear gain from {listing(partly)}."),
-            (rest, f"In neither method is there one from {listing(rest, 'or')}."),
-        )
-        if names
-    )
+    parts = {f"the {name}": [e for e in found if e.part == name] for name in EXCHANGES}
+    parts = {name: part for name, part in parts.items() if part}
+    gains = {name: [e.method for e in part if _is_a_gain(e)] for name, part in parts.items()}
+    sentences = [
+        f"SCALCG's form of {name} gives a clear gain in {listing(methods)}."
+        for name, methods in gains.items()
+        if methods
+    ]
+    if gainful := [name for name in parts if gains[name]]:
+        most = min(gainful, key=lambda name: prod(e.ratio(TYPICAL).value for e in parts[name]))
+        sentences.insert(0, f"**On a typical problem {most} carries most of the lead.**")
+    if rest := [name for name in parts if not gains[name]]:
+        sentences.append(f"No clear gain on a typical problem comes from {listing(rest, 'or')}.")
+    return " ".join(sentences)
+
+
+def _is_a_gain(exchanged: Exchange) -> bool:
+    return finding(exchanged.ratio(TYPICAL)) == HOLDS
 
 
 def _growth(found: Sequence[Exchange]) -> str:

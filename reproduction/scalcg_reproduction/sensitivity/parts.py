@@ -51,6 +51,11 @@ class PrintedStep7:
 
 
 def off_zero(key: str, ulps: int, n: int) -> problems.Problem:
-    """A problem that starts at 0, which no factor can move, started some ulps of 1 from there."""
+    """A problem that starts at 0, which no factor can move, started some ulps of 1 from there.
+
+    Only the variables that the first step moves are touched. The others stay exactly 0 under any
+    rounding, and FLETCHCR is some twenty times easier if they do not.
+    """
     problem = problems.get(key, n=n)
-    return replace(problem, x0=problem.x0 + ulps * math.ulp(1.0))
+    _, g = problem.fun_and_grad(problem.x0)
+    return replace(problem, x0=problem.x0 + (g != 0) * (ulps * math.ulp(1.0)))
