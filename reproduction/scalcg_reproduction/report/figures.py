@@ -61,8 +61,8 @@ def _overview(material: Material) -> str:
     if repeats := material.repeats:
         text += f""" To tell a gap from luck, the whole experiment was repeated {len(repeats)}
             times with each x0 multiplied by a factor within 4 ulps of 1. One factor keeps the
-            repeated blocks of a function equal, as another compiler's rounding would. In a start at 0,
-            the variables that the first step moves were moved by a few ulps of 1."""
+            repeated blocks of a function equal, as another compiler's rounding would. In a start
+            at 0, the variables that the first step moves were moved by a few ulps of 1."""
     return paragraph(text)
 
 

@@ -99,9 +99,9 @@ def _conmin(study: Study, changed: dict[str, Outcomes]) -> str:
         that we ran at full size. One conjecture is that a few long runs spent their evaluations in
         failing searches, at {diagnosis.FAILED_SEARCH} an iteration. That befell
         {diagnosis.failing_conmin(study.baseline)} of our runs of it, up to the cap. Had it befallen
-        the {k} longest too, its iterations would be {iterations / paper.iterations:.2f} of the paper's
-        and its evaluations {evaluations / paper.evaluations:.2f}. That is arithmetic and not a
-        run, and the {k} is fitted to the iterations."""
+        the {k} longest too, its iterations would be {iterations / paper.iterations:.2f} of the
+        paper's and its evaluations {evaluations / paper.evaluations:.2f}. That is arithmetic and
+        not a run, and the {k} is fitted to the iterations."""
     )
 
 

@@ -35,8 +35,8 @@ def _exchanges(study: Study) -> str:
             """The paper suggests that SCALCG's scaling explains its lead, the more so as n grows.
             As we read them, the two differ in four parts and in nothing else. We exchanged one at
             a time, in each method. A ratio is the evaluations with SCALCG's part over those with
-            CONMIN's, so a part that carries the lead is under 1. One stalled run can move a total by
-            a tenth, so the typical ratio is the firmer."""
+            CONMIN's, so a part that carries the lead is under 1. One stalled run can move a total
+            by a tenth, so the typical ratio is the firmer."""
         ),
         as_markdown(table),
         paragraph(f"{_carriers(found)} {_growth(found)}"),
