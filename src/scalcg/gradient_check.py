@@ -1,7 +1,7 @@
 """Test a gradient against finite differences, component by component."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any
 
@@ -9,24 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scalcg.arithmetic.sums import Vector
-from scalcg.inputs import differences
 from scalcg.inputs.arrays import as_point
+from scalcg.inputs.measuring import measure
 from scalcg.inputs.objective import Jac, wrap
 from scalcg.solver.settings import count, non_negative
 
-SAFETY = 10  # The error of the differences is only an estimate.
+DECISIVE = 0.1  # Agreement counts only if it is to within this share of the largest component.
 LISTED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GradientCheck:
-    """The outcome of `check_gradient`, which is true if no component looks wrong.
+    """The outcome of `check_gradient`, which is true if every component tested agrees.
 
     Attributes:
         components: The indices that were tested, into the flattened x.
         given, differenced: The two derivatives at each of those.
         allowed: The disagreement that `rtol` and the error of the differences can explain.
         wrong: The indices at which it is exceeded.
+        undecided: The others at which the differences are too inaccurate to tell.
     """
 
     components: list[int]
@@ -34,9 +35,10 @@ class GradientCheck:
     differenced: Vector
     allowed: Vector
     wrong: list[int]
+    undecided: list[int] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return not self.wrong
+        return not (self.wrong or self.undecided)
 
     def __repr__(self) -> str:
         if self:
@@ -44,6 +46,13 @@ class GradientCheck:
                 f"The gradient agrees with differences in all {len(self.components)} components "
                 f"tested, to within {self.allowed.max():.1e}; the largest is "
                 f"{np.abs(self.given).max():.1e}."
+            )
+        if not self.wrong:
+            return (
+                f"Cannot tell in {len(self.undecided)} of {len(self.components)} tested: "
+                f"the differences are uncertain by up to {self.allowed.max():.1e}, and the largest "
+                f"component is {np.abs(self.given).max():.1e}. Check further from a stationary "
+                "point or a kink, and compute f in float64."
             )
         lines = [f"The gradient looks wrong in {len(self.wrong)} of {len(self.components)} tested:"]
         for i in self.wrong[:LISTED]:
@@ -72,8 +81,8 @@ def check_gradient(
     Args:
         fun, args, jac: As for `minimize`, but the gradient must be given.
         rtol: The relative disagreement allowed, on top of the estimated error of the differences.
-        max_components: Each costs four evaluations. If x has more, a fixed sample is tested,
-            which includes both ends.
+        max_components: Each costs four evaluations, and up to 32 if f is noisy. If x has more, a
+            fixed sample is tested, which includes both ends.
     """
     if not jac:
         raise ValueError("jac must be True or a callable: there is no gradient to check")
@@ -87,19 +96,15 @@ def check_gradient(
     if not isfinite(f):
         raise ValueError(f"f is {f} at x; check the gradient at a point where f is finite")
 
-    resolution = differences.Resolution()
-    resolution.note(f)
-
-    def value(moved: Vector) -> float:
-        return resolution.note(objective.evaluate(moved)[0])
-
-    steps = differences.spacing(point[components])
-    fine = differences.derivatives(value, point, f, components, steps)
-    coarse = differences.derivatives(value, point, f, components, 2 * steps)
-    error = differences.error_estimate(resolution.at(value, point, f), steps, fine, coarse)
-    allowed = rtol * np.abs(fine) + SAFETY * error
-    wrong = np.compress(~(np.abs(given - fine) <= allowed), components)
-    return GradientCheck(components, given, fine, allowed, wrong.tolist())
+    slopes = measure(lambda moved: objective.evaluate(moved)[0], point, f, components, given)
+    allowed = rtol * np.abs(slopes.central) + slopes.uncertainty
+    with np.errstate(invalid="ignore"):
+        wrong = ~(np.abs(given - slopes.central) <= allowed)
+    # A zero gradient has no size of its own, so it is judged beside the slopes around it.
+    size = np.abs(given[np.isfinite(given)]).max(initial=0.0) or slopes.one_sided.max()
+    undecided = ~wrong & ~(slopes.uncertainty <= DECISIVE * size)
+    found = (np.compress(chosen, components).tolist() for chosen in (wrong, undecided))
+    return GradientCheck(components, given, slopes.central, allowed, *found)
 
 
 def _sample(n: int, most: float) -> list[int]:

@@ -131,3 +131,50 @@ def test_the_checker_names_bad_input():
         check_gradient(value(bowl), [1], jac=None)
     with pytest.raises(ValueError, match="f is inf"):
         check_gradient(lambda x: np.inf, [1], jac=gradient(bowl))
+
+
+W = np.linspace(1, 2, 200, dtype="f4")
+NOISY = {
+    "float32": lambda x: ((x.astype("f4") - W) ** 2).sum(),
+    "float32, rescaled": lambda x: float(((x.astype("f4") - W) ** 2).sum()) / 3 * 3.0000001,
+    "large": lambda x: 1e11 + ((x - W) ** 2).sum(),
+    "cancels": lambda x: (1e11 + ((x - W) ** 2).sum()) - 1e11,
+    "jitter": lambda x: ((x - W) ** 2).sum() + 1e-5 * np.sin(1e13 * (x @ W)),
+}
+
+
+@pytest.mark.parametrize("at", [0.0, 0.37])
+@pytest.mark.parametrize("fun", NOISY.values(), ids=NOISY)
+def test_a_noisy_f_is_judged_with_a_step_that_suits_it(fun, at):
+    x = np.full(W.size, at)
+    assert check_gradient(fun, x, jac=lambda x: 2 * (x - W), max_components=40)
+    negated = check_gradient(fun, x, jac=lambda x: -2 * (x - W), max_components=40)
+    assert negated.wrong == negated.components
+
+
+def test_a_negated_gradient_of_a_long_sum_in_float32_is_wrong():
+    w = np.linspace(1, 2, 1000, dtype="f4")
+    report = check_gradient(
+        lambda x: (((x.astype("f4") - w) ** 2).sum(), -2 * (x.astype("f4") - w)), np.zeros(1000)
+    )
+    assert len(report.wrong) == 1000
+    assert report.differenced == pytest.approx(-2 * w, rel=0.01)
+
+
+def test_a_variable_on_a_tiny_scale_gets_a_shorter_step():
+    def wave(x):
+        return np.sin(1e6 * x).sum(), 1e6 * np.cos(1e6 * x)
+
+    assert check_gradient(wave, [1e-7])
+    assert check_gradient(lambda x: (wave(x)[0], -wave(x)[1]), [1e-7]).wrong == [0]
+
+
+@pytest.mark.parametrize("sign", [1, -1, 0])
+def test_where_no_step_can_tell_it_says_so_and_is_false(sign):
+    report = check_gradient(lambda x: (1e20 + bowl(x)[0], sign * bowl(x)[1]), [0, 1])
+    assert (bool(report), report.wrong, report.undecided) == (False, [], [0, 1])
+    assert repr(report).startswith("Cannot tell in 2 of 2")
+
+
+def test_a_gradient_for_a_variable_that_f_ignores_is_wrong():
+    assert check_gradient(lambda x: (x[0] ** 2, 2 * x), [0.3, 0.7]).wrong == [1]

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable
 from math import inf, isfinite, nan
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ EPSILON = sys.float_info.epsilon
 RELATIVE_STEP = EPSILON ** (1 / 3)  # Balances truncation, h^2, against rounding, epsilon / h.
 
 Function = Callable[[Vector], float]
+Number = TypeVar("Number", float, Vector)
 
 
 def spacing(x: Vector) -> Vector:
@@ -40,9 +42,9 @@ def derivatives(
     return np.array([partial_derivative(fun, x, f, i, h) for i, h in pairs])
 
 
-def error_estimate(resolution: float, steps: Vector, fine: Vector, coarse: Vector) -> Vector:
+def error_estimate(resolution: float, steps: Number, fine: Number, coarse: Number) -> Number:
     """The error in the differences `fine`, from those at twice the steps and the rounding of f."""
-    return np.asarray(np.abs(fine - coarse) + resolution / (2 * steps))
+    return abs(fine - coarse) + resolution / (2 * steps)
 
 
 class Resolution:
