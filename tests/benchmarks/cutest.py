@@ -18,11 +18,21 @@ HOME = Path(find_spec("optiprofiler").origin).parent / "problem_libs" / "s2mpj"
 MOST_VARIABLES, MOST_GROUPS = 20, 40  # S2MPJ loops over the groups in Python.
 
 
+class _Dense(np.ndarray):
+    """Stands in for a small sparse matrix, whose slicing would take most of the time."""
+
+    def toarray(self):
+        return np.asarray(self).reshape(-1, 1)
+
+
 @cache
 def _load(name):
     if (source := str(HOME / "src")) not in sys.path:
         sys.path.append(source)
-    return runpy.run_path(HOME / "src" / "python_problems" / f"{name}.py")[name]()
+    loaded = runpy.run_path(HOME / "src" / "python_problems" / f"{name}.py")[name]()
+    if hasattr(loaded, "A"):
+        loaded.A = loaded.A.toarray().view(_Dense)
+    return loaded
 
 
 def problem(name):

@@ -1,6 +1,7 @@
 """A diagonal quadratic that times itself, and every solver in one calling form."""
 
 from functools import partial
+from importlib.util import find_spec
 from time import perf_counter
 
 import numba
@@ -47,8 +48,10 @@ def _ours(fun_and_grad, x0, gtol, maxiter, **options):
     return Answer(result.x, result.nit, result.status.name)
 
 
+INSTALLED_PEERS = {name: peer for name, peer in PEERS.items() if find_spec(peer.package)}
 SOLVERS = {
-    "scalcg": _ours,
+    "scalcg": partial(_ours, backend="numba"),
+    "scalcg, infer=False": partial(_ours, backend="numba", infer=False),
     "scalcg, NumPy back end": partial(_ours, backend="numpy"),
-    **{name: peer.solve for name, peer in PEERS.items()},
+    **{name: peer.solve for name, peer in INSTALLED_PEERS.items()},
 }

@@ -9,7 +9,6 @@ import pytest
 
 from scalcg import problems
 from scalcg.benchmark import (
-    PEERS,
     Family,
     Grid,
     Solver,
@@ -22,14 +21,17 @@ from scalcg.benchmark import (
 from scalcg.benchmark.comparing.profiles import mean_ratio
 from scalcg.solver.linesearch.first_trial import unit_length
 from scalcg.solver.presets import ROBUST
+from tests.benchmarks import cutest
 from tests.benchmarks.applications import APPLICATIONS
+from tests.benchmarks.quadratic import INSTALLED_PEERS
+from tests.benchmarks.variational import VARIATIONAL
 
 OUT = Path("out/bench")
-SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in PEERS)]
-# These show what the default preset owes to its first step, and to its search as a whole.
+SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in INSTALLED_PEERS)]
+# These show what the default preset owes to inferred steps, and to its first step.
 VARIANTS = [
+    Solver("scalcg, infer=False", {"infer": False}),
     Solver("scalcg, first step of length 1", {"preset": replace(ROBUST, opening=unit_length)}),
-    Solver("scalcg, paper preset", {"preset": "paper"}),
 ]
 
 
@@ -40,29 +42,30 @@ def perturbed(key, n):
     return problem.fun_and_grad, problem.x0 + 0.1 * np.maximum(1, abs(problem.x0)) * noise
 
 
+def families(makers):
+    return [Family(make.__name__, make) for make in makers]
+
+
+def counted(chosen, sizes, maxfev=20_000, repeats=1):
+    return Grid(SOLVERS + VARIANTS, chosen, sizes, maxfev=maxfev, repeats=repeats)
+
+
 GRIDS = {
-    "700-problems": Grid(SOLVERS, problems.ANDREI70, range(1000, 10_001, 1000)),
-    "210-problems": Grid(
-        SOLVERS + VARIANTS, problems.ANDREI70, [1000, 4000, 10_000], maxfev=20_000
+    "700-problems": lambda: Grid(SOLVERS, problems.ANDREI70, range(1000, 10_001, 1000)),
+    "70-problems": lambda: counted(problems.ANDREI70, [1000]),
+    "perturbed-starts": lambda: counted(
+        [Family(key, partial(perturbed, key)) for key in problems.ANDREI70], [1000, 2000]
     ),
-    "perturbed-starts": Grid(
-        SOLVERS + VARIANTS,
-        [Family(key, partial(perturbed, key)) for key in problems.ANDREI70],
-        [1000, 2000],
-        maxfev=20_000,
-    ),
-    "applications": Grid(
-        SOLVERS + VARIANTS,
-        [Family(make.__name__, make) for make in APPLICATIONS],
-        [36, 144, 324, 576],
-        maxfev=20_000,
-    ),
+    "applications": lambda: counted(families(APPLICATIONS), [36, 144, 324, 576], repeats=3),
+    "variational": lambda: counted(families(VARIATIONAL), [256, 1024, 2304]),
+    "cutest": lambda: counted([Family(k, cutest.problem(k)) for k in cutest.names()], [1], 1500),
 }
+TIMED = ("700-problems", "applications")
 
 
 @pytest.mark.parametrize("name", GRIDS)
 def test_end_to_end(benchmark, report, name):
-    grid, folder = GRIDS[name], OUT / name
+    grid, folder = GRIDS[name](), OUT / name
     benchmark.group = "whole grids"
     rows = benchmark.pedantic(run, (grid, folder), {"fresh": True})
     assert [row for row in rows if row.status == "error"] == []
@@ -70,11 +73,11 @@ def test_end_to_end(benchmark, report, name):
     evaluations = performance_profiles(costs_of(rows, "evaluations"))
     seconds = performance_profiles(costs_of(rows, "seconds"))
     for solver, profile in evaluations.items():
-        for column, value in {
-            f"solved of {profile.ratios.size}": profile.solved,
-            "evaluations / cg-descent's": mean_ratio(profile, evaluations["cg-descent"]),
-            "time / scalcg's": mean_ratio(seconds[solver], seconds["scalcg"]),
-        }.items():
-            report(name, solver, column, value)
+        report(name, solver, f"solved of {profile.ratios.size}", profile.solved)
+        over_lbfgsb = mean_ratio(profile, evaluations["scipy-lbfgsb"])
+        report(name, solver, "evaluations / L-BFGS-B's", over_lbfgsb)
+        if name in TIMED:
+            ours_over_its = mean_ratio(seconds["scalcg"], seconds[solver])
+            report(name, solver, "scalcg's time / its", ours_over_its)
     for measure, profiles in (("evaluations", evaluations), ("seconds", seconds)):
         save_figure(plot_profiles(profiles, measure), folder / f"profile-{measure}.png")

@@ -8,7 +8,8 @@ from tests.benchmarks.quadratic import SOLVERS, Quadratic
 
 
 @pytest.mark.parametrize(
-    ("n", "iterations", "rounds"), [(1000, 300, 60), (10_000, 200, 60), (1_000_000, 60, 3)]
+    ("n", "iterations", "rounds"),
+    [(100, 300, 60), (1000, 300, 60), (10_000, 200, 60), (1_000_000, 60, 5)],
 )
 def test_overhead(benchmark, report, n, iterations, rounds):
     """The solvers take turns, so that a machine whose speed drifts slows them all alike."""
