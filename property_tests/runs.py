@@ -116,6 +116,9 @@ class Record:
         self._search = self.preset.search(sigma1, sigma2)
         return self
 
+    def note(self, step):
+        self._search.note(step)
+
     def along(self, phi, origin, alpha, norm, longest):
         trial, status = self._search.along(phi, origin, alpha, norm, longest)
         accepted = status is Status.CONVERGED

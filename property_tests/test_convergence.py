@@ -134,6 +134,9 @@ class Timid:
     sigma2: float
     length: float = 1.0
 
+    def note(self, step):
+        pass
+
     def along(self, phi, origin, alpha, norm, longest):
         while True:
             self.length /= 2

@@ -39,6 +39,9 @@ class Audited:
     allow_exception: bool = True
     moves: int = 0
 
+    def note(self, step):
+        self.search.note(step)
+
     def along(self, phi, origin, alpha, norm, longest):
         seen = []
 

@@ -12,7 +12,7 @@ import scalcg
 from scalcg import Status
 from scalcg.inputs.objective import Objective
 from scalcg.solver.line import Line
-from scalcg.solver.linesearch import attempt
+from scalcg.solver.linesearch import Trial, attempt
 from scalcg.solver.presets import PAPER
 from scalcg.solver.vectors import Vectors
 from tests.solver.objectives import bowl, value
@@ -31,14 +31,16 @@ HISTORIES = [
 ]
 
 
-def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite_ones():
+@pytest.mark.parametrize("may_lag", [False, True])
+def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite_ones(may_lag):
     for history in HISTORIES:
-        best, remembered = play(history)
+        best, remembered = play(history, may_lag)
         assert remembered == best, history
 
 
-def play(history):
+def play(history, may_lag):
     vectors = Vectors(np.array([10.0]), keeps_pair=False)
+    vectors.may_lag = may_lag
     best = answer = ([10.0], 0.0, [0.5])
     line = Line(Objective(lambda x: (answer[1], np.array(answer[2])), (1,)), vectors)
     line.phi(0.0)
@@ -50,8 +52,8 @@ def play(history):
             best = answer if event in ("lower", "level") else best
             continue
         if event == "infer":
-            line.infer(0.5, 0.25, best[1] - 9)
-        if event != "turn":
+            line.move_to_inferred(Trial(0.5, best[1] - 9, 0.0), 0.25)
+        if event == "move":
             line.move()
             vectors.save_d()
         vectors.descend(k)
@@ -70,12 +72,14 @@ def test_the_best_trial_is_a_success_if_every_component_meets_gtol(other):
     def objective(x):
         return (0.0, [-0.2, other]) if x.any() else (0.5, [-0.25, 0.0])
 
-    result = scalcg.minimize(objective, [0, 0], jac=True, gtol=0.2, maxfev=2)
+    result = scalcg.minimize(
+        objective, [0, 0], jac=True, gtol=0.2, maxfev=2, infer=False, sigma2=0.3
+    )
     assert (result.nit, result.success) == (0, abs(other) < 0.2)
 
 
 def searching(along):
-    return replace(PAPER, search=lambda *_: SimpleNamespace(along=along), safeguarded=True)
+    return replace(PAPER, search=lambda *_: SimpleNamespace(along=along, note=id), safeguarded=True)
 
 
 def pass_the_best(phi, origin, alpha, norm, longest):

@@ -1,6 +1,7 @@
 """The robust search, rule by rule. Unless stated, phi(0) = 0, phi'(0) = -1 and it tries 1 first."""
 
 from math import inf, nan, sqrt
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx  # noqa: PT013
@@ -24,10 +25,21 @@ def on_parabola(start, alpha, slope):
 
 class TestAim:
     @pytest.mark.parametrize("sign", [-1, 1])
-    @pytest.mark.parametrize(("sigma2", "ratio"), [(0.9, 0.3), (0.1, 0.1)])
-    def test_it_is_a_slope_ratio_of_0_3_unless_sigma2_is_stricter(self, sigma2, ratio, sign):
+    @pytest.mark.parametrize(("sigma2", "ratio"), [(0.9, 0.4), (0.1, 0.1)])
+    def test_it_is_a_slope_ratio_of_0_4_unless_sigma2_is_stricter(self, sigma2, ratio, sign):
         assert fresh(answers((-2, sign * ratio)), sigma2=sigma2).ending == ACCEPTS
         assert fresh(answers((-2, sign * ratio * 1.001)), sigma2=sigma2).ending == GOES_ON
+
+    @pytest.mark.parametrize(
+        ("cosines", "ratio"),
+        [([0.2], 0.4), ([0.05], 0.15), ([1e-3], 0.02), ([0.01, 1, 0], 0.12), ([0.04, 0.05], 0.15)],
+    )
+    def test_it_is_three_times_a_small_cosine_which_doubles_as_it_fades(self, cosines, ratio):
+        for share, ending in ((0.999, ACCEPTS), (1.001, GOES_ON)):
+            search = Bracketing(1e-4, 0.9)
+            for cosine in cosines:
+                search.note(SimpleNamespace(f_old=0, ss=4, yy=25, ys=10 * cosine))
+            assert search_along(search, answers((-2, share * ratio))).ending == ending
 
     def test_on_a_quadratic_it_is_a_hundred_thousandth(self):
         assert fresh(parabola(1 + 9e-6)).steps == [1]

@@ -43,9 +43,12 @@ def test_converging_on_the_last_unit_of_a_budget_is_a_success(solve):
     assert solve(bowl, 1.5, maxiter=0, maxfev=1, maxtime=0).success
 
 
-def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(solve):
-    result = solve(bowl, 0.4, gtol=0.3, maxfev=2)  # The first trial is 1.4.
-    assert (result.success, result.nit) == (True, 0)
+@pytest.mark.parametrize(("infer", "iterations"), [(False, 0), (True, 1)])
+def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(
+    solve, infer, iterations
+):
+    result = solve(bowl, 0.4, gtol=0.3, maxfev=2, infer=infer)  # The first trial is 1.4.
+    assert (result.success, result.nit) == (True, iterations)
     assert result.x == pytest.approx(1.4)
 
 

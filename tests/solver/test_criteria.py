@@ -53,7 +53,11 @@ def test_patience_grows_with_n_and_with_the_time_to_the_last_record(
     record, n, last_record, patience
 ):
     """It is that time plus min(n, 1000), and at least 20. To equal a record is not to set one."""
-    course = {"f": lambda k: 5.0, "gnorm": lambda k: 5.0, record: lambda k: 1 / min(k, last_record)}
+    course = {
+        "f": lambda k: 5.1,
+        "gnorm": lambda k: 5.0,
+        record: lambda k: 0.1 / min(k, last_record),
+    }
     assert stalls_at(n, **course) == last_record + patience + 1
 
 
@@ -66,3 +70,8 @@ def test_a_fall_that_sets_no_record_is_no_progress():
 
 def test_nan_and_inf_set_no_record():
     assert stalls_at(2, lambda k: nan, lambda k: inf) == 21
+
+
+@pytest.mark.parametrize(("last_bit", "stalls"), [(2.0**-23, 181), (2.0**-24, 1201)])
+def test_in_single_precision_patience_is_two_fifths_of_the_evaluations_and_40(last_bit, stalls):
+    assert stalls_at(1000, lambda k: 1 + last_bit, lambda k: 1 / min(k, 100)) == stalls

@@ -79,7 +79,7 @@ def test_a_distant_minimum_is_not_taken_for_unboundedness(solve):
     "wrong",
     [
         lambda x: (bowl(x)[0], -bowl(x)[1]),
-        lambda x: (bowl(x)[0], bowl(x)[1] + 1),
+        lambda x: (bowl(x)[0], bowl(x)[1] + 6),  # It vanishes only where f is above f(x0).
         lambda x: (rosenbrock(x)[0], -rosenbrock(x)[1]),
         lambda x: (1.0, np.ones(4)),
     ],
@@ -142,6 +142,17 @@ def test_an_objective_in_single_precision_is_solved_as_far_as_its_gradient_allow
     assert solve(single, ROSENBROCK_X0, gtol=1e-3).success
 
 
+@pytest.mark.parametrize("infer", [True, False])
+@pytest.mark.parametrize("n", [30, 100])
+def test_at_the_floor_of_single_precision_it_stops_soon_and_says_why(solve, n, infer):
+    objective = Recorded(lambda x: rosenbrock(x.astype(np.float32)))
+    result = solve(objective, np.zeros(n), infer=infer)
+    at_floor = next(k for k, (_, f, _) in enumerate(objective.calls) if f <= 2 * result.fun)
+    assert result.fun < 1e-8
+    assert result.nfev <= 2 * at_floor
+    assert (result.success, "single precision" in result.message) == (False, True)
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("scaling", ["spectral", "anticipative"])
 @pytest.mark.parametrize("scale", [2.0**100, 2.0**-100, 2.0**400, 2.0**-400])
@@ -174,6 +185,7 @@ def test_a_kink_gives_the_best_point_seen(solve):
     objective = Recorded(lambda x: (abs(x[0] - np.pi), np.where(x < np.pi, -1.0, 1.0)))
     result = solve(objective, 0.3)
     assert_fails_at_best(result, objective, Status.STALLED)
+    assert "single precision" not in result.message
     assert result.x == pytest.approx(np.pi, abs=1e-12)
     assert result.nfev <= 1000
 
@@ -183,6 +195,7 @@ def test_a_tolerance_of_zero_ends_promptly_near_the_answer(solve):
     objective = Recorded(lambda x: (np.sum(np.cosh(x) - tilt * x), np.sinh(x) - tilt))
     result = solve(objective, np.zeros(20), gtol=0)
     assert_fails_at_best(result, objective, Status.STALLED)
+    assert "single precision" not in result.message
     assert result.x == pytest.approx(np.arcsinh(tilt), abs=1e-7)  # f resolves sqrt(epsilon).
     assert result.nfev <= 1000
 

@@ -23,6 +23,9 @@ class Scripted:
         self.failures, self.lengths = dict(failures), []
         self.preset = replace(PAPER, search=lambda sigma1, sigma2: self)
 
+    def note(self, step):
+        pass
+
     def along(self, phi, origin, alpha, norm, longest):
         assert len(self.lengths) < 100, "the run does not end"
         self.lengths.append(alpha * norm)

@@ -97,8 +97,8 @@ def ripples(x):
 
 def test_basinhopping():
     local = {"method": scalcg.scipy_method, "jac": True}
-    assert via_scipy(ripples, x0=[3.1, -1.6]).fun > -2  # A local minimum.
-    result = optimize.basinhopping(ripples, [3.1, -1.6], 60, 1, 1.5, minimizer_kwargs=local, rng=0)
+    assert via_scipy(ripples, x0=[3.1, -1.9]).fun > -2  # A local minimum.
+    result = optimize.basinhopping(ripples, [3.1, -1.9], 60, 1, 1.5, minimizer_kwargs=local, rng=0)
     assert result.fun == pytest.approx(-4)
     assert result.minimization_failures == 0
 

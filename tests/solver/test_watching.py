@@ -49,7 +49,8 @@ def test_stop_iteration_returns_that_iterate_and_is_never_a_success(solve, objec
 
 def test_the_history_describes_each_iterate(solve):
     objective, points = Recorded(rosenbrock), [np.array(ROSENBROCK_X0)]
-    result = solve(objective, ROSENBROCK_X0, method="scg", history=True, callback=points.append)
+    options = {"method": "scg", "infer": False, "history": True, "callback": points.append}
+    result = solve(objective, ROSENBROCK_X0, **options)
     history, gradients = result.history, [rosenbrock(x)[1] for x in points]
     assert len(history) == result.nit + 1
     assert history.f == [rosenbrock(x)[0] for x in points]

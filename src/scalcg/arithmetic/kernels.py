@@ -55,24 +55,20 @@ def preconditioned_products(
     return *of_step, dot(g, s_r), dot(g, py_r), dot(y, s_r), dot(y, py_r)
 
 
-# An inferred gradient, t times as far along the line as a trial's, and the products there.
+# An inferred point, t times as far along the line as a trial.
 
 
-def infer(g_trial: Vector, t: float, g: Vector, g_old: Vector, d: Vector) -> Gathered:
-    interpolate(g_trial, t, g, g_old)
-    return products(g, g_old, d)
+def _between(g_old: Vector, g_trial: Vector, t: float) -> Vector:
+    return g_old + t * (g_trial - g_old)
 
 
-def infer_with_pair(
-    g_trial: Vector, t: float, g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector
-) -> Gathered:
-    interpolate(g_trial, t, g, g_old)
-    return products_with_pair(g, g_old, d, s_r, y_r)
-
-
-def interpolate(g_trial: Vector, t: float, g: Vector, g_old: Vector) -> Gathered:
-    g[:] = g_old + t * (g_trial - g_old)
+def inferred_gradient(g_old: Vector, g_trial: Vector, t: float, g: Vector) -> Gathered:
+    g[:] = _between(g_old, g_trial, t)
     return ()
+
+
+def inferred_magnitude(g_old: Vector, g_trial: Vector, t: float) -> Gathered:
+    return (largest(_between(g_old, g_trial, t)),)
 
 
 # A new d, with g'd and d'd. From the coefficients those two would cancel.
@@ -112,6 +108,31 @@ def using_pair(
     return dot(g, d), dot(d, d)
 
 
+# The last two again, moving x and g to an inferred point on the way.
+
+
+def moving_and_storing(
+    x: Vector, g: Vector, g_trial: Vector, t: float, d: Vector, s_r: Vector, y_r: Vector,
+    alpha: float, on_g: float, on_s: float, on_y: float,
+) -> Gathered:  # fmt: skip
+    point(x, d, alpha, x)
+    g_new = _between(g, g_trial, t)
+    gathered = storing_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y)
+    g[:] = g_new
+    return gathered
+
+
+def moving_and_using(
+    x: Vector, g: Vector, g_trial: Vector, t: float, d: Vector, s_r: Vector, y_r: Vector,
+    alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
+) -> Gathered:  # fmt: skip
+    point(x, d, alpha, x)
+    g_new = _between(g, g_trial, t)
+    gathered = using_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y, on_sr, on_yr)
+    g[:] = g_new
+    return gathered
+
+
 Kernel = Callable[..., tuple[Any, ...]]
 
 
@@ -126,14 +147,15 @@ class Kernels:
     products: Kernel
     products_with_pair: Kernel
     preconditioned_products: Kernel
-    infer: Kernel
-    infer_with_pair: Kernel
-    interpolate: Kernel
+    inferred_gradient: Kernel
+    inferred_magnitude: Kernel
     along_g: Kernel
     along_g_s: Kernel
     along_g_s_y: Kernel
     storing_pair: Kernel
     using_pair: Kernel
+    moving_and_storing: Kernel
+    moving_and_using: Kernel
 
 
 BODIES: dict[str, Callable[..., Gathered]] = {f.name: globals()[f.name] for f in fields(Kernels)}

@@ -34,7 +34,7 @@ def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
         )
     if isinstance(objective, DifferencedObjective):
         stop = _allow_for_differences(objective, point, stop, gtol)
-    elif stop.status in _AT_A_FLOOR and _is_single_precision(fallback):
+    elif stop.status in _AT_A_FLOOR and _is_single_precision(run, fallback):
         stop = Stop(stop.status, _SINGLE_PRECISION)
     return point if stop.status in _AT_THE_ITERATE else fallback, stop
 
@@ -46,10 +46,12 @@ _SINGLE_PRECISION = (
 )
 
 
-def _is_single_precision(point: Point) -> bool:
+def _is_single_precision(run: Run, point: Point) -> bool:
     """Whether g fits float32 though x does not, and not merely by being made of round numbers."""
-    fills_float32 = any(_fits(value, 24) and not _fits(value, 12) for value in (point.f, point.g))
-    return fills_float32 and _fits(point.g, 24) and not _fits(point.x, 24)
+    is_no_accident = (run.stagnation.single_precision and run.iterations >= 5) or any(
+        _fits(value, 24) and not _fits(value, 12) for value in (point.f, point.g)
+    )
+    return is_no_accident and _fits(point.g, 24) and not _fits(point.x, 24)
 
 
 def _fits(value: float | Vector, bits: int) -> bool:

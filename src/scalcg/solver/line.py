@@ -1,6 +1,7 @@
 """The objective along the current direction."""
 
 from scalcg.inputs.objective import Objective
+from scalcg.solver.linesearch import Trial
 from scalcg.solver.points import Points
 from scalcg.solver.vectors import Products, Vectors
 
@@ -16,7 +17,7 @@ class Line:
     Attributes:
         evaluations: The points evaluated in the whole run.
         trials: Those on this line.
-        first_sufficed: Whether the last move was to the first trial on its line.
+        first_sufficed: Whether the last line took only one.
         gathered: Whether `products` are those at the latest trial.
         repeats: Whether the next call of `phi` asks for the latest trial again.
     """
@@ -58,13 +59,11 @@ class Line:
         self.points.judge_trial()
         return trial.f, self.slope
 
-    def infer(self, alpha: float, t: float, f: float) -> None:
-        """Make a trial at x + alpha d, t times as far as the latest one, without evaluating it."""
-        g_trial = self.points.trial.g
-        trial = self.vectors.place(alpha)
-        trial.f, trial.evaluated = f, False
-        self.products, self.gathered = self.vectors.infer(g_trial, t), True
-        trial.gnorm, self.slope = self.products.gnorm, self.products.gd
+    def gather(self) -> Products:
+        """The products at the latest trial."""
+        if not self.gathered:
+            self.products, self.gathered = self.vectors.products(), True
+        return self.products
 
     def recall_best(self) -> None:
         """Make the best point the latest trial."""
@@ -73,7 +72,15 @@ class Line:
 
     def move(self) -> Products:
         """Move to the latest trial."""
-        products = self.products if self.gathered else self.vectors.products()
-        self.first_sufficed, self.trials = self.trials == 1 and self.points.trial.evaluated, 0
+        self.gather()
         self.vectors.move()
-        return products
+        self.first_sufficed, self.trials = self.trials == 1, 0
+        return self.products
+
+    def move_to_inferred(self, inferred: Trial, t: float) -> None:
+        """Move t times as far as the latest trial, without an evaluation."""
+        gnorm = self.points.trial.gnorm
+        self.vectors.move_to_inferred(inferred.alpha, t)
+        here = self.points.here
+        here.f, here.gnorm, here.evaluated = inferred.f, gnorm, False
+        self.first_sufficed, self.trials = True, 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scalcg.arithmetic.sums import Vector
 from scalcg.formulas.step import Step
 from scalcg.inputs.objective import Objective
-from scalcg.solver.inference import Inference, least_value
+from scalcg.solver.inference import Inference, is_accurate, least_gradient, minimiser, products_at
 from scalcg.solver.line import Line
 from scalcg.solver.linesearch import ROUNDING, Search, Trial, attempt
 from scalcg.solver.points import Points
@@ -45,8 +45,8 @@ class Run:
         gg: g'g at the iterate.
         alpha: The first step to try along d.
         length: That of the last step.
-        unseen: How far, in the max-norm, the iterate is from an evaluated point. It is kept only
-            under `max_step`, which is measured from there.
+        reach, unseen: max|d|, and how far the iterate is from an evaluated point in that norm.
+            They are kept only under `max_step`, which is measured from such a point.
     """
 
     settings: Settings
@@ -62,6 +62,7 @@ class Run:
     gg: float
     alpha: float
     length: float
+    reach: float
     unseen: float
 
     def __init__(
@@ -73,7 +74,7 @@ class Run:
         self.search = settings.preset.search(settings.sigma1, settings.sigma2)
         self.inference, self.stagnation = Inference(), Stagnation(vectors.n)
         self.iterations = self.restarts = 0
-        self.gg = self.alpha = self.length = self.unseen = 0.0
+        self.gg = self.alpha = self.length = self.reach = self.unseen = 0.0
 
     def iterate(self, until: float) -> Status:
         """Go on until a stopping test holds, or return MAX_ITERATIONS at iteration `until`.
@@ -84,7 +85,7 @@ class Run:
         preset = settings.preset
         if self.line.evaluations == 0:  # Step 1
             self.line.phi(0.0)
-            self.gg = self.line.move().gg
+            self._arrive()
             self._report(nan, nan, False)
             if not points.here.is_finite():
                 return Status.NOT_FINITE
@@ -95,8 +96,9 @@ class Run:
             self.alpha = self.length / sqrt(steering.dd)
 
         while self.iterations < until:
-            # Steps 2, 6 and 11: the line search.
-            trial, status = self._search()
+            # Steps 2, 6 and 11: the line search, unless one trial tells all.
+            origin = Trial(0.0, points.here.f, steering.gd)
+            trial, t, status = self._search(origin)
             if trial.alpha == 0:  # It failed. Doubt an inferred iterate first, and then d.
                 if not points.here.evaluated:
                     if self._evaluate_iterate():
@@ -106,7 +108,8 @@ class Run:
                 else:
                     self._descend()
                 continue
-            step = self._move(trial)
+            step = self._move(origin, trial, t)
+            self.search.note(step)
 
             # Steps 3, 8 and 12: the tests (38).
             if self._has_converged():
@@ -126,40 +129,61 @@ class Run:
                 self._descend()
         return Status.MAX_ITERATIONS
 
-    def _search(self) -> tuple[Trial, Status]:
-        """The step to take along d: inferred from one trial if that is safe, or searched for."""
-        line, points, max_step = self.line, self.points, self.settings.max_step
-        origin = Trial(0.0, points.here.f, self.steering.gd)
-        longest, reach = inf, 0.0
-        if max_step < inf:
-            reach = line.vectors.largest_move()
-            longest = (max_step - self.unseen) / reach
+    def _search(self, origin: Trial) -> tuple[Trial, float, Status]:
+        """The last trial along d, and t: 0 to move there, or else to infer t times as far."""
+        line, steering, inference = self.line, self.steering, self.inference
+        settings = self.settings
+        longest = inf
+        if settings.max_step < inf:
+            self.reach = line.vectors.largest_move()
+            longest = (settings.max_step - self.unseen) / self.reach
         alpha = longest if self.alpha > longest else self.alpha
 
-        if self.settings.infer:
+        if settings.infer and inference.is_due():
             trial = attempt(line.phi, alpha)
-            t = self.inference.ratio(origin, trial)
-            unseen = abs(1 - t) * alpha * reach
-            solved = small_gradient(points.trial.gnorm, self.settings.gtol)
-            if solved and trial.f <= origin.f + ROUNDING * abs(origin.f) and trial.f > -inf:
-                return trial, Status.CONVERGED
-            if 0 < t * alpha <= longest and unseen <= max_step / 2:
-                alpha *= t
-                line.infer(alpha, t, least_value(trial, t))
-                if not small_gradient(points.trial.gnorm, self.settings.gtol):
-                    self.inference.note(t)
-                    self.unseen = unseen
-                    return Trial(alpha, points.trial.f, line.slope), Status.CONVERGED
-            elif not points.here.evaluated and self.inference.contradicts(origin, trial):
-                return origin, Status.STALLED
-            else:
-                line.repeats = True
-        return self.search.along(line.phi, origin, alpha, sqrt(self.steering.dd), longest)
+            if self._solves(origin, trial):
+                return trial, 0.0, Status.CONVERGED
+            if not self.points.here.evaluated and inference.is_contradicted(origin, trial):
+                return origin, 0.0, Status.STALLED
+            t = inference.ratio(origin, trial)
+            within_reach = t * alpha <= longest and abs(1 - t) * alpha <= longest / 2
+            if t > 0 and within_reach and is_accurate(origin, trial, t, line.gather(), steering.dd):
+                solution = self._promising(t)
+                if solution == 0:
+                    return trial, t, Status.CONVERGED
+                trial = attempt(line.phi, solution * alpha)  # Only an evaluation can confirm it.
+                if self._solves(origin, trial):
+                    return trial, 0.0, Status.CONVERGED
+            alpha, line.repeats = trial.alpha, True  # The search starts from the trial in hand.
+        trial, status = self.search.along(line.phi, origin, alpha, sqrt(steering.dd), longest)
+        return trial, 0.0, status
 
-    def _move(self, trial: Trial) -> Step:
+    def _solves(self, origin: Trial, trial: Trial) -> bool:
+        is_lower = -inf < trial.f <= origin.f + ROUNDING * abs(origin.f)
+        return is_lower and small_gradient(self.points.trial.gnorm, self.settings.gtol)
+
+    def _promising(self, t: float) -> float:
+        """How many times as far as the trial the inferred gradient meets gtol, or else 0."""
+        products = self.line.products
+        for ratio in (t, min(least_gradient(products), t)):
+            gg = products_at(products, ratio).gg
+            if ratio > 0 and self.line.vectors.would_solve(ratio, gg, self.settings.gtol):
+                return ratio
+        return 0.0
+
+    def _move(self, origin: Trial, trial: Trial, t: float) -> Step:
         """Take the step, and describe it for the formulas."""
-        steering, alpha, f_old, gg_old = self.steering, trial.alpha, self.points.here.f, self.gg
-        new = self._arrive()
+        steering, gg_old = self.steering, self.gg
+        if t > 0:
+            new = products_at(self.line.products, t)
+            self.unseen = abs(1 - t) * trial.alpha * self.reach
+            trial = minimiser(trial, t)
+            self.line.move_to_inferred(trial, t)
+            self.inference.carry(t)
+            self.gg = new.gg
+        else:
+            new = self._arrive()
+        alpha = trial.alpha
         self.length = alpha * sqrt(steering.dd)
         restart = self.iterations > 0 and steering.has_restarted()
         self.restarts += restart
@@ -169,16 +193,15 @@ class Run:
             gg=new.gg, gs=alpha * new.gd, gy=new.gy,
             ss=self.length * self.length, ys=alpha * new.yd, yy=new.yy,
             alpha=alpha, dd=steering.dd, f=trial.f,
-            f_old=f_old, gg_old=gg_old, gd_old=steering.gd, theta_old=steering.theta,
+            f_old=origin.f, gg_old=gg_old, gd_old=origin.slope, theta_old=steering.theta,
             g_sr=new.g_sr, g_yr=new.g_yr, y_sr=new.y_sr, y_yr=new.y_yr,
             yr_sr=steering.yr_sr, yr_yr=steering.yr_yr,
         )  # fmt: skip
 
     def _arrive(self) -> Products:
+        """Move to the latest trial, which is evaluated."""
         new = self.line.move()
-        self.gg = new.gg
-        if self.points.here.evaluated:
-            self.inference.growth = self.unseen = 0.0
+        self.gg, self.inference.growth, self.unseen = new.gg, 0.0, 0.0
         return new
 
     def _evaluate_iterate(self) -> bool:

@@ -8,7 +8,10 @@ from scalcg.arithmetic.sums import Vector
 
 @dataclass(slots=True, eq=False)
 class Point:
-    """x, with f, the gradient and max|g| there: true values if `evaluated`, or else inferred."""
+    """x, with f, the gradient and max|g| there.
+
+    Unless it is `evaluated`, f and g are inferred from a trial, and `gnorm` is that trial's.
+    """
 
     x: Vector
     g: Vector

@@ -59,14 +59,17 @@ class PreconditionedVectors(Vectors):
             return
         raise ValueError(f"the preconditioner is not positive definite: {evidence}")
 
-    def infer(self, g_trial: Vector, t: float) -> Products:
-        trial = self.points.trial
-        self.kernels.interpolate(g_trial, t, trial.g, self.points.here.g)
-        (trial.gnorm,) = self.kernels.magnitude(trial.g)
-        return self.products()
+    def would_solve(self, t: float, gg: float, gtol: float) -> bool:
+        return self._inferred_gnorm(t) <= gtol  # g'Pg says nothing of it.
 
     def move(self) -> None:
         super().move()
+        self.pg, self.pg_trial, self.gg = self.pg_trial, self.pg, self.gg_trial
+
+    def move_to_inferred(self, alpha: float, t: float) -> None:
+        self.may_lag = False
+        super().move_to_inferred(alpha, t)
+        self.kernels.inferred_gradient(self.pg, self.pg_trial, t, self.pg_trial)  # P is linear.
         self.pg, self.pg_trial, self.gg = self.pg_trial, self.pg, self.gg_trial
 
     def combine(self, c: Direction, alpha: float, store: bool) -> tuple[float, float]:

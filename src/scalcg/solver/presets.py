@@ -49,7 +49,7 @@ ROBUST = Preset(
     base_points=20_000,
     points_per_variable=100,
     safeguarded=True,
-    infer=False,
+    infer=True,
 )
 PAPER = Preset(
     search=ShannoPhua,

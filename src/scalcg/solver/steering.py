@@ -47,6 +47,8 @@ class Steering:
         self.period = vectors.n if method.periodic else inf
         along_g = method.restart_direction in (steepest_descent, scaled_gradient)
         self.restart_reads_s = method.keeps_pair or not along_g
+        # A candidate may be rejected, and the restart then needs the old gradient again.
+        vectors.may_lag = method.keeps_pair and restart.on_candidate is None
         self.gd = self.dd = self.theta = self.yr_sr = self.yr_yr = 0.0
         self.is_steepest = False
         self.since_restart = self.negative_gammas = 0

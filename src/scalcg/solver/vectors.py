@@ -1,5 +1,6 @@
 """The vectors of a run: its points, the direction d and the restart pair."""
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,9 @@ class Vectors:
     Attributes:
         has_pair: Whether s_r and y_r hold a restart pair.
         gathers_early: Whether `products` costs so little more than `slope` that a guess can pay.
+        may_lag: Whether a move to an inferred point may wait for the pass that forms the next d.
+        lags: Whether one is waiting. The iterate's x and g are then still those before the step.
+        alpha, t: Of the latest move to an inferred point.
     """
 
     kernels: Kernels
@@ -45,6 +49,10 @@ class Vectors:
     y_r: Vector
     has_pair: bool
     gathers_early: bool
+    may_lag: bool
+    lags: bool
+    alpha: float
+    t: float
 
     def __init__(self, x0: Vector, keeps_pair: bool) -> None:
         self.n = n = x0.size
@@ -55,7 +63,8 @@ class Vectors:
         self.points = Points(
             Point(here, np.zeros(n)), Point(trial, np.empty(n)), Point(spare, np.empty(n))
         )
-        self.has_pair = False
+        self.has_pair = self.may_lag = self.lags = False
+        self.alpha = self.t = 0.0
         self.use(NUMPY)
 
     def use(self, kernels: Kernels) -> None:
@@ -79,28 +88,51 @@ class Vectors:
             return Products(*self.kernels.products_with_pair(g, g_old, self.d, self.s_r, self.y_r))
         return Products(*self.kernels.products(g, g_old, self.d) + NO_PAIR)
 
-    def infer(self, g_trial: Vector, t: float) -> Products:
-        """Give the trial the gradient g + t (g_trial - g), and gather the products there."""
-        kernels, g, g_old = self.kernels, self.points.trial.g, self.points.here.g
-        if self.has_pair:
-            s_r, y_r = self.s_r, self.y_r
-            return Products(*kernels.infer_with_pair(g_trial, t, g, g_old, self.d, s_r, y_r))
-        return Products(*kernels.infer(g_trial, t, g, g_old, self.d) + NO_PAIR)
+    def would_solve(self, t: float, gg: float, gtol: float) -> bool:
+        """Whether max|g| <= gtol at the inferred point, t times as far as the trial."""
+        return sqrt(abs(gg) / self.n) <= 1.001 * gtol and self._inferred_gnorm(t) <= gtol
+
+    def _inferred_gnorm(self, t: float) -> float:
+        points = self.points
+        gnorm: float = self.kernels.inferred_magnitude(points.here.g, points.trial.g, t)[0]
+        return gnorm
 
     def move(self) -> None:
-        """Move to the trial at which the products were last gathered."""
+        """Move to the trial, at which the products were last gathered."""
         self.points.move()
+
+    def move_to_inferred(self, alpha: float, t: float) -> None:
+        """Move to x + alpha d, t times as far as the trial, and interpolate the gradient."""
+        points = self.points
+        self.alpha, self.t = alpha, t
+        self.lags = self.may_lag and points.here is not points.best
+        if not self.lags:
+            g_trial = points.trial.g
+            self.kernels.inferred_gradient(points.here.g, g_trial, t, self.place(alpha).g)
+            points.move()
 
     def descend(self, scale: float) -> tuple[float, float]:
         """Set d = -scale g, whatever d held, and forget the pair. Returns g'd and d'd."""
+        if self.lags:
+            here, self.lags = self.points.here, False
+            self.kernels.point(here.x, self.d, self.alpha, here.x)
+            self.kernels.inferred_gradient(here.g, self.points.trial.g, self.t, here.g)
         self.has_pair = False
         return self.combine(Direction(-scale), 0.0, False)
 
     def combine(self, c: Direction, alpha: float, store: bool) -> tuple[float, float]:
         """Replace d, and if `store` replace the restart pair by s, y. Returns g'd and d'd."""
         self.has_pair |= store
-        g, g_old = self.points.here.g, self.points.trial.g
-        return self._combine(g, g_old, self.d, self.s_r, self.y_r, c, alpha, store)
+        here, other = self.points.here, self.points.trial
+        if not self.lags:
+            return self._combine(here.g, other.g, self.d, self.s_r, self.y_r, c, alpha, store)
+        self.lags = False
+        operands = (here.x, here.g, other.g, self.t, self.d, self.s_r, self.y_r, alpha)
+        if store:
+            gd, dd = self.kernels.moving_and_storing(*operands, c.g, c.s, c.y)
+        else:
+            gd, dd = self.kernels.moving_and_using(*operands, c.g, c.s, c.y, c.sr, c.yr)
+        return gd, dd
 
     def _combine(
         self, g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,

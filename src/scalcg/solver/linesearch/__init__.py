@@ -7,6 +7,7 @@ from collections.abc import Callable
 from math import isfinite
 from typing import NamedTuple, Protocol
 
+from scalcg.formulas.step import Step
 from scalcg.status import Status
 
 Phi = Callable[[float], tuple[float, float]]
@@ -44,3 +45,6 @@ class Search(Protocol):
         with CONVERGED if it meets the search's own conditions. If there is none it returns
         `origin`, with the reason.
         """
+
+    def note(self, step: Step) -> None:
+        """Learn from a step that the run took, whether it was searched for or inferred."""

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from math import inf, sqrt
 
+from scalcg.formulas.step import Step
 from scalcg.formulas.wolfe import approximate_decrease, strong_curvature, sufficient_decrease
 from scalcg.solver.linesearch import ROUNDING, Phi, Trial, attempt, is_finite
 from scalcg.solver.linesearch.interpolation import cubic, misfit, secant
 from scalcg.status import Status
 
+# How exact to be, as a slope ratio. The worse f is conditioned, the more a loose step spoils.
+AIM_PER_COSINE = 3.0
+TIGHTEST_AIM = 0.02
 AIM_IF_QUADRATIC = 1e-5  # On a quadratic, one loose step would lose conjugacy for good.
 NEARLY_QUADRATIC = 1e-6
 
@@ -31,7 +35,8 @@ class Bracketing:
     search meets evidence of more, as it does when f is a small difference of large terms.
 
     Attributes:
-        aim: How exact to be, as a sigma2. After `aimed_trials` the search settles for `sigma2`.
+        aim: The loosest slope ratio to aim for. After `aimed_trials`, `sigma2` will do.
+        cosine: The least of late between s and y, which is small if f is ill-conditioned.
         noise: The further error seen in f. It fades, since it may shrink with f.
         largest: The largest |f| at an iterate.
         quadratic: Whether f has looked quadratic along every line so far.
@@ -39,8 +44,9 @@ class Bracketing:
 
     sigma1: float
     sigma2: float
-    aim: float = 0.3
+    aim: float = 0.4
     aimed_trials: int = 5
+    cosine: float = 1.0
     noise: float = 0.0
     largest: float = 0.0
     quadratic: bool = True
@@ -99,10 +105,20 @@ class Bracketing:
                 return trial, Status.STALLED
         return origin, _diagnose(long)
 
+    def note(self, step: Step) -> None:
+        self.largest = max(self.largest, abs(step.f_old))
+        self.cosine = min(2 * self.cosine, 1.0)
+        lengths = sqrt(step.ss) * sqrt(step.yy)
+        if 0 < step.ys < self.cosine * lengths < inf:
+            self.cosine = step.ys / lengths
+
     def _sigma2(self, tried: int) -> float:
         """The slope ratio that is good enough after so many trials."""
-        aim = min(self.aim, AIM_IF_QUADRATIC) if self.quadratic else self.aim
-        return min(aim, self.sigma2) if tried < self.aimed_trials else self.sigma2
+        if tried >= self.aimed_trials:
+            return self.sigma2
+        if self.quadratic:
+            return min(self.sigma2, self.aim, AIM_IF_QUADRATIC)
+        return min(self.sigma2, self.aim, max(TIGHTEST_AIM, AIM_PER_COSINE * self.cosine))
 
     def _finds_noise(self, short: Trial, long: Trial, error: float) -> bool:
         """Record a rise of f across the bracket that is small, yet far beyond the slopes."""

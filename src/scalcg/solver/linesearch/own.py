@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from scalcg.formulas.step import Step
 from scalcg.solver.linesearch import Phi, Trial, attempt, is_finite
-from scalcg.status import Status
+from scalcg.status import Status, Stop
 
 SearchFunction = Callable[[Phi, float, float, float], float | None]
 
@@ -17,8 +18,8 @@ SearchFunction = Callable[[Phi, float, float, float], float | None]
 class _Decided(BaseException):
     """Ends a search from within phi. It is no `Exception`, which the search might catch."""
 
-    def __init__(self, step: float | None) -> None:
-        self.step = step
+    def __init__(self, outcome: float | Stop | None) -> None:
+        self.outcome = outcome
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,23 +38,29 @@ class OwnSearch:
             step = _as_step(step, "phi takes")
             if not isfinite(step):
                 raise _Decided(None)
-            latest = attempt(phi, max(-longest, min(step, longest)))
-            if latest.alpha == step:
-                return latest.f, latest.slope
-            if latest.f < origin.f and latest.slope < 0:  # Still falling at max_step.
-                raise _Decided(latest.alpha)
-            return inf, nan
+            try:
+                latest = attempt(phi, max(-longest, min(step, longest)))
+            except Stop as spent:
+                raise _Decided(spent) from None
+            if latest.alpha == longest and latest.f < origin.f and latest.slope < 0:
+                raise _Decided(longest)  # Still falling at max_step.
+            return (latest.f, latest.slope) if latest.alpha == step else (inf, nan)
 
         try:
             answer = self.function(within_reach, origin.f, origin.slope, alpha)
         except _Decided as decided:
-            answer = decided.step
+            if isinstance(decided.outcome, Stop):
+                raise decided.outcome from None
+            answer = decided.outcome
         step = nan if answer is None else _as_step(answer, "the search must return None or")
         if not 0 < step < inf:
             return origin, Status.STALLED
         step = min(step, longest)
         trial = latest if step == latest.alpha else attempt(phi, step)
         return (trial, Status.CONVERGED) if is_finite(trial) else (origin, Status.NOT_FINITE)
+
+    def note(self, step: Step) -> None:
+        pass
 
 
 def _as_step(value: Any, demand: str) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from scalcg.formulas.step import Step
 from scalcg.formulas.wolfe import strong_curvature, sufficient_decrease
 from scalcg.solver.linesearch import Phi, Trial, attempt, is_finite
 from scalcg.solver.linesearch.interpolation import cubic
@@ -48,6 +49,9 @@ class ShannoPhua:
             if not alpha * norm >= SHORTEST_STEP:
                 return (trial, Status.STALLED) if is_finite(trial) else (origin, Status.NOT_FINITE)
             sigma2 = self.sigma2
+
+    def note(self, step: Step) -> None:
+        pass
 
 
 def next_trial(partner: Trial, trial: Trial) -> float:

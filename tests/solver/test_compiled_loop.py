@@ -1,0 +1,210 @@
+"""The compiled loop: the same bits as Python's, the same manners, and no needless wait."""
+
+import _thread
+import sys
+import threading
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import scalcg
+from scalcg import Direction, Status, problems
+from scalcg.compiler import backends, loop
+from scalcg.compiler.backends import KERNELS, LOOP, Backend
+from scalcg.formulas.scaling import anticipative
+from scalcg.solver.presets import PAPER
+from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock
+
+
+def outcome(result):
+    arrays = {"x": result.x.tobytes(), "jac": result.jac.tobytes()}
+    return vars(result) | arrays | {"history": repr(result.history and result.history.f)}
+
+
+def solved(problem, **options):
+    return outcome(scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True, **options))
+
+
+def python_calls(action):
+    """The names of the package's functions that Python runs during the action."""
+    names = []
+
+    def note(frame, event, _):
+        if event == "call" and frame.f_globals["__name__"].startswith("scalcg."):
+            names.append(frame.f_code.co_qualname)
+
+    action()  # Compile first.
+    sys.setprofile(note)
+    try:
+        action()
+    finally:
+        sys.setprofile(None)
+    return names
+
+
+@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("key", ["ext_cliff", "eg2", "ext_hiebert", "vardim", "diagonal1"])
+def test_every_option_gives_the_same_result_with_and_without_python(key, preset):
+    problem = problems.get(key, 70, "numba")
+    for method, (scaling, restart) in product(
+        METHODS, [("spectral", "powell"), ("anticipative", "angle"), ("anticipative", "both")]
+    ):
+        options = {"method": method, "scaling": scaling, "restart": restart, "preset": preset}
+        options |= {"maxfev": 150, "max_step": 40 if restart == "both" else None}
+        assert solved(problem, backend="numba", **options) == solved(
+            problem, backend="numpy", **options
+        ), options
+
+
+def test_a_formula_that_divides_by_zero_falls_back_alike():
+    """g'g underflows to 0, so the denominator of (7) vanishes."""
+    options = {"method": "sprp", "restart": "none", "gtol": 0, "maxiter": 30}
+    problem = problems.Problem("tiny", [1, 2, 3], lambda x: [2.0**-560 * v for v in ellipse(x)])
+    compiled = solved(problem, backend="numba", **options)
+    assert compiled == solved(problem, backend="numpy", **options)
+    assert compiled["restarts"] == 29
+
+
+def test_a_built_in_problem_costs_no_python_however_long_the_run():
+    problem = problems.get("dixon3dq", 1000, "numba")
+    short, long = (
+        python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k)) for k in (1, 400)
+    )
+    assert short == long
+
+
+def test_a_users_objective_and_callback_are_all_that_python_runs():
+    problem = problems.Problem("mine", np.ones(300), ellipse)
+    short, long = (
+        python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k, callback=max))
+        for k in (1, 40)
+    )
+    repeated = {name for name in long if long.count(name) > short.count(name)}
+    assert "Objective.fill" in repeated
+    assert not [name for name in repeated if name.startswith(("Run", "Steering", "Vectors"))]
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"method": lambda step, theta: Direction(-theta, step.gy / step.ys * theta)},
+        {"scaling": lambda step: anticipative(step)},
+        {"search": "wolfe"},
+        {"preconditioner": np.linspace(1, 2, 70)},
+        {"preset": replace(PAPER, opening=lambda *_: 0.3)},
+    ],
+    ids=lambda part: next(iter(part)),
+)
+def test_a_users_part_runs_in_the_python_loop_with_the_same_bits(part):
+    problem = problems.get("ext_wood", 70, "numba")
+    options = {"maxiter": 40, **part}
+    assert solved(problem, backend="numba", **options) == solved(
+        problem, backend="numpy", **options
+    )
+    assert "Run.iterate" in python_calls(lambda: solved(problem, backend="numba", **options))
+
+
+def test_pausing_after_each_iteration_changes_nothing(monkeypatch):
+    problem = problems.get("ext_wood", 70, "numba")
+    whole = solved(problem, backend="numba")
+    monkeypatch.setattr(loop, "PAUSE", 0)
+    assert solved(problem, backend="numba") == whole
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, StopIteration, KeyboardInterrupt, SystemExit])
+def test_what_the_objective_raises_arrives_with_its_traceback(error):
+    objective, raised = Recorded(rosenbrock), error("mine")
+
+    def failing(x):
+        if len(objective.calls) == 9:
+            raise raised
+        return objective(x)
+
+    with pytest.raises(error) as caught:
+        scalcg.minimize(failing, ROSENBROCK_X0, jac=True, backend="numba")
+    assert caught.value is raised
+    assert traceback.extract_tb(caught.tb)[-1].name == "failing"
+
+
+def test_ctrl_c_ends_a_long_run_that_never_calls_python():
+    """The other thread can send it only because the loop does not hold the GIL."""
+    problem = problems.get("dixon3dq", 200_000, "numba")  # It would take 200,000 iterations.
+    solved(problem, backend="numba", maxiter=1)
+    threading.Timer(0.1, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        solved(problem, backend="numba")
+
+
+def test_maxtime_ends_a_built_in_problem_too():
+    problem = problems.get("dixon3dq", 200_000, "numba")
+    assert solved(problem, backend="numba", maxtime=0.05)["status"] is Status.MAX_TIME
+
+
+def test_a_problem_of_another_size_is_refused_before_compiled_code_sees_it():
+    problem = problems.get("tridia", 1000, "numba")
+    with pytest.raises(ValueError, match="takes x of shape"):
+        scalcg.minimize(problem.fun_and_grad, np.ones(10), jac=True, backend="numba")
+
+
+def test_threads_do_not_disturb_each_other():
+    cases = [problems.get("fletchcr", n, "numba") for n in range(100, 104)]
+    cases += [problems.Problem("mine", np.ones(n), ellipse) for n in range(100, 104)]
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(lambda problem: solved(problem, backend="numba"), cases))
+    assert together == [solved(problem, backend="numba") for problem in cases]
+
+
+class TestChangingOver:
+    @pytest.fixture(autouse=True)
+    def a_new_process(self, monkeypatch):
+        """In which an iteration on NumPy loses 1 second, and one in Python's loop 1 more."""
+        monkeypatch.setattr(Backend, "lost", {KERNELS: 0.0, LOOP: 0.0})
+        monkeypatch.setattr(Backend, "ready", set())
+        monkeypatch.setattr(backends.availability, "is_cached", lambda name: False)
+        for name, value in {
+            "LOADING": 30,
+            "COMPILING": {KERNELS: 30, LOOP: 70},
+            "PYTHON_ITERATION": 1,
+            "NUMPY_ITERATION": 1,
+            "NUMPY_ENTRY": 0,
+        }.items():
+            monkeypatch.setattr(backends, name, value)
+
+    PROBLEM = problems.Problem("mine", np.tile(ROSENBROCK_X0, 20), rosenbrock)
+
+    def stages(self, **options):
+        """The first iteration after which each stage was in use."""
+        first, seen = {}, []
+
+        def note(x):
+            seen.append(x)
+            for stage in Backend.ready:
+                first.setdefault(stage, len(seen))
+
+        result = solved(self.PROBLEM, callback=note, history=True, **options)
+        options.pop("maxtime", None)
+        assert result == solved(self.PROBLEM, backend="numpy", history=True, **options)
+        return first
+
+    def test_it_comes_in_the_middle_of_a_run_when_the_time_lost_matches_the_wait(self):
+        assert self.stages() == {KERNELS: 41, LOOP: 81}
+
+    def test_it_comes_sooner_if_the_code_is_in_the_cache(self, monkeypatch):
+        monkeypatch.setattr(backends.availability, "is_cached", lambda name: True)
+        assert self.stages() == {KERNELS: 21, LOOP: 21}
+
+    def test_short_runs_add_up_and_later_ones_start_compiled(self):
+        found = [self.stages(maxiter=15) for _ in range(8)]
+        assert found[:3] == [{}] * 3
+        assert found[-1] == {KERNELS: 1, LOOP: 1}
+
+    def test_it_comes_at_once_if_enough_work_is_in_sight(self, monkeypatch):
+        monkeypatch.setattr(backends, "NUMPY_ENTRY", 1)
+        assert self.stages(maxiter=5) == {KERNELS: 1}
+
+    def test_it_never_spends_much_of_maxtime(self):
+        assert self.stages(maxtime=200) == {}
