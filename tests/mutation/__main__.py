@@ -31,13 +31,13 @@ def parse():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("--only", metavar="TEXT", default="", help="the mutants whose file or name holds TEXT")
+    add("--only", nargs="+", metavar="TEXT", default=[""], help="those whose file or name holds it")
     add("--named", action="store_true", help="the named faults")
     add("--survivors", action="store_true", help="the mutants not caught when last tried")
     add("--list", action="store_true", help="list the mutants, and run nothing")
     add("--workers", type=int, metavar="N", default=os.cpu_count(), help="(default one a core)")
     depth = parser.add_mutually_exclusive_group().add_argument
-    depth("--quick", action="store_true", help="run only the tests likeliest to catch each")
+    depth("--quick", action="store_true", help="leave out the slow tests and the named faults")
     depth("--exhaustive", action="store_true", help="run all checks on explained survivors too")
     args = parser.parse_args()
     if args.workers < 1:
@@ -66,8 +66,8 @@ def choose(mutants, args):
     return [
         mutant
         for mutant in mutants
-        if args.only in str(mutant)
-        and (mutant.named or not args.named)
+        if any(text in str(mutant) for text in args.only)
+        and (mutant.named if args.named else not (mutant.named and args.quick))
         and log.get(str(mutant), SURVIVED).endswith(SURVIVED)
     ]
 
@@ -77,7 +77,10 @@ def main():
     with TemporaryDirectory(prefix="scalcg-mutation-") as folder:
         sandbox = Sandbox(ROOT, Path(folder) / "control")
         texts = sources(sandbox.root)
-        every_mutant = [*named_faults(texts), *(m for f in texts for m in generate(f, texts[f]))]
+        every_mutant = [
+            *named_faults(sandbox.root),
+            *(m for f in texts for m in generate(f, texts[f])),
+        ]
         chosen = choose(every_mutant, args)
         if not chosen:
             return "No mutant fits these options."
@@ -87,7 +90,7 @@ def main():
 
         explained = verdict.explanations()
         plan = {
-            m: checks.for_file(m.file, args.exhaustive or not (args.quick or str(m) in explained))
+            m: checks.for_mutant(m, args.exhaustive or not (args.quick or str(m) in explained))
             for m in chosen
         }
         preload()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from multiprocessing import get_context
 
-from tests.mutation.checks import GATE, BrokenCheckError
+from tests.mutation.checks import BrokenCheckError
 from tests.mutation.mutants import Mutant, sources
 from tests.mutation.sandbox import Sandbox
 
@@ -55,12 +55,12 @@ def _own_sandbox(warm):
 
 
 def _try(warm, limits, mutant, checks):
-    """Stop at the first finding, except that a named fault always faces the gate as well."""
+    """Stop at the first finding."""
     sandbox = _own_sandbox(warm)
     findings, total = [], 0.0
     with sandbox.holding(mutant.file, mutant.source):
         for check in checks:
-            if not findings or (mutant.named and check == GATE):
+            if not findings:
                 try:
                     finding, seconds = sandbox.run(check, limits[check])
                 except BrokenCheckError as error:

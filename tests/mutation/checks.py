@@ -10,6 +10,10 @@ import hypothesis
 import pytest
 from hypothesis import Phase
 
+from tests.mutation.uncompiled import keep_the_loop_in_python
+
+CHEAP_EVALUATIONS = 60
+
 
 class BrokenCheckError(Exception):
     """A check could not give a verdict, so nothing may be counted as caught."""
@@ -20,7 +24,7 @@ class Tests:
     """Calling it runs pytest until a test fails, and returns that test's name, or else None."""
 
     paths: tuple[str, ...]
-    already_run: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     def __str__(self):
         return " ".join(self.paths)
@@ -30,9 +34,12 @@ class Tests:
             import_module("scalcg")
         except Exception as error:  # pytest would report it as a fault in its configuration.
             return f"the import of scalcg: {error!r}"
+        keep_the_loop_in_python()
         first = _FirstFailure()
         options = [
             "-x",
+            "-k",
+            "not numba",  # Each has a twin on NumPy.
             "-q",
             "--tb=no",
             "-p",
@@ -40,7 +47,7 @@ class Tests:
             "-p",
             "_hypothesis_pytestplugin",
         ]
-        ignored = [f"--ignore={path}" for path in self.already_run]
+        ignored = [f"--ignore={path}" for path in self.left_out]
         code = pytest.main([*options, *ignored, *self.paths], plugins=[first])
         if code != pytest.ExitCode.OK and first.name is None:
             raise BrokenCheckError(f"pytest ended with {code!r}, though no test failed")
@@ -69,7 +76,7 @@ class _FirstFailure:
 
 @dataclass(frozen=True)
 class Gate:
-    """Calling it runs the gate, and returns its first complaint, or else None."""
+    """Calling it runs the gate, compiled, and returns its first complaint, or else None."""
 
     def __str__(self):
         return "the gate"
@@ -83,6 +90,28 @@ class Gate:
         if code and not complaint:
             raise BrokenCheckError(f"the gate ended with {code}, and named no failure")
         return complaint and f"the gate: {complaint[1]}"
+
+
+@dataclass(frozen=True)
+class CheapEndOfTheGate:
+    """The gate's shortest runs at its smallest size. Whatever they catch, the gate does."""
+
+    def __str__(self):
+        return "the gate's cheapest runs"
+
+    def __call__(self):
+        keep_the_loop_in_python()
+        from scalcg.benchmark.running.scoring import score
+        from scalcg_reproduction.gate.checking import Gate
+        from scalcg_reproduction.gate.trials import Trial
+
+        record, grid = Gate(None, "").record, Trial().grid()
+        tasks = [task for task in grid.tasks if task.n == min(grid.sizes)]
+        for task in sorted(tasks, key=lambda task: record[task.key].evaluations):
+            known = record[task.key]
+            if known.evaluations <= CHEAP_EVALUATIONS and score(task).digest != known.digest:
+                return f"the gate: {known.solver} on {known.problem} at n = {known.n}"
+        return None
 
 
 def _solver(*names):
@@ -100,25 +129,37 @@ LIKELIEST = {
     ),
     "formulas/restarts.py": _solver("criteria"),
     "formulas/methods.py": _solver("methods"),
-    "solver/presets.py": _solver("driver"),
+    "formulas/wolfe.py": _solver("search_parts"),
+    "solver/presets.py": _solver("loop"),
     "solver/steering.py": _solver("steering"),
     "solver/stopping.py": _solver("criteria"),
-    "solver/driver.py": _solver("driver", "methods"),
-    "solver/line.py": _solver("best_point"),
+    "solver/loop.py": _solver("loop", "inference", "max_step"),
+    "solver/line.py": _solver("best_point", "inference"),
+    "solver/points.py": _solver("best_point"),
+    "solver/vectors.py": _solver("kernels"),
+    "solver/inference.py": _solver("inference"),
+    "solver/preconditioned.py": _solver("preconditioner"),
     "solver/conclusion.py": _solver("best_point"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
     "solver/linesearch/interpolation.py": _solver("search_parts"),
+    "solver/linesearch/named.py": _solver("own_search"),
+    "solver/linesearch/own.py": _solver("own_search"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua"),
-    "formulas/wolfe.py": _solver("search_parts"),
 }
-UNITS = _solver("criteria", "steering", "methods", "driver", "best_point")
-WHOLE_RUNS = _solver("hard_objectives", "budgets", "differences", "watching")
-THE_REST = Tests(("paper_checks", "property_tests", "tests/solver"), UNITS.paths + WHOLE_RUNS.paths)
-GATE = Gate()
+UNITS = _solver("edges", "criteria", "steering", "methods", "loop", "best_point")
+WHOLE_RUNS = _solver("max_step", "hard_objectives", "budgets", "differences", "watching")
+_COMPILING = _solver("compiled_loop", "installation")
+THE_REST = Tests(
+    ("tests/solver", "paper_checks", "property_tests"),
+    UNITS.paths + WHOLE_RUNS.paths + _COMPILING.paths,
+)
+CHEAP_GATE, GATE = CheapEndOfTheGate(), Gate()
+SLOW = [WHOLE_RUNS, THE_REST]
 
 
-def for_file(file, exhaustive):
-    """The tests likeliest to catch a fault in the file, and if `exhaustive` all other checks."""
-    likeliest = [LIKELIEST[file]] if file in LIKELIEST else []
-    return likeliest + ([UNITS, WHOLE_RUNS, THE_REST, GATE] if exhaustive else [])
+def for_mutant(mutant, slow):
+    if mutant.named:  # What matters of these is that the gate catches them.
+        return [GATE]
+    likeliest = [LIKELIEST[mutant.file]] if mutant.file in LIKELIEST else []
+    return [*likeliest, UNITS, CHEAP_GATE, *(SLOW if slow else [])]

@@ -1,13 +1,29 @@
 """Faults that a reader of the paper could plausibly commit. Every one must be caught."""
 
-from tests.mutation.mutants import Mutant
+from tests.mutation.mutants import Mutant, locate
 
-_RESTART = "        self._apply(self.method.restart_direction, step, self.method.keeps_pair)\n"
-_RESTART_WITH_THE_OLD_PAIR = """\
+_RESTART = "        direction = self.method.restart_direction(step, self.theta)\n"
+_KEEP_THE_OLD_PAIR = """\
         if self.method.keeps_pair and self.yr_sr:
-            self._apply(self.method.restart_direction, step, False)
+            self.gd, self.dd = self.vectors.combine(direction, step.alpha, False)
             self.since_restart = 0
             return
+"""
+_TURN = "            if steering.turn(step):\n"
+_RESTART_NOW_AND_THEN = """\
+            if self.iterations % 4000 == 0:
+                steering.yr_sr = 0.0
+"""
+_OPEN = "            self.alpha = self.length / sqrt(steering.dd)\n"
+_DOUBLE_IF_LARGE = """\
+            if steering.vectors.n >= 1000:
+                self.alpha *= 2
+"""
+_SHORTEN_ONE_KERNEL = """\
+    n = length_of(builder, arguments[0])
+    if body.__name__ == "using_pair":
+        n = builder.select(builder.icmp_signed("<", n, INT64(4096)), n, INT64(4096))
+
 """
 
 # By name: the file, and replacements for texts that occur in it exactly once.
@@ -24,7 +40,7 @@ PATCHES = {
     ),
     "a restart pair that is never refreshed": (
         "solver/steering.py",
-        {_RESTART: _RESTART_WITH_THE_OLD_PAIR + _RESTART},
+        {_RESTART: _RESTART + _KEEP_THE_OLD_PAIR},
     ),
     "Powell's 0.2 as 0.5": ("formulas/restarts.py", {"step.gg / 5": "step.gg / 2"}),
     "always restarting": ("solver/steering.py", {"if must_restart or": "if True or"}),
@@ -38,13 +54,34 @@ PATCHES = {
         "solver/linesearch/shanno_phua.py",
         {"first_sigma2: float = 0.5": "first_sigma2: float = 1.0"},
     ),
-    "a 2-norm in (38)": ("solver/driver.py", {"small_gradient(gnorm,": "small_gradient(sqrt(gg),"}),
+    "a 2-norm in (38)": (
+        "solver/loop.py",
+        {"small_gradient(here.gnorm,": "small_gradient(sqrt(self.gg),"},
+    ),
+    # These show only in long runs or large ones, or are too slight for a statistical test.
+    "a restart at every 4,000th iteration": (
+        "solver/loop.py",
+        {_TURN: _RESTART_NOW_AND_THEN + _TURN},
+    ),
+    "a kernel that drops indices from 4096 on": (
+        "compiler/kernels.py",
+        {
+            "sweep(builder, length_of(builder, arguments[0]), visit)": "sweep(builder, n, visit)",
+            "    def visit(": _SHORTEN_ONE_KERNEL + "    def visit(",
+        },
+    ),
+    "a doubled first step when n >= 1000": ("solver/loop.py", {_OPEN: _OPEN + _DOUBLE_IF_LARGE}),
+    "Powell's 0.2 as 0.21": ("formulas/restarts.py", {"step.gg / 5": "0.21 * step.gg"}),
+    "the experiment's cap cut to 20,000": (
+        "reproduction/scalcg_reproduction/experiment.py",
+        {"EVALUATION_CAP = 100_000": "EVALUATION_CAP = 20_000"},
+    ),
 }
 
 
-def named_faults(sources):
+def named_faults(root):
     for name, (file, replacements) in PATCHES.items():
-        source = sources[file]
+        source = locate(root, file).read_text(encoding="utf-8")
         for old, new in replacements.items():
             if (count := source.count(old)) != 1:
                 raise SystemExit(

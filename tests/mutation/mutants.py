@@ -14,11 +14,16 @@ SCOPE = [
     "formulas/scaling.py",
     "formulas/restarts.py",
     "formulas/methods.py",
+    "formulas/wolfe.py",
     "solver/presets.py",
     "solver/steering.py",
     "solver/stopping.py",
-    "solver/driver.py",
+    "solver/loop.py",
     "solver/line.py",
+    "solver/points.py",
+    "solver/vectors.py",
+    "solver/inference.py",
+    "solver/preconditioned.py",
     "solver/conclusion.py",
     "solver/linesearch/*.py",
 ]
@@ -56,13 +61,18 @@ OPERATORS = [
 class Mutant:
     """A changed text for one file. Its name depends on content alone, never on a line number."""
 
-    file: str  # Relative to PACKAGE.
+    file: str  # As `locate` takes it.
     name: str
     source: str
     named: bool = False
 
     def __str__(self):
         return f"{self.file}: {self.name}"
+
+
+def locate(root, file):
+    """A file is named from the package `scalcg`, or else from the project's root."""
+    return root / file if file.startswith("reproduction/") else root / PACKAGE / file
 
 
 def sources(root):

@@ -15,7 +15,7 @@ from math import ceil
 from pathlib import Path
 
 from tests.mutation.checks import BrokenCheckError
-from tests.mutation.mutants import PACKAGE
+from tests.mutation.mutants import locate
 
 FOLDERS = ["src", "reproduction", "tests", "property_tests", "paper_checks", "docs"]
 FILES = ["conftest.py", "pyproject.toml"]
@@ -45,8 +45,8 @@ class Sandbox:
 
     @contextmanager
     def holding(self, file, source):
-        """Replace one file of the package for a while."""
-        path = self.root / PACKAGE / file
+        """Replace one file for a while."""
+        path = locate(self.root, file)
         before = path.read_text(encoding="utf-8")
         _rewrite(path, source)
         try:
