@@ -124,10 +124,12 @@ def minimize(
     record = History() if history else None
     watch = observers.watching(objective, record, disp, callback)
     if preconditioner is None:
-        vectors = Vectors(start.ravel(), chosen.keeps_pair)
+        vectors = Vectors(start.ravel(), chosen.keeps_pair, objective.may_adopt)
     else:
         apply = as_preconditioner(preconditioner, shape)
-        vectors = PreconditionedVectors(start.ravel(), chosen.keeps_pair, apply)
+        vectors = PreconditionedVectors(
+            start.ravel(), chosen.keeps_pair, objective.may_adopt, apply
+        )
     del start  # It may be a converted copy of x0.
     run = Run(objective, vectors, settings, watch)
     try:
@@ -139,9 +141,9 @@ def minimize(
     if disp:
         print(stop.message)
     return Result(
-        x=point.x.copy().reshape(shape),  # The run's own x is part of a larger block.
+        x=point.x.copy().reshape(shape),  # The run's own vectors are parts of larger blocks.
         fun=point.f,
-        jac=point.g.reshape(shape),
+        jac=(point.g if objective.may_adopt else point.g.copy()).reshape(shape),
         nit=run.iterations,
         nfev=objective.nfev,
         njev=objective.njev,

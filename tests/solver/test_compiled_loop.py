@@ -208,3 +208,36 @@ class TestChangingOver:
 
     def test_it_never_spends_much_of_maxtime(self):
         assert self.stages(maxtime=200) == {}
+
+
+class Keeper:
+    """An objective that does all that it may with its arrays, on enough variables to be adopted."""
+
+    def __init__(self, habit):
+        self.habit, self.kept, self.buffer = habit, [], np.empty(2500)
+
+    def __call__(self, x):
+        f, g = ellipse(x)
+        habit = self.habit if self.habit != "varies" else HABITS[len(self.kept) % 5]
+        self.kept.append((x, x.copy()) if habit == "keeps x" else (x.copy(), x.copy()))
+        if habit == "keeps g":
+            self.kept[-1] = g, g.copy()
+        elif habit == "reuses g":
+            self.buffer[:], g = g, self.buffer
+        elif habit == "freezes g":
+            g.flags.writeable = False
+        elif habit == "returns g in x":
+            x[:], g = g, x
+        return f, g
+
+
+HABITS = ["keeps x", "keeps g", "reuses g", "freezes g", "returns g in x", "varies"]
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_a_gradient_is_adopted_only_if_that_cannot_be_noticed(solve, habit):
+    objective, x0 = Keeper(habit), np.ones(2500)
+    result = solve(objective, x0, maxiter=25)
+    objective.buffer[:] = np.nan
+    assert outcome(result) == outcome(solve(ellipse, x0, maxiter=25))
+    assert all(np.array_equal(array, copy) for array, copy in objective.kept)

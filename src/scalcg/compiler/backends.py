@@ -22,7 +22,7 @@ KERNELS, LOOP = "kernels", "loop"  # Their names in the cache.
 # Rough seconds. Only their ratios matter, and those change little from machine to machine.
 IMPORTING_NUMBA = 0.5
 LOADING = 0.1
-COMPILING = {KERNELS: 1.5, LOOP: 10.0}
+COMPILING = {KERNELS: 1.0, LOOP: 10.0}
 PYTHON_ITERATION = 40e-6
 NUMPY_ITERATION, NUMPY_ENTRY = 60e-6, 15e-9
 

@@ -21,16 +21,17 @@ from scalcg.compiler import kernels, parts
 from scalcg.compiler.backends import LOOP
 from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
 from scalcg.compiler.compiling import entry_point, numba
-from scalcg.compiler.mirror import Mirror
+from scalcg.compiler.mirror import Mirror, share
 from scalcg.compiler.objects import LAYOUTS, Array, Choice, Reference, lay_out, types
-from scalcg.formulas.methods import Method
+from scalcg.formulas.methods import METHODS, Method
+from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import anticipative, relative_delta
 from scalcg.formulas.step import Direction, Step
 from scalcg.inputs.objective import Objective
 from scalcg.solver.linesearch import Search
 from scalcg.solver.loop import Run, Sighting, Watch
 from scalcg.solver.points import Point
-from scalcg.solver.presets import Preset
+from scalcg.solver.presets import PAPER_CONMIN, PRESETS, Preset
 from scalcg.solver.settings import Settings
 from scalcg.solver.steering import breaks_down
 from scalcg.solver.vectors import Products
@@ -181,7 +182,9 @@ def _iterate(address: int, until: float) -> int:
 @cache
 def _compiled() -> tuple[Callable[[int, float], int], KernelAddresses]:
     loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
-    return loop, KernelAddresses(*kernels.addresses())
+    addresses = KernelAddresses(*kernels.addresses())
+    share(addresses, *METHODS.values(), *RESTARTS.values(), *PRESETS.values(), PAPER_CONMIN)
+    return loop, addresses
 
 
 # Running it.
@@ -213,16 +216,8 @@ def iterate(run: Run, maxiter: float) -> Status:
 
 def _stand_in(objective: Objective, watched: bool) -> PythonObjective | BuiltInObjective:
     """A built-in problem goes without Python, unless Python must see each call or the clock."""
-    problem: Any = getattr(objective.fun, "__self__", None)
-    if (
-        type(problem).__module__.startswith("scalcg.problems.")
-        and objective.fun == problem.fun_and_grad
-        and problem.shape == objective.shape
-        and type(objective) is Objective
-        and objective.deadline == inf
-        and not watched
-        and (native := problem.native())
-    ):
+    unattended = type(objective) is Objective and objective.deadline == inf and not watched
+    if unattended and objective.built_in and (native := objective.built_in.native()):
         function, constants = native
         return BuiltInObjective(function, constants, objective.nfev, objective.maxfev)
     return PythonObjective(objective.fill)

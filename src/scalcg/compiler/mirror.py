@@ -10,7 +10,7 @@ from typing import Any
 from scalcg.compiler.calls import Hook
 from scalcg.compiler.objects import FIRST_FIELD, LAYOUTS, Array, Choice, Reference, types, words_in
 
-ROOM = 4096  # In bytes; a run takes under half of it.
+_Room = ctypes.c_int64 * 512  # A run takes under half of it, and `pack_into` checks.
 
 
 class _Plan:
@@ -24,12 +24,19 @@ class _Plan:
         kinds = list(enumerate(fields.values()))
         self.references = [(k, kind.classes) for k, kind in kinds if isinstance(kind, Reference)]
         self.encoded = [(k, encode) for k, kind in kinds if (encode := _encoder(kind))]
-        frozen = getattr(getattr(cls, "__dataclass_params__", None), "frozen", False)
         self.changing = [
             (k, name, isinstance(kind, Reference))
             for (k, kind), name in zip(kinds, fields, strict=True)
-            if not frozen and (kind in _SCALARS or isinstance(kind, Reference))
+            if not _is_frozen(cls) and _can_change(kind)
         ]
+
+
+def _is_frozen(cls: type) -> bool:
+    return getattr(getattr(cls, "__dataclass_params__", None), "frozen", False)
+
+
+def _can_change(kind: Any) -> bool:
+    return not _is_frozen(kind.classes[0]) if isinstance(kind, Reference) else kind in _SCALARS
 
 
 _SCALARS = {types.float64: "d", types.int64: "q", types.boolean: "?7x"}
@@ -53,13 +60,24 @@ def _encoder(kind: Any) -> Callable[[Any], Any] | None:
     return None
 
 
+_shared_addresses: dict[int, int] = {}
+_shared: list["Mirror"] = []  # Which keeps the blocks, and their originals, alive.
+
+
+def share(*constants: object) -> None:
+    """Copy these frozen objects once, for every later mirror to refer to."""
+    for constant in constants:
+        _shared.append(mirror := Mirror(constant))
+        _shared_addresses[id(constant)] = mirror.address
+
+
 class Mirror:
     """The blocks of `root` and of all that it refers to. Compiled code is given `address`."""
 
     def __init__(self, root: object) -> None:
-        self.memory = ctypes.create_string_buffer(ROOM)
+        self.memory = _Room()
         self.address = self.free = ctypes.addressof(self.memory)
-        self.addresses: dict[int, int] = {}
+        self.addresses = _shared_addresses.copy()
         self.originals: dict[int, object] = {}
         self._enter(root, 1)
 

@@ -2,7 +2,7 @@
 
 Every direction in the paper combines at most five vectors, with coefficients that depend on their
 inner products alone. So the formulas never touch a vector. They use only + - * /, and although
-annotated `float` they run unchanged on `Fraction`, `mpmath.mpf` and SymPy symbols.
+annotated `float` they run unchanged on `Fraction`, `mpmath.mpf` and the symbols of SymPy and Z3.
 """
 
 from collections.abc import Callable

@@ -16,6 +16,6 @@ def lookup(kind: str, name: object, table: Mapping[str, T]) -> T:
     message = f"unknown {kind} {name!r}"
     if close := get_close_matches(str(name).lower(), table, n=1):
         message += f" (did you mean {close[0]!r}?)"
-    if len(table) <= _LONGEST_LIST:
+    if 0 < len(table) <= _LONGEST_LIST:
         message += f"; choose from {', '.join(table)}"
     raise ValueError(message)

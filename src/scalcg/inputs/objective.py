@@ -21,6 +21,8 @@ Jac = bool | Callable[..., Any] | None
 _FLOAT64 = np.dtype(np.float64)
 _RELEASED = np.empty(0)
 
+WORTH_ADOPTING = 2000  # A shorter gradient is copied faster than its owners are counted.
+
 
 class Site(Protocol):
     """A point x, with room for f and g there."""
@@ -38,6 +40,13 @@ def _references_of_a_local() -> int:
 _UNSHARED = _references_of_a_local()  # It depends on the version of Python.
 
 
+def _built_in(fun: Any, shape: tuple[int, ...]) -> Any:
+    """The problem of `scalcg.problems` whose `fun_and_grad` this is, if its size fits; or None."""
+    problem: Any = getattr(fun, "__self__", None)
+    is_ours = type(problem).__module__.startswith("scalcg.problems.")
+    return problem if is_ours and fun == problem.fun_and_grad and problem.shape == shape else None
+
+
 class Objective:
     """f and g from one function that returns both. Each evaluation may consume its argument."""
 
@@ -52,6 +61,8 @@ class Objective:
         self.maxfev = inf
         self.deadline = inf
         self.lender = Lender()
+        self.built_in = _built_in(fun, shape)
+        self.may_adopt = self.flat_shape[0] >= WORTH_ADOPTING and self.built_in is None
         self.adopts = False
 
     @property
@@ -61,8 +72,11 @@ class Objective:
     def fill(self, point: Site) -> tuple[float, Vector]:
         """Set f and g at the point, and return them. Nothing that fun does later can alter them.
 
-        A gradient to which nothing else refers is kept as it is, and any other is copied.
+        A long gradient to which nothing else refers is kept as it is, and any other is copied.
         """
+        if not self.may_adopt:
+            point.f, point.g[...] = answer = self.evaluate(self.lender.copy(point.x))
+            return answer[0], point.g
         if self.adopts:
             point.g = _RELEASED  # The next gradient can then take its memory.
         point.f, g = self.evaluate(self.lender.copy(point.x))

@@ -23,8 +23,10 @@ ROUNDING = 1e-4  # The share of g'Pg by which y'Py may come out negative, if P i
 class PreconditionedVectors(Vectors):
     """Keeps a twin of each vector: P g beside g, P y_r beside y_r, and P^-1 times d and s_r."""
 
-    def __init__(self, x0: Vector, keeps_pair: bool, apply: Callable[[Vector], Vector]) -> None:
-        super().__init__(x0, keeps_pair)
+    def __init__(
+        self, x0: Vector, keeps_pair: bool, may_adopt: bool, apply: Callable[[Vector], Vector]
+    ) -> None:
+        super().__init__(x0, keeps_pair, may_adopt)
         self.apply = apply
         self.pg, self.pg_trial, self.u, *pair = np.zeros((5 if keeps_pair else 3, self.n))
         self.u_r, self.py_r = pair or (self.u, self.u)

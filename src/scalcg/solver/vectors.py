@@ -54,15 +54,17 @@ class Vectors:
     alpha: float
     t: float
 
-    def __init__(self, x0: Vector, keeps_pair: bool) -> None:
+    def __init__(self, x0: Vector, keeps_pair: bool, may_adopt: bool = False) -> None:
+        """With `may_adopt` each g has its own memory, which can give way to the objective's."""
         self.n = n = x0.size
-        here, trial, spare, self.d, *pair = rows(6 if keeps_pair else 4, n)
-        self.s_r, self.y_r = pair or (self.d, self.d)  # Without a pair they are never touched.
-        here[:], self.d[:] = x0, 0.0
-        # Each g has memory of its own, which can give way to the array that an objective returns.
-        self.points = Points(
-            Point(here, np.zeros(n)), Point(trial, np.empty(n)), Point(spare, np.empty(n))
+        block = list(rows(4 + 2 * keeps_pair + 3 * (not may_adopt), n))
+        self.d = block.pop()
+        self.s_r, self.y_r = (block.pop(), block.pop()) if keeps_pair else (self.d, self.d)
+        here, trial, spare = (
+            Point(block.pop(), np.empty(n) if may_adopt else block.pop()) for _ in range(3)
         )
+        here.x[:], here.g[:], self.d[:] = x0, 0.0, 0.0
+        self.points = Points(here, trial, spare)
         self.has_pair = self.may_lag = self.lags = False
         self.alpha = self.t = 0.0
         self.use(NUMPY)
