@@ -39,10 +39,10 @@ def test_the_backends_agree_to_the_bit(key):
 @pytest.mark.parametrize("key", ["dixon3dq", "dixmaanl", "eg2"])
 def test_compiled_callers_get_the_same_function(key):
     problem = problems.get(key, 37, "numba")
-    address, constants = problem.fun_and_grad.__self__.native()
-    function = CFUNCTYPE(c_double, c_void_p, c_void_p, c_int64, c_void_p)(address)
+    address = problem.fun_and_grad.__self__.native()
+    function = CFUNCTYPE(c_double, c_void_p, c_void_p, c_int64)(address)
     x, g = near_start(problem), np.empty(37)
-    f = function(x.ctypes.data, g.ctypes.data, 37, constants.ctypes.data)
+    f = function(x.ctypes.data, g.ctypes.data, 37)
     assert_identical((f, g), problem.fun_and_grad(x))
     assert problems.get(key, 37, "numpy").fun_and_grad.__self__.native() is None
 

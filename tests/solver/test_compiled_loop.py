@@ -84,7 +84,7 @@ def test_a_users_objective_and_callback_are_all_that_python_runs():
         for k in (1, 40)
     )
     repeated = {name for name in long if long.count(name) > short.count(name)}
-    assert "Objective.fill" in repeated
+    assert "Objective.evaluate" in repeated
     assert not [name for name in repeated if name.startswith(("Run", "Steering", "Vectors"))]
 
 
@@ -211,10 +211,10 @@ class TestChangingOver:
 
 
 class Keeper:
-    """An objective that does all that it may with its arrays, on enough variables to be adopted."""
+    """An objective that does all that it may with its arrays."""
 
-    def __init__(self, habit):
-        self.habit, self.kept, self.buffer = habit, [], np.empty(2500)
+    def __init__(self, habit, n):
+        self.habit, self.kept, self.buffer = habit, [], np.empty(n)
 
     def __call__(self, x):
         f, g = ellipse(x)
@@ -235,8 +235,9 @@ HABITS = ["keeps x", "keeps g", "reuses g", "freezes g", "returns g in x", "vari
 
 
 @pytest.mark.parametrize("habit", HABITS)
-def test_a_gradient_is_adopted_only_if_that_cannot_be_noticed(solve, habit):
-    objective, x0 = Keeper(habit), np.ones(2500)
+@pytest.mark.parametrize("n", [100, 2500], ids=["copied", "adopted"])
+def test_the_reuse_of_arrays_cannot_be_noticed(solve, habit, n):
+    objective, x0 = Keeper(habit, n), np.ones(n)
     result = solve(objective, x0, maxiter=25)
     objective.buffer[:] = np.nan
     assert outcome(result) == outcome(solve(ellipse, x0, maxiter=25))

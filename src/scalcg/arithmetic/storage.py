@@ -26,24 +26,29 @@ def rows(count: int, n: int) -> Vector:
 
 
 class Lender:
-    """Lends copies that the borrower may keep, and reuses the memory once nothing refers to it.
+    """Lends a vector that the borrower may keep, and reuses it once nothing refers to it.
 
-    Fresh memory for every trial point would cost a page fault for each 512 variables.
+    Fresh memory for every trial point would cost a page fault for each 512 variables. What is
+    lent is a view, `vector[...]`, so that changes to its shape or flags are not ours.
     """
 
-    __slots__ = ("vector", "when_free")
+    __slots__ = ("n", "vector", "when_free")
 
-    def __init__(self) -> None:
+    def __init__(self, n: int) -> None:
+        self.n = n
         self.release()
 
     def release(self) -> None:
         self.vector: Vector = np.empty(0)
         self.when_free = 0
 
-    def copy(self, x: Vector) -> Vector:
-        if getrefcount(self.vector) == self.when_free:  # Every view refers to it.
-            self.vector[...] = x
-        else:
-            self.vector = x.copy()
+    def free_vector(self) -> Vector:
+        if getrefcount(self.vector) != self.when_free:  # Every view refers to it.
+            self.vector = np.empty(self.n)
             self.when_free = getrefcount(self.vector)
-        return self.vector[...]  # A view, so that changes to its shape or flags are not ours.
+        return self.vector
+
+    def copy(self, x: Vector) -> Vector:
+        lent = self.free_vector()[...]
+        lent[...] = x
+        return lent

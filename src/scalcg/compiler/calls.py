@@ -38,7 +38,7 @@ class Kernel(Invocable):
 
 
 class ProblemFunction(Invocable):
-    """The address of `double f(x, g, n, constants)`, to be called as `f(x, g, constants)`."""
+    """The address of `double f(x, g, n)`, to be called as `f(x, g)`."""
 
     def __init__(self) -> None:
         super().__init__("problem")
@@ -47,10 +47,10 @@ class ProblemFunction(Invocable):
         return types.float64
 
     def emit(self, context: Any, builder: Any, signature: Any, word: Any, *arguments: Any) -> Any:
-        x, g, constants = (data_of(builder, array) for array in arguments)
-        kind = ir.FunctionType(DOUBLE, [x.type, g.type, INT64, constants.type])
+        x, g = (data_of(builder, array) for array in arguments)
+        kind = ir.FunctionType(DOUBLE, [x.type, g.type, INT64])
         function = builder.inttoptr(word, kind.as_pointer())
-        return builder.call(function, [x, g, length_of(builder, arguments[0]), constants])
+        return builder.call(function, [x, g, length_of(builder, arguments[0])])
 
 
 class Hook(Invocable):

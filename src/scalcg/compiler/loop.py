@@ -1,7 +1,7 @@
 """Compile `Run.iterate` and all that it calls, from the source that Python runs. Loads Numba.
 
 That source keeps to what Numba can type: numbers, tuples, and objects whose fields are annotated.
-Only the few stand-ins below are written twice, and none of them computes anything.
+Only the stand-ins, here and in `objectives`, are written twice, and they compute nothing.
 """
 
 import inspect
@@ -10,14 +10,13 @@ from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
-from math import inf
 from typing import Any, get_args, get_type_hints
 
 from numba.core.typing import templates
 
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.sums import Vector
-from scalcg.compiler import kernels, parts
+from scalcg.compiler import kernels, objectives, parts
 from scalcg.compiler.backends import LOOP
 from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
 from scalcg.compiler.compiling import entry_point, numba
@@ -30,44 +29,17 @@ from scalcg.formulas.step import Direction, Step
 from scalcg.inputs.objective import Objective
 from scalcg.solver.linesearch import Search
 from scalcg.solver.loop import Run, Sighting, Watch
-from scalcg.solver.points import Point
 from scalcg.solver.presets import PAPER_CONMIN, PRESETS, Preset
 from scalcg.solver.settings import Settings
 from scalcg.solver.steering import breaks_down
 from scalcg.solver.vectors import Products
-from scalcg.status import Status, Stop
+from scalcg.status import Status
 
 OPTIONS = {"error_model": "python", "_nrt": False}  # As in Python, dividing by zero raises.
 PAUSE = 5_000_000  # Entries times iterations, after which Python gets to look for a Ctrl-C.
 
 
 # Stand-ins.
-
-FunctionAddress = Callable[[Vector, Vector, Vector], float]  # In Python, an integer.
-
-
-@dataclass(frozen=True, slots=True)
-class PythonObjective:
-    call: Callable[[Point], tuple[float, Vector]]
-
-    def fill(self, point: Point) -> None:
-        point.f, point.g = self.call(point)
-
-
-@dataclass(slots=True)
-class BuiltInObjective:
-    """A compiled problem, which is called without Python."""
-
-    function: FunctionAddress
-    constants: Vector
-    nfev: int
-    maxfev: float
-
-    def fill(self, point: Point) -> None:
-        if self.nfev >= self.maxfev:
-            raise Stop(Status.MAX_EVALUATIONS)
-        self.nfev += 1
-        point.f = self.function(point.x, point.g, self.constants)
 
 
 def _anticipative(step: Step) -> float:
@@ -102,10 +74,12 @@ _BY_ANNOTATION: dict[Any, Any] = {
     Vector: Array(),
     Products: types.NamedUniTuple(types.float64, len(Products._fields), Products),
     Watch: Hook(),
-    Callable[[Point], tuple[float, Vector]]: Hook(types.float64, Array()),
-    FunctionAddress: ProblemFunction(),
+    objectives.Fill: Hook(types.float64, Array()),
+    objectives.Call: Hook(types.float64, Array(), Array()),
+    objectives.Copy: Kernel(BODIES["copy"]),
+    objectives.Problem: ProblemFunction(),
     Search: Reference(*parts.SEARCHES),
-    Objective: Reference(PythonObjective, BuiltInObjective),
+    Objective: Reference(objectives.Short, objectives.Long, objectives.BuiltIn),
     Kernels: Reference(KernelAddresses),
     **{
         annotation: Choice([_anticipative if f is anticipative else f for f in functions])
@@ -158,7 +132,8 @@ def _admit_the_source() -> None:
         function
         for owner in (*modules, *LAYOUTS)
         for function in vars(owner).values()
-        if inspect.isfunction(function) and function.__module__.startswith((*rooms, __name__))
+        if inspect.isfunction(function)
+        and function.__module__.startswith((*rooms, objectives.__name__))
     }
     for function in functions - {breaks_down}:
         numba.extending.register_jitable(**OPTIONS)(function)
@@ -180,7 +155,7 @@ def _iterate(address: int, until: float) -> int:
 
 
 @cache
-def _compiled() -> tuple[Callable[[int, float], int], KernelAddresses]:
+def _compiled() -> tuple[Callable[[int, float], int], Any]:
     loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
     addresses = KernelAddresses(*kernels.addresses())
     share(addresses, *METHODS.values(), *RESTARTS.values(), *PRESETS.values(), PAPER_CONMIN)
@@ -195,7 +170,7 @@ def iterate(run: Run, maxiter: float) -> Status:
     loop, addresses = _compiled()
     line: Any = run.line
     objective, watch, python_kernels = line.objective, run.watch, line.vectors.kernels
-    stand_in = line.objective = _stand_in(objective, watched=watch is not None)
+    stand_in = line.objective = objectives.stand_in(objective, watch is not None, addresses.copy)
     line.vectors.kernels = addresses
     if watch is not None:
         run.watch = lambda *seen: watch(Sighting(*seen))
@@ -210,14 +185,5 @@ def iterate(run: Run, maxiter: float) -> Status:
     finally:
         mirror.copy_back()
         line.objective, run.watch, line.vectors.kernels = objective, watch, python_kernels
-        if isinstance(stand_in, BuiltInObjective):
+        if isinstance(stand_in, objectives.BuiltIn):
             objective.nfev = stand_in.nfev
-
-
-def _stand_in(objective: Objective, watched: bool) -> PythonObjective | BuiltInObjective:
-    """A built-in problem goes without Python, unless Python must see each call or the clock."""
-    unattended = type(objective) is Objective and objective.deadline == inf and not watched
-    if unattended and objective.built_in and (native := objective.built_in.native()):
-        function, constants = native
-        return BuiltInObjective(function, constants, objective.nfev, objective.maxfev)
-    return PythonObjective(objective.fill)

@@ -60,7 +60,7 @@ class Objective:
         self.nfev = 0
         self.maxfev = inf
         self.deadline = inf
-        self.lender = Lender()
+        self.lender = Lender(self.flat_shape[0])
         self.built_in = _built_in(fun, shape)
         self.may_adopt = self.flat_shape[0] >= WORTH_ADOPTING and self.built_in is None
         self.adopts = False
@@ -91,7 +91,10 @@ class Objective:
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """f and g at x. The next call may overwrite g."""
-        self.spend()
+        if self.nfev < self.maxfev and self.deadline == inf:  # Spares the usual case a call.
+            self.nfev += 1
+        else:
+            self.spend()
         answer = self.fun(x)
         try:
             f, g = answer

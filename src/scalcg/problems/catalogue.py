@@ -84,18 +84,17 @@ class Objective:
             return kernel(definition)
         return partial(_quietly, definition.evaluate)
 
-    def native(self) -> tuple[int, Vector] | None:
-        """For compiled callers: a C function's address and its constants. None under NumPy.
+    def native(self) -> int | None:
+        """For compiled callers: a C function's address. None under NumPy.
 
-        It is `double f(const double *x, double *g, int64_t n, const double *constants)`. It writes
-        all of g and nothing else, needs no GIL, and lasts as long as the process.
+        It is `double f(const double *x, double *g, int64_t n)`. It writes all of g and nothing
+        else, needs no GIL, and lasts as long as the process.
         """
         if not (self.compiled and availability.usable()):
             return None
         from scalcg.problems.kernels import address
 
-        definition = DEFINITIONS[self.key]
-        return address(definition), np.array(definition.constants, dtype=np.float64)
+        return address(DEFINITIONS[self.key])
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""

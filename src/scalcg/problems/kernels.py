@@ -14,17 +14,14 @@ from scalcg.compiler.lanes import DOUBLE, INT64, Place
 from scalcg.problems.definition import Definition
 
 _DOUBLES = DOUBLE.as_pointer()
-_SIGNATURE = ir.FunctionType(DOUBLE, [_DOUBLES, _DOUBLES, INT64, _DOUBLES])
+_SIGNATURE = ir.FunctionType(DOUBLE, [_DOUBLES, _DOUBLES, INT64])
 
 
 @cache
 def address(definition: Definition) -> int:
-    """Of the C function `double f(const double *x, double *g, int64_t n, const double *)`.
+    """Of the C function `double f(const double *x, double *g, int64_t n)`."""
 
-    The last argument is not read, since a problem's constants are compiled into it.
-    """
-
-    def emit(builder: Any, x: Any, g: Any, n: Any, constants: Any) -> Any:
+    def emit(builder: Any, x: Any, g: Any, n: Any) -> Any:
         size = Place(builder).spread(n, INT64)
         traced: Any = (Array(x, size), Array(g, size))
         return definition.evaluate(*traced).first()
@@ -52,7 +49,7 @@ def _type_call(_: Any, address: Any, x: Any, g: Any) -> Any:
         point = context.make_array(x)(context, builder, arguments[1])
         gradient = context.make_array(g)(context, builder, arguments[2])
         function = builder.inttoptr(arguments[0], _SIGNATURE.as_pointer())
-        return builder.call(function, [point.data, gradient.data, point.nitems, _DOUBLES(None)])
+        return builder.call(function, [point.data, gradient.data, point.nitems])
 
     return numba.float64(address, x, g), emit
 
