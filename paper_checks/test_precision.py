@@ -126,7 +126,7 @@ def through_kernels(rule, case, backend):
     """The direction, g'd and d'd from a back end. Only this function knows the kernels."""
     n = len(case.g)
     vectors = Vectors(np.zeros(n), keeps_pair=True)
-    vectors.use(NUMPY if backend == "numpy" else compiled_kernels())
+    vectors.kernels = NUMPY if backend == "numpy" else compiled_kernels()
 
     def arrive(gradient):
         vectors.place(0.0).g[:] = gradient

@@ -19,7 +19,7 @@ SIZES = [1, 3, 16, 37, 1001, 4099, 25_000]  # Around a vector, a row, a sheet an
 
 def started(backend, x0, keeps_pair=True):
     vectors = Vectors(x0, keeps_pair)
-    vectors.use(NUMPY if backend == "numpy" else compiled_kernels())
+    vectors.kernels = NUMPY if backend == "numpy" else compiled_kernels()
     return vectors
 
 

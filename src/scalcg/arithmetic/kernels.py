@@ -59,7 +59,11 @@ def preconditioned_products(
 
 
 def _between(g_old: Vector, g_trial: Vector, t: float) -> Vector:
-    return g_old + t * (g_trial - g_old)
+    """g_old + t (g_trial - g_old)."""
+    g = g_trial - g_old
+    g *= t
+    g += g_old
+    return g
 
 
 def inferred_gradient(g_old: Vector, g_trial: Vector, t: float, g: Vector) -> Gathered:
@@ -74,20 +78,28 @@ def inferred_magnitude(g_old: Vector, g_trial: Vector, t: float) -> Gathered:
 # A new d, with g'd and d'd. From the coefficients those two would cancel.
 
 
+def _turn(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> None:
+    """d = on_g g + on_s s. NumPy is far quicker in place."""
+    d *= alpha
+    d *= on_s
+    d += on_g * g
+
+
 def along_g(g: Vector, d: Vector, on_g: float) -> Gathered:
     d[:] = on_g * g
     return dot(g, d), dot(d, d)
 
 
 def along_g_s(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> Gathered:
-    d[:] = on_g * g + on_s * (alpha * d)
+    _turn(g, d, alpha, on_g, on_s)
     return dot(g, d), dot(d, d)
 
 
 def along_g_s_y(
     g: Vector, g_old: Vector, d: Vector, alpha: float, on_g: float, on_s: float, on_y: float
 ) -> Gathered:
-    d[:] = on_g * g + on_s * (alpha * d) + on_y * (g - g_old)
+    _turn(g, d, alpha, on_g, on_s)
+    d += on_y * (g - g_old)
     return dot(g, d), dot(d, d)
 
 
@@ -104,7 +116,9 @@ def using_pair(
     g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
 ) -> Gathered:  # fmt: skip
-    d[:] = on_g * g + on_s * (alpha * d) + on_y * (g - g_old) + (on_sr * s_r + on_yr * y_r)
+    _turn(g, d, alpha, on_g, on_s)
+    d += on_y * (g - g_old)
+    d += on_sr * s_r + on_yr * y_r
     return dot(g, d), dot(d, d)
 
 
@@ -115,7 +129,7 @@ def moving_and_storing(
     x: Vector, g: Vector, g_trial: Vector, t: float, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float,
 ) -> Gathered:  # fmt: skip
-    point(x, d, alpha, x)
+    x += alpha * d
     g_new = _between(g, g_trial, t)
     gathered = storing_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y)
     g[:] = g_new
@@ -126,7 +140,7 @@ def moving_and_using(
     x: Vector, g: Vector, g_trial: Vector, t: float, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
 ) -> Gathered:  # fmt: skip
-    point(x, d, alpha, x)
+    x += alpha * d
     g_new = _between(g, g_trial, t)
     gathered = using_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y, on_sr, on_yr)
     g[:] = g_new

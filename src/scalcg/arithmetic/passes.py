@@ -1,8 +1,9 @@
 """One pass over some vectors, written once for NumPy and for the compiler.
 
 A pass is a function of vectors and scalars that works entry by entry. It writes a vector as
-`v[:] = ...`, and returns what it gathers: first any `largest`, then each `dot`. NumPy runs it here
-on a stretch of the vectors at a time, and `scalcg.compiler.kernels` traces it into one loop.
+`v[:] = ...`, `v += ...` or `v *= ...`, and returns what it gathers: any one `largest`, then each
+`dot`. NumPy runs it here on a stretch of the vectors at a time, and `scalcg.compiler.kernels`
+traces it into one loop.
 """
 
 from collections.abc import Callable

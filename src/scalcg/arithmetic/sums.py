@@ -32,23 +32,29 @@ def add_products(factors: Sequence[tuple[Vector, Any]], earlier: Any) -> Vector:
 
     NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
     """
-    n = len(factors[0][0])
+    count, n = len(factors), len(factors[0][0])
     rows = max(-(-n // LANES), 1)
-    sheets = np.empty((-(-rows // ROWS), min(rows, ROWS), LANES))
+    if rows <= ROWS:  # One sheet each: NumPy's calls cost more than its work, so share one.
+        terms = np.zeros((count, rows * LANES))
+        for k, (a, b) in enumerate(factors):
+            np.multiply(a, b, terms[k, :n])
+        columns: Vector = earlier + np.add.reduce(terms.reshape(count, rows, LANES), 1)
+        return columns
+    sheets = np.empty((-(-rows // ROWS), ROWS, LANES))
     flat = sheets.ravel()
     flat[n:] = 0.0
-    terms, columns = flat[:n], np.empty((len(factors), len(sheets), LANES))
-    for (a, b), of_each_sheet in zip(factors, columns, strict=True):
+    terms, by_sheet = flat[:n], np.empty((len(sheets), count, LANES))
+    for k, (a, b) in enumerate(factors):
         np.multiply(a, b, terms)
-        np.add.reduce(sheets, axis=1, out=of_each_sheet)
-    columns[:, 0] += earlier
-    return np.asarray(np.add.reduce(columns, 1))
+        np.add.reduce(sheets, axis=1, out=by_sheet[:, k])
+    by_sheet[0] += earlier
+    return np.asarray(np.add.reduce(by_sheet, 0))
 
 
 def fold(columns: Vector) -> list[float]:
     """Step 3 for several sums, one to a row."""
-    columns = columns.T.copy()  # So that each half is contiguous.
-    while (half := len(columns) // 2) > 0:
-        columns = columns[:half] + columns[half:]
-    sums: list[float] = columns[0].tolist()
+    flat = columns.T.ravel()  # So that each half is one slice.
+    while (half := len(flat) // 2) >= len(columns):
+        flat = flat[:half] + flat[half:]
+    sums: list[float] = flat.tolist()
     return sums

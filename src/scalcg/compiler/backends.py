@@ -57,7 +57,7 @@ class Backend:
                     break
                 from scalcg.compiler.kernels import compiled_kernels
 
-                vectors.use(compiled_kernels())
+                vectors.kernels = compiled_kernels()
                 if stage == LOOP:
                     from scalcg.compiler.loop import iterate
 

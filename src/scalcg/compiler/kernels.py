@@ -7,7 +7,7 @@ to room for the results. The compiled loop calls it directly, and Python through
 import ctypes
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from llvmlite import ir
@@ -62,6 +62,14 @@ class _Entries(Lanes):
     def __setitem__(self, _: slice, new: Lanes) -> None:
         self.place.store(self.data, new)
         self.value = new.value
+
+    def __iadd__(self, other: Any) -> Self:
+        self[:] = self + other
+        return self
+
+    def __imul__(self, other: Any) -> Self:
+        self[:] = self * other
+        return self
 
 
 def _emit(body: Body, builder: Any, *parameters: Any) -> Any:

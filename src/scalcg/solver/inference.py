@@ -69,12 +69,15 @@ def minimiser(trial: Trial, t: float) -> Trial:
 def products_at(p: Products, t: float) -> Products:
     """Those at the inferred point, from the trial's: g becomes g + (t - 1) y, and y becomes t y."""
     u = t - 1
-    gy = p.gy + u * p.yy
     return Products(
-        gnorm=p.gnorm, gd=p.gd + u * p.yd, gg=p.gg + u * (p.gy + gy),
-        gy=t * gy, yd=t * p.yd, yy=t * t * p.yy,
+        gnorm=p.gnorm, gd=p.gd + u * p.yd, gg=gg_at(p, t),
+        gy=t * (p.gy + u * p.yy), yd=t * p.yd, yy=t * t * p.yy,
         g_sr=p.g_sr + u * p.y_sr, g_yr=p.g_yr + u * p.y_yr, y_sr=t * p.y_sr, y_yr=t * p.y_yr,
     )  # fmt: skip
+
+
+def gg_at(p: Products, t: float) -> float:
+    return p.gg + (t - 1) * (p.gy + (p.gy + (t - 1) * p.yy))
 
 
 def least_gradient(p: Products) -> float:
@@ -88,11 +91,11 @@ def is_accurate(origin: Trial, trial: Trial, t: float, at_trial: Products, dd: f
     Its error is about `_error` times |y|. That must be small beside |g|, and the more so the wider
     the angle between y and d, which is the sign of an ill-conditioned f.
     """
-    new = products_at(at_trial, t)
-    if not (MOST_CANCELLATION * at_trial.gg < new.gg < inf and new.yy > 0):
+    gg, yy = gg_at(at_trial, t), t * t * at_trial.yy
+    if not (MOST_CANCELLATION * at_trial.gg < gg < inf and yy > 0):
         return False
-    secant = sqrt(new.yy) * sqrt(dd) / -origin.slope
-    return _error(origin, trial, t) * sqrt(new.yy / new.gg) * secant <= TOLERANCE
+    secant = sqrt(yy) * sqrt(dd) / -origin.slope
+    return _error(origin, trial, t) * sqrt(yy / gg) * secant <= TOLERANCE
 
 
 def _error(origin: Trial, trial: Trial, t: float) -> float:

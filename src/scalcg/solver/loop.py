@@ -10,7 +10,14 @@ from typing import NamedTuple
 from scalcg.arithmetic.sums import Vector
 from scalcg.formulas.step import Step
 from scalcg.inputs.objective import Objective
-from scalcg.solver.inference import Inference, is_accurate, least_gradient, minimiser, products_at
+from scalcg.solver.inference import (
+    Inference,
+    gg_at,
+    is_accurate,
+    least_gradient,
+    minimiser,
+    products_at,
+)
 from scalcg.solver.line import Line
 from scalcg.solver.linesearch import ROUNDING, Search, Trial, attempt
 from scalcg.solver.points import Points
@@ -166,7 +173,7 @@ class Run:
         """How many times as far as the trial the inferred gradient meets gtol, or else 0."""
         products = self.line.products
         for ratio in (t, min(least_gradient(products), t)):
-            gg = products_at(products, ratio).gg
+            gg = gg_at(products, ratio)
             if ratio > 0 and self.line.vectors.would_solve(ratio, gg, self.settings.gtol):
                 return ratio
         return 0.0

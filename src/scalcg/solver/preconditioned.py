@@ -11,7 +11,6 @@ from math import inf
 
 import numpy as np
 
-from scalcg.arithmetic.kernels import Kernels
 from scalcg.arithmetic.sums import Vector
 from scalcg.formulas.step import Direction
 from scalcg.solver.steering import SQUARABLE
@@ -32,9 +31,7 @@ class PreconditionedVectors(Vectors):
         self.u_r, self.py_r = pair or (self.u, self.u)
         self.saved_u: Vector | None = None
         self.gg = self.gg_trial = 0.0
-
-    def use(self, kernels: Kernels) -> None:
-        self.kernels, self.gathers_early = kernels, False  # P is applied only where the run moves.
+        self.gathers_early = False  # That would apply P.
 
     def products(self) -> Products:
         g, g_old = self.points.trial.g, self.points.here.g

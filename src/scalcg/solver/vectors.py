@@ -35,7 +35,8 @@ class Vectors:
 
     Attributes:
         has_pair: Whether s_r and y_r hold a restart pair.
-        gathers_early: Whether `products` costs so little more than `slope` that a guess can pay.
+        kernels: The back end. It may be changed at any time, since that changes no result.
+        gathers_early: Whether `products` may be taken at a trial that the run might not move to.
         may_lag: Whether a move to an inferred point may wait for the pass that forms the next d.
         lags: Whether one is waiting. The iterate's x and g are then still those before the step.
         alpha, t: Of the latest move to an inferred point.
@@ -67,11 +68,7 @@ class Vectors:
         self.points = Points(here, trial, spare)
         self.has_pair = self.may_lag = self.lags = False
         self.alpha = self.t = 0.0
-        self.use(NUMPY)
-
-    def use(self, kernels: Kernels) -> None:
-        """Change the back end, which changes no result."""
-        self.kernels, self.gathers_early = kernels, kernels is not NUMPY
+        self.kernels, self.gathers_early = NUMPY, True
 
     def place(self, alpha: float) -> Point:
         """A new trial at x + alpha d."""
