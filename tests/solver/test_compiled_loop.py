@@ -164,6 +164,7 @@ class TestChangingOver:
         """In which an iteration on NumPy loses 1 second, and one in Python's loop 1 more."""
         monkeypatch.setattr(Backend, "lost", {KERNELS: 0.0, LOOP: 0.0})
         monkeypatch.setattr(Backend, "ready", set())
+        monkeypatch.setattr(Backend, "broken", set())
         monkeypatch.setattr(backends.availability, "is_cached", lambda name: False)
         for name, value in {
             "LOADING": 30,
@@ -205,6 +206,14 @@ class TestChangingOver:
     def test_it_comes_at_once_if_enough_work_is_in_sight(self, monkeypatch):
         monkeypatch.setattr(backends, "NUMPY_ENTRY", 1)
         assert self.stages(maxiter=5) == {KERNELS: 1}
+
+    def test_a_loop_that_fails_to_compile_costs_one_warning_unless_asked_for(self, monkeypatch):
+        monkeypatch.setattr(loop, "compiled", lambda: 1 / 0)
+        with pytest.warns(RuntimeWarning, match="cannot compile the loop") as warned:
+            assert [self.stages(), self.stages()] == [{KERNELS: 41}, {KERNELS: 1}]
+        assert len(warned) == 1
+        with pytest.raises(ZeroDivisionError):
+            solved(self.PROBLEM, backend="numba")
 
     def test_it_never_spends_much_of_maxtime(self):
         assert self.stages(maxtime=200) == {}

@@ -6,6 +6,7 @@ of it as the change will take. So nobody waits more than about twice as long as 
 """
 
 import sys
+import warnings
 from math import inf
 from time import perf_counter
 from typing import ClassVar
@@ -35,6 +36,7 @@ class Backend:
     # For the whole process. They decide when it changes over, and never a result.
     lost: ClassVar[dict[str, float]] = {KERNELS: 0.0, LOOP: 0.0}
     ready: ClassVar[set[str]] = set()
+    broken: ClassVar[set[str]] = set()
 
     def __init__(self, backend: str) -> None:
         self.wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
@@ -44,26 +46,20 @@ class Backend:
     def iterate(self, run: Run, maxiter: float) -> Status:
         if self.wanted is False:
             return run.iterate(maxiter)
-        vectors, compilable = run.line.vectors, is_compilable(run)
         # What one iteration loses for want of each stage.
-        losses = {KERNELS: NUMPY_ITERATION + NUMPY_ENTRY * vectors.n}
-        if compilable:
+        losses = {KERNELS: NUMPY_ITERATION + NUMPY_ENTRY * run.line.vectors.n}
+        if is_compilable(run):
             losses[LOOP] = PYTHON_ITERATION
         while losses:
             ahead = min(FORESEEN, maxiter - run.iterations)
             stage = next(iter(losses))
             if self._is_worth(stage, ahead * losses[stage], run):
-                if not availability.usable():
+                if not self._reach(stage, run):
                     break
-                from scalcg.compiler.kernels import compiled_kernels
-
-                vectors.kernels = compiled_kernels()
                 if stage == LOOP:
                     from scalcg.compiler.loop import iterate
 
-                    self.ready.add(stage)
                     return iterate(run, maxiter)
-                self.ready.add(stage)
                 del losses[stage]
                 continue
             before = run.iterations
@@ -73,6 +69,33 @@ class Backend:
             if status is not Status.MAX_ITERATIONS or run.iterations == maxiter:
                 return status
         return run.iterate(maxiter)
+
+    def _reach(self, stage: str, run: Run) -> bool:
+        """Load or compile the stage, and say whether that worked."""
+        if not availability.usable() or (stage in self.broken and not self.wanted):
+            return False
+        try:
+            if stage == KERNELS:
+                from scalcg.compiler.kernels import compiled_kernels
+
+                run.line.vectors.kernels = compiled_kernels()
+            else:
+                from scalcg.compiler.loop import compiled
+
+                compiled()
+        except Exception as error:  # A release of Numba may change the internals that we use.
+            if self.wanted:
+                raise
+            self.broken.add(stage)
+            warnings.warn(
+                f"scalcg: this Numba cannot compile the {stage} ({type(error).__name__}), so Python "
+                'does the work, with the same results. backend="numba" shows the error',
+                RuntimeWarning,
+                stacklevel=4,
+            )
+            return False
+        self.ready.add(stage)
+        return True
 
     def _is_worth(self, stage: str, foreseen: float, run: Run) -> bool:
         if self.wanted or stage in self.ready:

@@ -155,7 +155,7 @@ def _iterate(address: int, until: float) -> int:
 
 
 @cache
-def _compiled() -> tuple[Callable[[int, float], int], Any]:
+def compiled() -> tuple[Callable[[int, float], int], Any]:
     loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
     addresses = KernelAddresses(*kernels.addresses())
     share(addresses, *METHODS.values(), *RESTARTS.values(), *PRESETS.values(), PAPER_CONMIN)
@@ -167,7 +167,7 @@ def _compiled() -> tuple[Callable[[int, float], int], Any]:
 
 def iterate(run: Run, maxiter: float) -> Status:
     """As `run.iterate(maxiter)`, from wherever the run now stands."""
-    loop, addresses = _compiled()
+    loop, addresses = compiled()
     line: Any = run.line
     objective, watch, python_kernels = line.objective, run.watch, line.vectors.kernels
     stand_in = line.objective = objectives.stand_in(objective, watch is not None, addresses.copy)
