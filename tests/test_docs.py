@@ -48,3 +48,19 @@ def test_the_million_variable_image_is_denoised():
     assert example["result"].success
     assert example["result"].x.shape == (1000, 1000)
     assert example["after"] < example["before"] / 2
+
+
+def test_with_a_poisson_solver_the_count_stays_flat_as_the_grid_is_refined():
+    results = runpy.run_path(EXAMPLES / "poisson_boltzmann.py")["results"]
+    for plain, fast in results.values():
+        assert plain.success
+        assert fast.success
+        assert fast.x == pytest.approx(plain.x, abs=1e-6)
+    plain_counts, fast_counts = ([pair[k].nfev for pair in results.values()] for k in (0, 1))
+    assert plain_counts[-1] > 3 * plain_counts[0]
+    assert max(fast_counts) < 1.3 * min(fast_counts)
+
+
+def test_the_manuals_line_search_is_the_example_file():
+    page = (ROOT / "docs" / "own-method.md").read_text("utf-8")
+    assert (EXAMPLES / "acceleration.py").read_text("utf-8") in page

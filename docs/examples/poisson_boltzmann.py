@@ -34,6 +34,6 @@ def solve(side, preconditioned):
     )
 
 
-results = {side: (solve(side, False), solve(side, True)) for side in (31, 63, 127, 255)}
+results = {side: (solve(side, False), solve(side, True)) for side in (31, 63, 127)}
 for side, (plain, fast) in results.items():
     print(f"{side} x {side}: {plain.nfev} evaluations, or {fast.nfev} with the preconditioner")
