@@ -161,6 +161,14 @@ def test_inference_can_be_asked_for_beside_a_search():
     assert any(run(ellipse, np.ones(9), search="wolfe", infer=True, history=True).history.inferred)
 
 
+def test_a_search_that_ignores_the_first_trial_gets_true_values_beside_inference(solve):
+    def search(phi, f0, slope0, alpha):
+        assert phi(0.0) == (f0, slope0)
+        return alpha
+
+    assert solve(rosenbrock, ROSENBROCK_X0, search=search, infer=True, maxiter=1).nfev == 4
+
+
 def test_scipy_passes_it_on():
     options = {"search": lambda *_: 0.5}
     result = scipy.optimize.minimize(

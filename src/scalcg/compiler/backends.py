@@ -88,8 +88,8 @@ class Backend:
                 raise
             self.broken.add(stage)
             warnings.warn(
-                f"scalcg: this Numba cannot compile the {stage} ({type(error).__name__}), so Python "
-                'does the work, with the same results. backend="numba" shows the error',
+                f"scalcg: this Numba cannot compile the {stage} ({type(error).__name__}), so "
+                'Python does the work, with the same results. backend="numba" shows the error',
                 RuntimeWarning,
                 stacklevel=4,
             )

@@ -1,5 +1,7 @@
 """The objective along the current direction."""
 
+from math import nan
+
 from scalcg.inputs.objective import Objective
 from scalcg.solver.linesearch import Trial
 from scalcg.solver.points import Points
@@ -19,7 +21,7 @@ class Line:
         trials: Those on this line.
         first_sufficed: Whether the last line took only one.
         gathered: Whether `products` are those at the latest trial.
-        repeats: Whether the next call of `phi` asks for the latest trial again.
+        in_hand: The step of the latest trial, if the next call of `phi` may reuse it; or NaN.
     """
 
     objective: Objective
@@ -30,20 +32,20 @@ class Line:
     first_sufficed: bool
     products: Products
     gathered: bool
-    repeats: bool
+    in_hand: float
     slope: float
 
     def __init__(self, objective: Objective, vectors: Vectors) -> None:
         self.objective, self.vectors, self.points = objective, vectors, vectors.points
         self.evaluations = self.trials = 0
-        self.first_sufficed, self.gathered, self.repeats = True, False, False
+        self.first_sufficed, self.gathered, self.in_hand = True, False, nan
         self.products, self.slope = _NONE_YET, 0.0
 
     def phi(self, alpha: float) -> tuple[float, float]:
         """f and its slope at x + alpha d."""
         vectors = self.vectors
-        if self.repeats:
-            self.repeats = False
+        is_in_hand, self.in_hand = alpha == self.in_hand, nan
+        if is_in_hand:
             return self.points.trial.f, self.slope
         trial = vectors.place(alpha)
         self.objective.fill(trial)

@@ -161,7 +161,7 @@ class Run:
                 trial = attempt(line.phi, solution * alpha)  # Only an evaluation can confirm it.
                 if self._solves(origin, trial):
                     return trial, 0.0, Status.CONVERGED
-            alpha, line.repeats = trial.alpha, True  # The search starts from the trial in hand.
+            alpha = line.in_hand = trial.alpha  # The search starts from this trial, at no cost.
         trial, status = self.search.along(line.phi, origin, alpha, sqrt(steering.dd), longest)
         return trial, 0.0, status
 
