@@ -138,18 +138,18 @@ def test_a_damaged_line_is_named(tmp_path, line):
 
 def test_a_capped_reading_is_compared_with_the_experiment_under_the_same_cap():
     name = "angle-as-printed"
-    assert {VARIANTS[name].options(s)["maxiter"] for s in VARIANTS[name].changes} == {10_000}
+    assert {VARIANTS[name].options(s)["maxiter"] for s in VARIANTS[name].changes} == {2000}
     runs = {
         "baseline": synthetic.rows(),
-        "cap-10000": synthetic.rows(lambda s, f, n: {"evaluations": 100}),
+        "cap-2000": synthetic.rows(lambda s, f, n: {"evaluations": 100}),
         name: rerun(name, lambda s, f, n: {"evaluations": 300, "iterations": 150}),
     }
     text = one_line(section(Study(runs)))
     assert f"| {name} | 1.50 | 3.00 | 3.00 | 100% → 100% |" in text
     assert "than the angle restart:* reproduced (0.33 to 0.67; 0.33 to 0.67)." in text
     assert "Not run: x0-scaled-1," in text
-    del runs["cap-10000"]
-    with pytest.raises(ValueError, match="is compared with cap-10000"):
+    del runs["cap-2000"]
+    with pytest.raises(ValueError, match="is compared with cap-2000"):
         Study(runs)
 
 

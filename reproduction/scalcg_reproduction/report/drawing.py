@@ -113,7 +113,7 @@ def _totals(material: Material) -> "Figure":
         axes.set_axisbelow(True)
     ticker = require("matplotlib.ticker", "reproduce")
     axes.xaxis.set_major_locator(
-        ticker.FixedLocator([0.1, 0.25, 0.5, 0.6, 0.8, 1, 1.25, 1.5, 2, 4])
+        ticker.FixedLocator([0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 2, 4])
     )
     axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_locator(ticker.NullLocator())

@@ -3,11 +3,10 @@
 from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown
 from scalcg_reproduction import comparison, diagnosis, published
 from scalcg_reproduction.comparison import COUNTED, COUNTS, TOTALS
-from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.outcomes import CAPPED, Outcomes
 from scalcg_reproduction.ratios import BANDS, MATCHES
-from scalcg_reproduction.report import drawing
 from scalcg_reproduction.report.material import Material
-from scalcg_reproduction.text import MEASURES, Count, document, paragraph
+from scalcg_reproduction.text import MEASURES, Count, document, paragraph, span
 
 
 def totals(material: Material) -> Table:
@@ -32,7 +31,6 @@ def section(material: Material) -> str:
     return document(
         "## The published figures" if material.whole else "## The totals",
         _overview(material) if material.whole else "",
-        f"![Our totals over the paper's]({drawing.TOTALS})" if material.whole else "",
         as_markdown(totals(material)),
         paragraph(
             f"""These are the paper's Tables 1, 3, 4, 5 and 7. Seconds on two machines do not
@@ -62,8 +60,14 @@ def _overview(material: Material) -> str:
         text += f""" To tell a gap from luck, the whole experiment was repeated {len(repeats)}
             times with each x0 multiplied by a factor within 4 ulps of 1. One factor keeps the
             repeated blocks of a function equal, as another compiler's rounding would. In a start
-            at 0, the variables that the first step moves were moved by a few ulps of 1."""
+            at 0, the variables that the first step moves were moved by a few ulps of 1. Our run has
+            {_at_the_cap(material.outcomes)} runs at the cap, and the repeats have
+            {span(list(map(_at_the_cap, repeats)), 0)}."""
     return paragraph(text)
+
+
+def _at_the_cap(outcomes: Outcomes) -> int:
+    return sum(int(outcomes.ended(solver, *CAPPED).sum()) for solver in outcomes.solvers)
 
 
 def _others(outcomes: Outcomes, whole: bool) -> Table:

@@ -3,6 +3,7 @@
 from scalcg.benchmark.running.rows import ERROR
 from scalcg_reproduction import published, recorded
 from scalcg_reproduction.experiment import EVALUATION_CAP, TIMINGS
+from scalcg_reproduction.report import drawing
 from scalcg_reproduction.report.material import Material
 from scalcg_reproduction.text import document, listing, paragraph
 
@@ -18,6 +19,7 @@ def section(material: Material) -> str:
             optimization", Optimization 57(4), 2008. We ran {len(outcomes.solvers)} configurations
             on {outcomes.problems} problems, and computed every verdict from those runs."""
         ),
+        f"![Each of our totals over the paper's]({drawing.TOTALS})" if material.whole else "",
         paragraph(
             f"""**The experiment is a reconstruction, so a gap may be ours and an agreement may be
             luck.** The paper names neither its {published.FUNCTIONS} functions, nor its line

@@ -10,7 +10,7 @@ from scalcg.inputs.extras import require
 from scalcg_reproduction.report.opening import TITLE
 
 _STYLE = """
-body { max-width: 62rem; margin: 0 auto; padding: 1rem 1rem 4rem; color: #1c2329; background: #fff;
+body { max-width: 70rem; margin: 0 auto; padding: 1rem 1rem 4rem; color: #1c2329; background: #fff;
        font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
 p, ul { max-width: 46rem; }
 ul { padding-left: 1.2rem; }
@@ -18,7 +18,7 @@ li { margin: 0.4rem 0; }
 h1 { line-height: 1.2; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dbe0; }
 a { color: #0b5ea8; }
-code { font-size: 0.88em; background: #f1f3f5; padding: 0 0.2em; }
+code { font-size: 0.88em; background: #f1f3f5; padding: 0 0.2em; white-space: nowrap; }
 img { display: block; width: 100%; max-width: 44rem; margin-top: 1.5rem; }
 nav { display: flex; flex-wrap: wrap; gap: 0 1.2rem; font-size: 0.9rem; }
 .table { overflow-x: auto; margin: 1rem 0; }
@@ -27,6 +27,7 @@ th, td { padding: 0.3rem 0.6rem; text-align: left; vertical-align: top;
          border-bottom: 1px solid #d5dbe0; }
 th { border-bottom-color: #3d4a57; vertical-align: bottom; }
 td.brief { white-space: nowrap; }
+td[data-heading="Verdict"] { font-weight: 600; }
 @media (max-width: 46rem) {
   /* Each row becomes a card, since sideways scrolling would hide the verdicts. */
   thead { display: none; }
@@ -34,6 +35,7 @@ td.brief { white-space: nowrap; }
   tr { display: block; padding: 0.5rem 0; border-bottom: 1px solid #d5dbe0; }
   td, td.brief { display: flex; gap: 0.6rem; padding: 0; border: 0; white-space: normal;
                  text-align: left !important; }
+  code { white-space: normal; }
   td:empty { display: none; }
   td:first-child { font-weight: 600; }
   td + td::before { content: attr(data-heading); flex: 0 0 8.5rem; color: #5a6672; }

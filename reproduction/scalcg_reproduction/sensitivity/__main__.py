@@ -1,7 +1,7 @@
 """Rerun the experiment from starts a few ulps away, under other readings of the paper, and with
 the parts of SCALCG and CONMIN exchanged.
 
-All of it takes about 20 times as long as the experiment. After an interruption the same command
+All of it takes about 15 times as long as the experiment. After an interruption the same command
 resumes.
 
 examples:

@@ -18,7 +18,7 @@ from scalcg_reproduction.published import SIZES
 from scalcg_reproduction.sensitivity import parts
 
 SMALL_SIZES = (1000, 3000)  # For variants that are slow to run and move little.
-STALLING_CAP = 10_000  # In iterations, for readings under which many runs stall.
+STALLING_CAP = 2000  # In iterations, for readings under which many runs stall.
 
 Changes = Mapping[str, Mapping[str, Any]]
 
@@ -94,7 +94,7 @@ _SHORT_CAP, _LONG_CAP = (
         _change(CONFIGURATIONS, maxiter=cap),
         topic="the cap",
     )
-    for cap in (2000, STALLING_CAP)
+    for cap in (STALLING_CAP, 10_000)
 )
 # CONMIN has a search of its own, as the paper says.
 _SHARING_A_SEARCH = [name for name in CONFIGURATIONS if name != "conmin"]
@@ -116,14 +116,14 @@ PRINTED = (
                 PAPER, search=partial(ShannoPhua, first_sigma2=1.0, curvature=wolfe.curvature)
             ),
         ),
-        base=_LONG_CAP,
+        base=_SHORT_CAP,
         topic="the search",
     ),
     Variant(
         "angle-as-printed",
         "(25) tests the old direction, as printed, instead of the new one",
         _change(_having("restart", "angle"), restart=restarts.Restart(on_step=parts.printed_angle)),
-        base=_LONG_CAP,
+        base=_SHORT_CAP,
         topic="(25)",
     ),
     Variant(
@@ -144,7 +144,7 @@ READINGS = (
         _change(
             _SHARING_A_SEARCH, preset=replace(PAPER, search=partial(ShannoPhua, first_sigma2=1.0))
         ),
-        base=_LONG_CAP,
+        base=_SHORT_CAP,
         topic="the search",
     ),
     _SHORT_CAP,
