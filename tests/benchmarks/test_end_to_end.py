@@ -28,6 +28,7 @@ from tests.benchmarks.variational import VARIATIONAL
 
 OUT = Path("out/bench")
 SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in INSTALLED_PEERS)]
+IN_C = [solver for solver in SOLVERS if not solver.name.startswith("scipy")]  # The faster peers.
 # These show what the default preset owes to inferred steps, and to its first step.
 VARIANTS = [
     Solver("scalcg, infer=False", {"infer": False}),
@@ -51,8 +52,8 @@ def counted(chosen, sizes, maxfev=20_000, repeats=1):
 
 
 GRIDS = {
-    "700-problems": lambda: Grid(SOLVERS, problems.ANDREI70, range(1000, 10_001, 1000)),
-    "70-problems": lambda: counted(problems.ANDREI70, [1000]),
+    "700-problems": lambda: Grid(IN_C, problems.ANDREI70, range(1000, 10_001, 1000)),
+    "70-problems": lambda: counted(problems.ANDREI70, [1000], repeats=None),
     "perturbed-starts": lambda: counted(
         [Family(key, partial(perturbed, key)) for key in problems.ANDREI70], [1000, 2000]
     ),
@@ -60,7 +61,7 @@ GRIDS = {
     "variational": lambda: counted(families(VARIATIONAL), [256, 1024, 2304]),
     "cutest": lambda: counted([Family(k, cutest.problem(k)) for k in cutest.names()], [1], 1500),
 }
-TIMED = ("700-problems", "applications")
+TIMED = ("700-problems", "70-problems", "applications")
 
 
 @pytest.mark.parametrize("name", GRIDS)
@@ -74,8 +75,9 @@ def test_end_to_end(benchmark, report, name):
     seconds = performance_profiles(costs_of(rows, "seconds"))
     for solver, profile in evaluations.items():
         report(name, solver, f"solved of {profile.ratios.size}", profile.solved)
-        over_lbfgsb = mean_ratio(profile, evaluations["scipy-lbfgsb"])
-        report(name, solver, "evaluations / L-BFGS-B's", over_lbfgsb)
+        if "scipy-lbfgsb" in evaluations:
+            over_lbfgsb = mean_ratio(profile, evaluations["scipy-lbfgsb"])
+            report(name, solver, "evaluations / L-BFGS-B's", over_lbfgsb)
         if name in TIMED:
             ours_over_its = mean_ratio(seconds["scalcg"], seconds[solver])
             report(name, solver, "scalcg's time / its", ours_over_its)

@@ -7,6 +7,8 @@ of it as the change will take. So nobody waits more than about twice as long as 
 
 import sys
 import warnings
+from collections.abc import Callable
+from functools import cache
 from math import inf
 from time import perf_counter
 from typing import ClassVar
@@ -30,6 +32,13 @@ NUMPY_ITERATION, NUMPY_ENTRY = 60e-6, 15e-9
 FORESEEN = 20  # The iterations that a run may be expected to take yet.
 
 
+@cache
+def _compiled_loop() -> Callable[[Run, float], Status]:
+    from scalcg.compiler.loop import iterate
+
+    return iterate
+
+
 class Backend:
     """Runs the loop as the option `backend` says."""
 
@@ -40,15 +49,18 @@ class Backend:
 
     def __init__(self, backend: str) -> None:
         self.wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
-        if self.wanted:
+        if self.wanted and not self.ready:
             require("numba", "fast")
 
     def iterate(self, run: Run, maxiter: float) -> Status:
         if self.wanted is False:
             return run.iterate(maxiter)
+        compilable = is_compilable(run)
+        if compilable and LOOP in self.ready:
+            return _compiled_loop()(run, maxiter)
         # What one iteration loses for want of each stage.
         losses = {KERNELS: NUMPY_ITERATION + NUMPY_ENTRY * run.line.vectors.n}
-        if is_compilable(run):
+        if compilable:
             losses[LOOP] = PYTHON_ITERATION
         while losses:
             ahead = min(FORESEEN, maxiter - run.iterations)
@@ -57,9 +69,7 @@ class Backend:
                 if not self._reach(stage, run):
                     break
                 if stage == LOOP:
-                    from scalcg.compiler.loop import iterate
-
-                    return iterate(run, maxiter)
+                    return _compiled_loop()(run, maxiter)
                 del losses[stage]
                 continue
             before = run.iterations
