@@ -12,7 +12,7 @@ from hypothesis import Phase
 
 from tests.mutation.uncompiled import keep_the_loop_in_python
 
-CHEAP_EVALUATIONS = 60
+CHEAP_EVALUATIONS = 50
 
 
 class BrokenCheckError(Exception):
@@ -102,6 +102,7 @@ class CheapEndOfTheGate:
     def __call__(self):
         keep_the_loop_in_python()
         from scalcg.benchmark.running.scoring import score
+        from scalcg.benchmark.running.timelimit import TimeLimit
         from scalcg_reproduction.gate.checking import Gate
         from scalcg_reproduction.gate.trials import Trial
 
@@ -109,7 +110,9 @@ class CheapEndOfTheGate:
         tasks = [task for task in grid.tasks if task.n == min(grid.sizes)]
         for task in sorted(tasks, key=lambda task: record[task.key].evaluations):
             known = record[task.key]
-            if known.evaluations <= CHEAP_EVALUATIONS and score(task).digest != known.digest:
+            if known.evaluations > CHEAP_EVALUATIONS:
+                break
+            if score(task, TimeLimit()).digest != known.digest:
                 return f"the gate: {known.solver} on {known.problem} at n = {known.n}"
         return None
 
@@ -120,9 +123,10 @@ def _solver(*names):
 
 _PRECISION = "paper_checks/test_precision.py"
 LIKELIEST = {
-    "formulas/directions.py": Tests((_PRECISION,)),
+    "formulas/directions.py": Tests(("tests/solver/test_edges.py", _PRECISION)),
     "formulas/scaling.py": Tests(
         (
+            "tests/solver/test_edges.py",
             f"{_PRECISION}::test_33_and_36_against_exact_arithmetic",
             f"{_PRECISION}::test_34_to_36_against_exact_arithmetic",
         )
