@@ -9,6 +9,7 @@ examples:
 import argparse
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -94,15 +95,25 @@ def main():
             for m in chosen
         }
         preload()
-        limits = campaign.control(sandbox, dict.fromkeys(c for each in plan.values() for c in each))
-        outcomes = []
+        found = {}
         try:
-            arriving = campaign.outcomes(sandbox, plan, limits, args.workers)
-            for outcome in tqdm(arriving, total=len(plan), unit="mutant", disable=None):
-                outcomes.append(outcome)  # One by one, so that an interrupted run is logged too.
-        finally:
-            write_log(outcomes, every_mutant)
+            # Breadth first, so that an interrupted run has had the cheap checks' verdict on all.
+            for depth in range(max(map(len, plan.values()))):
+                turn = {
+                    m: plan[m][depth]
+                    for m in plan
+                    if depth < len(plan[m]) and not (m in found and found[m].findings)
+                }
+                arriving = campaign.outcomes(sandbox, turn, args.workers)
+                for outcome in tqdm(arriving, total=len(turn), unit="mutant", disable=None):
+                    earlier = found.get(outcome.mutant)
+                    seconds = outcome.seconds + (earlier.seconds if earlier else 0)
+                    found[outcome.mutant] = replace(outcome, seconds=seconds)
+                    write_log([found[outcome.mutant]], every_mutant)
+        except KeyboardInterrupt:
+            return f"Interrupted. --survivors goes on from {LOG.relative_to(ROOT)}"
 
+    outcomes = list(found.values())
     print(*verdict.summary(outcomes), sep="\n")
     minutes = sum(outcome.seconds for outcome in outcomes) / 60
     print(f"They took {minutes:.1f} CPU minutes. What caught each: {LOG.relative_to(ROOT)}")

@@ -40,11 +40,12 @@ def control(sandbox, checks):
     return limits
 
 
-def outcomes(sandbox, plan, limits, workers):
-    """The outcome of each mutant in `plan`, which maps it to the checks that it is to face."""
+def outcomes(sandbox, turn, workers):
+    """The outcome of each mutant in `turn`, which maps it to the check that it is to face."""
+    limits = control(sandbox, dict.fromkeys(turn.values()))
     pool = ProcessPoolExecutor(workers, mp_context=get_context("fork"))
     try:
-        yield from pool.map(partial(_try, sandbox.root, limits), plan, plan.values())
+        yield from pool.map(partial(_try, sandbox.root, limits), turn, turn.values())
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -54,17 +55,11 @@ def _own_sandbox(warm):
     return Sandbox(warm, warm.with_name(f"worker-{os.getpid()}"))
 
 
-def _try(warm, limits, mutant, checks):
-    """Stop at the first finding."""
+def _try(warm, limits, mutant, check):
     sandbox = _own_sandbox(warm)
-    findings, total = [], 0.0
     with sandbox.holding(mutant.file, mutant.source):
-        for check in checks:
-            if not findings:
-                try:
-                    finding, seconds = sandbox.run(check, limits[check])
-                except BrokenCheckError as error:
-                    raise BrokenCheckError(f"with the mutant {mutant}: {error}") from None
-                findings += [finding] if finding else []
-                total += seconds
-    return Outcome(mutant, findings, total)
+        try:
+            finding, seconds = sandbox.run(check, limits[check])
+        except BrokenCheckError as error:
+            raise BrokenCheckError(f"with the mutant {mutant}: {error}") from None
+    return Outcome(mutant, [finding] if finding else [], seconds)

@@ -5,6 +5,7 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from importlib import import_module
 from io import StringIO
+from pathlib import Path
 
 import hypothesis
 import pytest
@@ -13,6 +14,7 @@ from hypothesis import Phase
 from tests.mutation.uncompiled import keep_the_loop_in_python
 
 CHEAP_EVALUATIONS = 50
+CATCHERS = Path("..", "catchers.txt")  # Beside the copies, each of which is a working folder.
 
 
 class BrokenCheckError(Exception):
@@ -65,9 +67,18 @@ class _FirstFailure:
         hypothesis.settings.register_profile("mutation", quick)
         hypothesis.settings.load_profile("mutation")
 
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_modifyitems(self, items):
+        """Neighbouring mutants tend to fail the same test, so the latest to catch one go first."""
+        names = CATCHERS.read_text(encoding="utf-8").splitlines() if CATCHERS.exists() else []
+        latest = {name: place for place, name in enumerate(names, start=1)}
+        items.sort(key=lambda item: -latest.get(item.nodeid, 0))
+
     def pytest_runtest_logreport(self, report):
         if report.failed and self.name is None:
             self.name = report.nodeid
+            with CATCHERS.open("a", encoding="utf-8") as file:
+                print(self.name, file=file)
 
     def pytest_collectreport(self, report):
         if report.failed and self.name is None:
@@ -151,8 +162,10 @@ LIKELIEST = {
     "solver/linesearch/own.py": _solver("own_search"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua"),
 }
-UNITS = _solver("edges", "criteria", "steering", "methods", "loop", "best_point")
-WHOLE_RUNS = _solver("max_step", "hard_objectives", "budgets", "differences", "watching")
+UNITS = _solver("edges", "criteria", "steering", "methods", "loop")
+WHOLE_RUNS = _solver(
+    "best_point", "max_step", "hard_objectives", "budgets", "differences", "watching"
+)
 _COMPILING = _solver("compiled_loop", "installation")
 THE_REST = Tests(
     ("tests/solver", "paper_checks", "property_tests"),
@@ -166,4 +179,4 @@ def for_mutant(mutant, slow):
     if mutant.named:  # What matters of these is that the gate catches them.
         return [GATE]
     likeliest = [LIKELIEST[mutant.file]] if mutant.file in LIKELIEST else []
-    return [*likeliest, UNITS, CHEAP_GATE, *(SLOW if slow else [])]
+    return [*likeliest, CHEAP_GATE, UNITS, *(SLOW if slow else [])]
