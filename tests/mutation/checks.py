@@ -148,8 +148,8 @@ LIKELIEST = {
     "solver/presets.py": _solver("loop"),
     "solver/steering.py": _solver("steering"),
     "solver/stopping.py": _solver("criteria"),
-    "solver/loop.py": _solver("loop", "inference", "max_step"),
-    "solver/line.py": _solver("best_point", "inference"),
+    "solver/loop.py": _solver("loop", "inferred_iterates", "inference", "max_step"),
+    "solver/line.py": _solver("loop", "inference", "best_point"),
     "solver/points.py": _solver("best_point"),
     "solver/vectors.py": _solver("kernels"),
     "solver/inference.py": _solver("inference"),
@@ -157,10 +157,10 @@ LIKELIEST = {
     "solver/conclusion.py": _solver("best_point"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
-    "solver/linesearch/interpolation.py": _solver("search_parts"),
+    "solver/linesearch/interpolation.py": _solver("search_parts", "edges"),
     "solver/linesearch/named.py": _solver("own_search"),
     "solver/linesearch/own.py": _solver("own_search"),
-    "solver/linesearch/shanno_phua.py": _solver("shanno_phua"),
+    "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
 }
 UNITS = _solver("edges", "criteria", "steering", "methods", "loop")
 WHOLE_RUNS = _solver(

@@ -19,7 +19,7 @@ from scalcg_reproduction.gate import identity
 DEFAULT = "default"  # `scalcg.minimize` with no options.
 
 # The shares of the whole cost at which --fail-fast looks up. Each look restarts the workers.
-STAGES = (0.001, 0.01, 0.1, 0.4)
+STAGES = (1e-5, 0.001, 0.01, 0.1, 0.4)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,75 @@
+"""The loop around an inferred step, on scripted values. The first trial is always at (1, 0)."""
+
+from dataclasses import replace
+from math import nan
+
+import numpy as np
+import pytest
+
+import scalcg
+from scalcg.solver.presets import ROBUST
+
+F0 = 1024.0
+BOLD = replace(ROBUST, first_trial=lambda step, gd, dd, restarted: 1e3)
+
+
+def visited(t, *later, **options):
+    """The points evaluated if the first line is a parabola with its minimiser at (t, 0)."""
+    script = [lambda _: (F0, [-3, 0]), lambda _: (first_f(t), [3 / t - 3, 0.5]), *later]
+    points = []
+
+    def objective(x):
+        points.append(x.copy())
+        return script[min(len(points), len(script)) - 1](points)
+
+    options |= {"jac": True, "backend": "numpy", "maxfev": len(script) + 1}
+    scalcg.minimize(objective, np.zeros(2), **options)
+    return points
+
+
+def first_f(t):
+    return F0 - 3 + 1.5 / t
+
+
+def unit(vector):
+    return pytest.approx(vector / np.linalg.norm(vector))
+
+
+@pytest.mark.parametrize(("t", "least"), [(3, 4), (1.5, 1.5), (0.25, 1.5)])
+@pytest.mark.parametrize("share", [0.99, 1.01])
+def test_an_inferred_point_is_within_max_step_and_half_of_it_from_the_trial(t, least, share):
+    is_inferred = len(visited(t, max_step=share * least, maxiter=1)) == 2
+    assert is_inferred == (share > 1)
+
+
+def test_the_next_trial_has_what_is_left_of_max_step():
+    points = visited(3, max_step=5, preset=BOLD)
+    assert abs(points[2] - [3, 0]).max() == pytest.approx(5 - 2)
+
+
+@pytest.mark.parametrize(
+    ("rise", "slope", "goes_on"),
+    [
+        (0.5e-12, -0.1, "along d"),
+        (0.5e-12, 1e-3, "along -g"),
+        (2e-12, -0.1, "from the best point"),
+    ],
+)
+def test_a_contradicted_iterate_is_evaluated_and_kept_only_if_it_is_low(rise, slope, goes_on):
+    def gradient(points):
+        d = points[2] - [3, 0]
+        return (slope * d + [d[1], -d[0]]) / np.linalg.norm(d)
+
+    points = visited(
+        3,
+        lambda _: (nan, [nan, nan]),
+        lambda points: (first_f(3) * (1 + rise), gradient(points)),
+    )
+    assert points[3] == pytest.approx([3, 0])
+    start, direction = {
+        "along d": (points[3], points[2] - points[3]),
+        "along -g": (points[3], -gradient(points)),
+        "from the best point": (points[1], np.array([2, -0.5])),
+    }[goes_on]
+    move = points[4] - start
+    assert move / np.linalg.norm(move) == unit(direction)
