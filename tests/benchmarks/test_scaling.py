@@ -13,8 +13,8 @@ TITLE = "Growth with n, outside the objective"
 ITERATIONS = 40
 
 # The vectors read plus those written by the compiled kernels.
-PER_EVALUATION = 3 + 3  # point, slope
-PER_ITERATION = 7 + 6  # commit, combine
+PER_EVALUATION = 3 + 2 + 5  # point, the objective's own copy of it, products_with_pair
+PER_ITERATION = 6 + 3  # moving_and_using, which follows an inferred step
 
 
 @pytest.mark.parametrize("n", [10**5, 10**6, 10**7])
