@@ -7,7 +7,7 @@ from scalcg.benchmark import Run, read_run
 from scalcg.problems import ANDREI70
 from scalcg_reproduction import comparison, diagnosis, experiment, published, recorded, report
 from scalcg_reproduction.claims import SCALCG
-from scalcg_reproduction.report import drawing, page, profiles, readme, runs, verdicts
+from scalcg_reproduction.report import drawing, misses, page, profiles, readme, runs, verdicts
 from scalcg_reproduction.report.material import Material
 from scalcg_reproduction.sensitivity import study, variants
 from scalcg_reproduction.sensitivity.study import Study
@@ -97,6 +97,12 @@ def test_diagnoses(rounded, tried, kind, causes):
     assert (found.kind, found.causes) == (kind, causes)
 
 
+@pytest.mark.parametrize(("tried", "words"), [(68, "; the nearest is a (0.68)"), (60, "")])
+def test_a_change_is_named_as_nearest_only_if_it_helps(tried, words):
+    found = diagnosis.Diagnosis(comparison.Quantity("", 100, len), [63, 66], {"a": tried})
+    assert misses._line(found)["Diagnosis"] == f"unexplained{words}"
+
+
 def test_the_conjecture_on_conmin_stalls_its_longest_runs():
     long = {"iterations": 110_000, "evaluations": 50_000}
     outcomes = synthetic.outcomes(lambda s, f, n: long if f < "f3" else {})
@@ -132,6 +138,7 @@ def test_profiles_keep_failures_and_other_minima():
     [
         (7, {SCALCG: 100, "conmin": 300}, ["**Ours agrees.**", "No curve passes"]),
         (7, {SCALCG: 100, "conmin": 150}, ["agrees in part", "of conmin is above scg-"]),
+        (7, {"conmin": 300}, ["curves of", f"are not clearly below {SCALCG}."]),
         (1, {SCALCG: 300}, ["**Ours disagrees.**", "is not the highest"]),
         (1, {}, ["no clear gap"]),
         (2, {}, ["too few timings"]),

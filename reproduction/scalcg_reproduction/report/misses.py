@@ -52,11 +52,14 @@ def _line(found: Diagnosis) -> dict[str, Cell]:
         return listing(f"{name} ({found.tried[name] / paper:.2f})" for name in names)
 
     paper = found.quantity.paper
+    helps = any(
+        abs(value - paper) < abs(found.rounded[0] - paper) for value in found.tried.values()
+    )
     reasons = {
         ROUNDING: "",
         EXPLAINED: f" by {given(found.causes)}",
         MOSTLY: f" by {given(found.nearest[:1])}",
-        UNEXPLAINED: f"; the nearest is {given(found.nearest[:1])}" if found.tried else "",
+        UNEXPLAINED: f"; the nearest is {given(found.nearest[:1])}" if helps else "",
     }
     return {
         "Figure": found.quantity.name,

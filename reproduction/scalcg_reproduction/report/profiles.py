@@ -55,10 +55,8 @@ def caption(figure: Figure, material: Material) -> str:
     if len(figure.solvers) > 2:
         order = sorted(heights, key=lambda solver: -heights[solver].sum())
         sentences.append(f"From the top: {listing(order)}.")
-        for finding, words in ((REVERSED, "is above"), (UNCLEAR, "is not clearly below")):
-            for lower in dict.fromkeys(b for (_, b), f in findings.items() if f == finding):
-                uppers = [a for (a, b), f in findings.items() if (b, f) == (lower, finding)]
-                sentences.append(f"The curve of {lower} {words} {listing(uppers)}.")
+        for finding, words in ((REVERSED, "above"), (UNCLEAR, "not clearly below")):
+            sentences += _exceptions([pair for pair in pairs if findings[pair] == finding], words)
     elif overall == REVERSED:
         sentences.append(f"The curve of {pairs[0][1]} is above.")
 
@@ -72,3 +70,16 @@ def caption(figure: Figure, material: Material) -> str:
     else:
         sentences.append(f"Another curve first passes that of {leader} at τ = {tau:.3g}.")
     return " ".join(sentences)
+
+
+def _exceptions(pairs: list[tuple[str, str]], words: str) -> list[str]:
+    """Sentences on pairs (upper, lower) of the paper's order; curves that fare alike share one."""
+    alike: dict[str, list[str]] = {}
+    for lower in dict.fromkeys(b for _, b in pairs):
+        alike.setdefault(listing(a for a, b in pairs if b == lower), []).append(lower)
+    return [
+        f"The curves of {listing(lowers)} are {words} {uppers}."
+        if len(lowers) > 1
+        else f"The curve of {lowers[0]} is {words} {uppers}."
+        for uppers, lowers in alike.items()
+    ]
