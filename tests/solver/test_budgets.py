@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scalcg import Status
-from scalcg.inputs.objective import Objective
+from scalcg.solver.loop import Run
 from tests.solver.objectives import (
     ROSENBROCK_X0,
     Recorded,
@@ -76,7 +76,12 @@ def test_maxtime_runs_on_the_real_clock(solve):
     ],
 )
 def test_the_default_budget(solve, monkeypatch, options, n, budget):
-    budgets, spend = set(), Objective.spend
-    monkeypatch.setattr(Objective, "spend", lambda self: budgets.add(self.maxfev) or spend(self))
+    budgets = set()
+
+    def watched_run(objective, *rest):
+        budgets.add(objective.maxfev)
+        return Run(objective, *rest)
+
+    monkeypatch.setattr("scalcg.api.Run", watched_run)
     solve(value(bowl) if "jac" in options else bowl, np.zeros(n), **options)
     assert budgets == {budget}
