@@ -9,7 +9,8 @@ import scalcg
 from scalcg import Status, problems
 from scalcg.solver.inference import Inference, is_accurate, minimiser, products_at
 from scalcg.solver.linesearch import Trial
-from scalcg.solver.vectors import Products
+from scalcg.solver.preconditioned import PreconditionedVectors
+from scalcg.solver.vectors import Products, Vectors
 from tests.solver.objectives import (
     METHODS,
     ROSENBROCK_X0,
@@ -96,6 +97,26 @@ class TestDoubt:
     )
     def test_a_trial_that_is_neither_good_nor_on_a_parabola_contradicts(self, trial, contradicts):
         assert Inference().is_contradicted(ORIGIN, trial) is contradicts
+
+    @pytest.mark.parametrize("unit", [1 / 16, 16])
+    def test_the_units_of_f_change_no_doubt(self, unit):
+        def scaled(trial):
+            return Trial(trial.alpha, unit * trial.f, unit * trial.slope)
+
+        for slope, contradicts in ((0.29, False), (0.31, True)):
+            trial = scaled(Trial(2, -9, slope))
+            assert Inference().is_contradicted(scaled(ORIGIN), trial) is contradicts
+        at_trial = Products(*(unit**2 * value for value in (0, 0, 4, 9, 0, 36, 0, 0, 0, 0)))
+        for dd, accurate in ((1.7, True), (1.8, False)):
+            trial = scaled(trial_with(0.5, 1e-3))
+            assert is_accurate(scaled(ORIGIN), trial, 0.5, at_trial, dd) is accurate
+
+    @pytest.mark.parametrize(("growth", "t"), [(29.5, 2), (30, 0)])
+    def test_the_growth_must_stay_under_thirty(self, growth, t):
+        assert Inference(growth=growth).ratio(ORIGIN, trial_with(2)) == t
+
+    def test_ten_times_as_far_is_allowed(self):
+        assert Inference().ratio(Trial(0, 0, -10), Trial(2, -19, -9)) == 10
 
     def test_each_contradiction_costs_one_more_search_than_the_last(self):
         inference = Inference()
@@ -241,3 +262,14 @@ def test_a_run_ends_where_the_gradient_is_least_if_only_there_it_meets_gtol(solv
     result = solve(objective, x0, gtol=1.01 * abs(weights * least).max())
     assert (result.success, result.nit, result.nfev) == (True, 1, 3)
     assert result.x == pytest.approx(least)
+
+
+@pytest.mark.parametrize("preconditioned", [False, True])
+@pytest.mark.parametrize(
+    ("halfway", "solves"), [([2, 2, 2, 2], True), ([2.5, 0, 0, 0], False), ([3, 3, 3, 3], False)]
+)
+def test_an_inferred_gradient_meets_gtol_in_every_component(preconditioned, halfway, solves):
+    x0, g = np.zeros(4), np.array(halfway, float)
+    vectors = PreconditionedVectors(x0, True, False, abs) if preconditioned else Vectors(x0, True)
+    vectors.points.trial.g[:] = 2 * g
+    assert vectors.would_solve(0.5, g @ g, gtol=2) == solves

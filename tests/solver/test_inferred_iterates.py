@@ -73,3 +73,17 @@ def test_a_contradicted_iterate_is_evaluated_and_kept_only_if_it_is_low(rise, sl
     }[goes_on]
     move = points[4] - start
     assert move / np.linalg.norm(move) == unit(direction)
+
+
+def test_a_contradicted_iterate_that_proves_to_be_a_solution_ends_the_run():
+    points = visited(3, lambda _: (nan, [nan, nan]), lambda _: (first_f(3), [0, 0]))
+    assert len(points) == 4
+
+
+@pytest.mark.parametrize(("rise", "accepted"), [(0, True), (1e-12, True), (2e-12, False)])
+def test_a_first_trial_that_meets_gtol_may_lie_above_x0_only_by_rounding(rise, accepted):
+    def objective(x):
+        return (F0 + rise * F0, [0.0, 0.0]) if x[0] == 1 else (F0, [-3.0, 0.0])
+
+    result = scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy", maxfev=2)
+    assert result.success == accepted

@@ -1,5 +1,6 @@
 """`preconditioner=`: the same algorithm in changed variables."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.sparse.linalg import aslinearoperator
 import scalcg
 from scalcg import Direction, Status
 from scalcg.solver.linesearch.first_trial import unit_length
+from scalcg.solver.preconditioned import PreconditionedVectors
 from scalcg.solver.presets import ROBUST
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
 
@@ -162,6 +164,24 @@ def test_scipy_passes_it_on():
 def test_a_bad_one_is_named(given, message):
     with pytest.raises(ValueError, match=message):
         scalcg.minimize(ellipse, [2, 1], jac=True, preconditioner=given)
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e3])
+@pytest.mark.parametrize(("share", "refused"), [(0.9e-4, False), (1.1e-4, True)])
+def test_a_negative_y_p_y_is_excused_only_as_rounding(size, share, refused):
+    """P = diag(1, -1). The gradients differ in their second component alone, so y'Py < 0."""
+    vectors = PreconditionedVectors(np.zeros(2), True, False, lambda g: g * [1, -1])
+
+    def arrive_at(g):
+        trial = vectors.place(0.0)
+        trial.g[:], trial.f, trial.gnorm = g, 0.0, size
+        vectors.products()
+        vectors.move()
+
+    arrive_at([size, 0])
+    with pytest.raises(ValueError, match="y'Py") if refused else nullcontext():
+        arrive_at([size, size * (2 * share) ** 0.5])
+        assert vectors.gg == pytest.approx(size**2 * (1 - 2 * share))
 
 
 def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
