@@ -59,6 +59,7 @@ def test_an_exact_run_turns_as_the_solver_does(name):
 
     weights, points = np.arange(1, 6) / 4, [np.ones(5)]
     options = {"restart": "none", "maxiter": 4, "callback": points.append, "history": True}
+    options["infer"] = False  # The callback is not shown an inferred iterate.
     alphas = scalcg.minimize(fun, points[0], jac=True, method=name, **options).history.step
     run = ExactRun(METHODS[name], spectral, *exact(points[0]))
     for k in (1, 2, 3):

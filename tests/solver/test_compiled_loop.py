@@ -1,6 +1,7 @@
 """The compiled loop: the same bits as Python's, the same manners, and no needless wait."""
 
 import _thread
+import signal
 import sys
 import threading
 import traceback
@@ -130,6 +131,15 @@ def test_what_the_objective_raises_arrives_with_its_traceback(error):
     assert traceback.extract_tb(caught.tb)[-1].name == "failing"
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A job that a shell starts in the background ignores it."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_ends_a_long_run_that_never_calls_python():
     """The other thread can send it only because the loop does not hold the GIL."""
     problem = problems.get("dixon3dq", 200_000, "numba")  # It would take 200,000 iterations.
