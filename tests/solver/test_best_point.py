@@ -10,7 +10,7 @@ import pytest
 
 import scalcg
 from scalcg import Status
-from scalcg.inputs.objective import Objective
+from scalcg.inputs.objective import DifferencedObjective, Objective
 from scalcg.solver.line import Line
 from scalcg.solver.linesearch import Trial, attempt
 from scalcg.solver.presets import PAPER
@@ -153,3 +153,14 @@ def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():
 )
 def test_a_bad_start_with_differences_blames_the_gradient_only_if_f_is_finite(fun, fault):
     assert f"Not finite at x0: {fault}" in scalcg.minimize(fun, 0).message
+
+
+def test_a_differenced_gradient_and_its_error_together_must_meet_gtol(monkeypatch):
+    monkeypatch.setattr(DifferencedObjective, "gradient_error", lambda *_: np.array([0.8]))
+    result = scalcg.minimize(lambda x: 0.3 * x[0], [0.0], gtol=1)
+    assert result.status is Status.FINITE_DIFFERENCES
+
+
+def test_a_spent_budget_is_not_blamed_on_single_precision():
+    result = scalcg.minimize(lambda x: (0.1, [np.float32(0.1)]), [0.1], jac=True, maxiter=0)
+    assert "float32" not in result.message

@@ -149,3 +149,27 @@ def test_a_run_holds_at_most_eleven_vectors(solve, restart, separate):
         tracemalloc.stop()
     assert result.nit == 60
     assert 6 < peak / x0.nbytes < 11.1  # A tenth of a vector is allowed for small objects.
+
+
+@pytest.mark.parametrize("turn", ["descend", "store", "use", "use s_r alone"])
+def test_a_move_that_waits_for_the_next_direction_ends_in_the_same_place(turn):
+    def after(may_lag):
+        vectors, rng = Vectors(np.zeros(5), keeps_pair=True), np.random.default_rng(0)
+        vectors.may_lag = may_lag
+        for _ in range(2):
+            vectors.place(0.5).g[:] = rng.standard_normal(5)
+            vectors.move()
+            vectors.combine(Direction(-1, 2, 3), 0.5, True)
+        vectors.points.best = vectors.place(0.25)
+        vectors.points.trial.g[:] = rng.standard_normal(5)
+        vectors.move_to_inferred(0.5, 2.0)
+        assert vectors.lags == may_lag
+        if turn == "descend":
+            vectors.descend(1.0)
+        else:
+            on_pair = {"store": (), "use": (4, 5), "use s_r alone": (4, 0)}[turn]
+            vectors.combine(Direction(-1, 2, 3, *on_pair), 0.5, turn == "store")
+        here = vectors.points.here
+        return np.array([here.x, here.g, vectors.d, vectors.s_r, vectors.y_r]).tolist()
+
+    assert after(may_lag=True) == after(may_lag=False)

@@ -186,3 +186,19 @@ def test_negative_gammas_are_counted():
         steering.turn(replace(STEP, f=f))
         counts.append(steering.negative_gammas)
     assert counts == [0, 0, 1, 1, 2]
+
+
+@pytest.mark.parametrize("restart", [NEVER, ALWAYS])
+def test_it_knows_whether_it_has_restarted(restart):
+    steering = after_step(restart=restart)
+    assert steering.has_restarted()
+    steering.turn(STEP)
+    assert steering.has_restarted() == (restart is ALWAYS)
+
+
+@pytest.mark.parametrize("keeps_pair", [False, True])
+@pytest.mark.parametrize("may_reject", [False, True])
+def test_a_move_may_wait_only_for_a_direction_that_uses_a_pair_and_is_final(keeps_pair, may_reject):
+    restart = Restart(on_candidate=(lambda gd, dd, gg: False) if may_reject else None)
+    steering = at_start((4, 0), replace(METHOD, keeps_pair=keeps_pair), restart=restart)
+    assert steering.vectors.may_lag == (keeps_pair and not may_reject)
