@@ -7,6 +7,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from scalcg import Status
+from scalcg.solver.linesearch import Trial
 from scalcg.solver.linesearch.bracketing import Bracketing
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
@@ -232,3 +233,16 @@ class TestDiagnosis:
     def test_200_trials_that_all_look_alike(self, f0, answer, status):
         searched = fresh(lambda a: answer, f0=f0, alpha=1e100, norm=1e-100 if answer[0] else 1)
         assert (len(searched.steps), searched.ending) == (200, status)
+
+
+@pytest.mark.parametrize(("rise", "taken"), [(0, True), (1e-12, True), (2e-12, False)])
+def test_a_wolfe_step_that_is_evaluated_again_may_rise_only_by_rounding(rise, taken):
+    """It meets sigma2 but not the aim, and every longer step is not finite."""
+    values = iter([1024.0, 1024 + rise * 1024])
+
+    def phi(alpha):
+        return (next(values), -0.5 * TINY) if alpha == 1 else (nan, nan)
+
+    search = Bracketing(1e-4, 0.9, aimed_trials=200)
+    trial, _ = search.along(phi, Trial(0.0, 1024.0, -TINY), 1.0, 1.0, inf)
+    assert trial.alpha == taken

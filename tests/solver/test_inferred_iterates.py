@@ -1,7 +1,7 @@
 """The loop around an inferred step, on scripted values. The first trial is always at (1, 0)."""
 
 from dataclasses import replace
-from math import nan
+from math import inf, nan
 
 import numpy as np
 import pytest
@@ -87,3 +87,10 @@ def test_a_first_trial_that_meets_gtol_may_lie_above_x0_only_by_rounding(rise, a
 
     result = scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy", maxfev=2)
     assert result.success == accepted
+
+
+def test_a_first_trial_at_minus_infinity_is_no_solution():
+    def objective(x):
+        return (-inf, [0.0, 0.0]) if x[0] else (F0, [-3.0, 0.0])
+
+    assert not scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy").success

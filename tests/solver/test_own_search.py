@@ -10,7 +10,9 @@ import scipy.optimize
 
 import scalcg
 from scalcg import Status
-from scalcg.solver.linesearch.named import SEARCHES
+from scalcg.solver.linesearch import Trial
+from scalcg.solver.linesearch.named import SEARCHES, weak_wolfe
+from scalcg.solver.linesearch.own import OwnSearch
 from tests.solver.lines import ACCEPTS, answers, downhill, parabola, search_along
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
 
@@ -175,3 +177,27 @@ def test_scipy_passes_it_on():
         bowl, [9], jac=True, method=scalcg.scipy_method, options=options
     )
     assert (result.x, result.nfev) == (1.5, 2)
+
+
+@pytest.mark.parametrize(
+    ("f", "slope", "cut_short"), [(-1, -1, True), (0, -1, False), (1, -1, False), (-1, 0, False)]
+)
+def test_a_search_is_ended_at_max_step_only_if_f_is_lower_and_falling(f, slope, cut_short):
+    def halving(phi, f0, slope0, alpha):
+        phi(alpha)
+        return alpha / 2
+
+    trial, _ = OwnSearch(halving).along(lambda _: (f, slope), Trial(0, 0, -1), 1.0, 1.0, 1.0)
+    assert trial.alpha == (1 if cut_short else 0.5)
+
+
+def test_the_weak_wolfe_search_tries_no_step_twice():
+    """Below the wall f falls steeply, so the bracket closes on two neighbouring numbers."""
+    steps = []
+
+    def phi(alpha):
+        steps.append(alpha)
+        return (-alpha, -1.0) if alpha < 1 else (np.nan, np.nan)
+
+    assert weak_wolfe(phi, 0.0, -1.0, 1.0, 1e-4, 0.9) is None
+    assert len(steps) == len(set(steps))

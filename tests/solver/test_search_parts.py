@@ -92,3 +92,10 @@ def test_conmins_first_trial_is_1_after_a_restart_and_otherwise_repeats_the_decr
 def test_the_robust_first_trial_minimises_a_parabola_of_the_last_curvature(gd, alpha, restarted):
     """The parabola is gd a + 4 a^2, and the cap is 24 / |gd|."""
     assert first_trial.same_curvature(LAST, gd, 16, restarted) == alpha
+
+
+def test_the_cubic_is_exact_on_a_parabola_of_any_size():
+    for unit in (1 / 6, 0.25, 1.0):
+        first, second = Trial(0, 0, -3 * unit), Trial(4, -4 * unit, unit)
+        assert cubic(first, second) == pytest.approx(3)
+    assert cubic(Trial(0, 0, -0.5), Trial(2, 0, 0.5)) == 1
