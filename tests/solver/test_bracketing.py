@@ -246,3 +246,9 @@ def test_a_wolfe_step_that_is_evaluated_again_may_rise_only_by_rounding(rise, ta
     search = Bracketing(1e-4, 0.9, aimed_trials=200)
     trial, _ = search.along(phi, Trial(0.0, 1024.0, -TINY), 1.0, 1.0, inf)
     assert trial.alpha == taken
+
+
+def test_a_step_whose_length_overflows_says_nothing_of_the_cosine():
+    search = Bracketing(1e-4, 0.9)
+    search.note(SimpleNamespace(f_old=0, ss=inf, yy=1, ys=1))
+    assert search.cosine == 1

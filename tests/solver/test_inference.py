@@ -273,3 +273,9 @@ def test_an_inferred_gradient_meets_gtol_in_every_component(preconditioned, half
     vectors = PreconditionedVectors(x0, True, False, abs) if preconditioned else Vectors(x0, True)
     vectors.points.trial.g[:] = 2 * g
     assert vectors.would_solve(0.5, g @ g, gtol=2) == solves
+
+
+def test_nothing_is_inferred_from_numbers_that_overflow():
+    assert Inference().ratio(Trial(0, 0, -1e200), Trial(1e200, 0, 1e200)) == 0
+    at_trial = Products(0, 0, 1, -1e308, 0, 4, 0, 0, 0, 0)
+    assert not is_accurate(ORIGIN, trial_with(0.5), 0.5, at_trial, 1)

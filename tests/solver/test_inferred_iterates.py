@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import scalcg
+from scalcg.solver.inference import Inference
 from scalcg.solver.presets import ROBUST
 
 F0 = 1024.0
@@ -93,4 +94,12 @@ def test_a_first_trial_at_minus_infinity_is_no_solution():
     def objective(x):
         return (-inf, [0.0, 0.0]) if x[0] else (F0, [-3.0, 0.0])
 
-    assert not scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy").success
+    result = scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy")
+    assert (result.success, result.fun) == (False, F0)
+
+
+def test_an_evaluated_iterate_carries_no_error_of_inference(monkeypatch):
+    inference = Inference(growth=5.0)
+    monkeypatch.setattr("scalcg.solver.loop.Inference", lambda: inference)
+    visited(3, maxiter=0)
+    assert inference.growth == 0

@@ -55,3 +55,8 @@ def test_the_recalled_best_point_gets_its_own_products():
 @pytest.mark.parametrize(("f", "slope"), [(np.nan, 0), (0, np.inf)])
 def test_a_trial_is_finite_only_if_its_value_and_slope_both_are(f, slope):
     assert not is_finite(Trial(1, f, slope))
+
+
+@pytest.mark.parametrize(("keeps_pair", "count"), [(False, 7), (True, 9)])
+def test_a_run_holds_three_points_and_d_and_the_pair(keeps_pair, count):
+    assert Vectors(np.zeros(100), keeps_pair).d.base.shape == (count, 100)

@@ -190,3 +190,10 @@ def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
 
     assert start(lambda x: (0.0, [np.nan, 1])) is Status.NOT_FINITE
     assert start(bowl) is Status.CONVERGED
+
+
+def test_it_is_not_blamed_when_only_g_p_g_overflows():
+    vectors = PreconditionedVectors(np.zeros(1), True, False, lambda g: 1e290 * g)
+    trial = vectors.place(0.0)
+    trial.g[:], trial.f, trial.gnorm = 1e10, 0.0, 1e10
+    assert vectors.products().gg == np.inf
