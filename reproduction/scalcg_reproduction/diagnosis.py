@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
@@ -29,6 +30,14 @@ class Diagnosis:
     rounded: list[float]
     tried: dict[str, float]
 
+    def gap(self, value: float) -> float:
+        return abs(value - self.quantity.paper)
+
+    @property
+    def least_gap(self) -> float:
+        """The gap to the paper's figure under the nearest change."""
+        return min(map(self.gap, self.tried.values()), default=inf)
+
     @property
     def causes(self) -> list[str]:
         """The changes under which it matches, the nearest first."""
@@ -37,7 +46,7 @@ class Diagnosis:
 
     @property
     def nearest(self) -> list[str]:
-        return sorted(self.tried, key=lambda name: abs(self.tried[name] - self.quantity.paper))
+        return sorted(self.tried, key=lambda name: self.gap(self.tried[name]))
 
     @property
     def kind(self) -> str:
@@ -48,8 +57,7 @@ class Diagnosis:
             return ROUNDING
         if self.causes:
             return EXPLAINED
-        gaps = (abs(value - paper) for value in self.tried.values())
-        return MOSTLY if any(gap <= abs(closest - paper) / 2 for gap in gaps) else UNEXPLAINED
+        return MOSTLY if self.least_gap <= self.gap(closest) / 2 else UNEXPLAINED
 
 
 def changes(study: Study) -> dict[str, Outcomes]:

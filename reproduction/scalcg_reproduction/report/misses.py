@@ -52,9 +52,7 @@ def _line(found: Diagnosis) -> dict[str, Cell]:
         return listing(f"{name} ({found.tried[name] / paper:.2f})" for name in names)
 
     paper = found.quantity.paper
-    helps = any(
-        abs(value - paper) < abs(found.rounded[0] - paper) for value in found.tried.values()
-    )
+    helps = found.least_gap < found.gap(found.rounded[0])
     reasons = {
         ROUNDING: "",
         EXPLAINED: f" by {given(found.causes)}",
