@@ -51,8 +51,11 @@ def inferred_iterates(function, method):
     vectors = Vectors(function.x0, settings.method.keeps_pair)
     run = Run(Objective(function, function.x0.shape), vectors, settings, None)
     x, longest = function.x0, 0.0
-    while run.iterations < 15 and run.iterate(run.iterations + 1) is Status.MAX_ITERATIONS:
-        here = run.points.here
+    while (
+        run.tally.iterations() < 15
+        and run.iterate(run.tally.iterations() + 1) is Status.MAX_ITERATIONS
+    ):
+        here = run.line.points.here
         moves = np.linalg.norm([here.x - x, function.points[-1] - x], axis=1)
         x, longest = here.x.copy(), 0.0 if here.evaluated else max(longest, *moves)
         if not here.evaluated:

@@ -144,12 +144,12 @@ def minimize(
         x=point.x.copy().reshape(shape),  # The run's own vectors are parts of larger blocks.
         fun=point.f,
         jac=(point.g if objective.may_adopt else point.g.copy()).reshape(shape),
-        nit=run.iterations,
+        nit=run.tally.iterations(),
         nfev=objective.nfev,
         njev=objective.njev,
         status=stop.status,
         message=stop.message,
-        restarts=run.restarts,
+        restarts=run.tally.restarts,
         negative_gammas=run.steering.negative_gammas,
         history=record,
     )

@@ -14,6 +14,7 @@ from scalcg.inputs.objective import DifferencedObjective, Objective
 from scalcg.solver.line import Line
 from scalcg.solver.linesearch import Trial, attempt
 from scalcg.solver.presets import PAPER
+from scalcg.solver.safeguards import best_point, last_iterate
 from scalcg.solver.vectors import Vectors
 from tests.solver.objectives import bowl, value
 
@@ -79,7 +80,9 @@ def test_the_best_trial_is_a_success_if_every_component_meets_gtol(other):
 
 
 def searching(along):
-    return replace(PAPER, search=lambda *_: SimpleNamespace(along=along, note=id), safeguarded=True)
+    return replace(
+        PAPER, search=lambda *_: SimpleNamespace(along=along, note=id), answer=best_point
+    )
 
 
 def pass_the_best(phi, origin, alpha, norm, longest):
@@ -120,7 +123,7 @@ def test_a_success_that_the_differences_cannot_confirm_returns_the_best_point():
 
 
 def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded():
-    preset = replace(PASSING, safeguarded=False)
+    preset = replace(PASSING, answer=last_iterate)
     result = scalcg.minimize(value(bowl), 0.4, preset=preset, maxiter=1)
     assert (result.status, result.x) == (Status.MAX_ITERATIONS, pytest.approx(2.4))
 

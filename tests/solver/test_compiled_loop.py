@@ -15,7 +15,8 @@ import pytest
 import scalcg
 from scalcg import Direction, Status, problems
 from scalcg.compiler import backends, loop
-from scalcg.compiler.backends import KERNELS, LOOP, Backend
+from scalcg.compiler.availability import KERNELS, LOOP
+from scalcg.compiler.backends import Backend
 from scalcg.formulas.scaling import anticipative
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock

@@ -120,10 +120,10 @@ class TestDoubt:
 
     def test_each_contradiction_costs_one_more_search_than_the_last(self):
         inference = Inference()
-        assert inference.is_due()
+        assert not inference.is_resting()
         for rest in (1, 2, 3):
             inference.is_contradicted(ORIGIN, Trial(2, nan, nan))
-            assert [inference.is_due() for _ in range(rest + 2)] == [False] * rest + [True] * 2
+            assert [inference.is_resting() for _ in range(rest + 2)] == [True] * rest + [False] * 2
 
 
 def test_the_inferred_values_are_those_of_the_parabola_and_of_the_vectors():

@@ -100,6 +100,6 @@ def test_a_first_trial_at_minus_infinity_is_no_solution():
 
 def test_an_evaluated_iterate_carries_no_error_of_inference(monkeypatch):
     inference = Inference(growth=5.0)
-    monkeypatch.setattr("scalcg.solver.loop.Inference", lambda: inference)
-    visited(3, maxiter=0)
+    monkeypatch.setattr("scalcg.solver.inferring.Inference", lambda: inference)
+    scalcg.minimize(lambda x: (x[0], [1.0]), [0], jac=True, maxfev=2, backend="numpy")
     assert inference.growth == 0

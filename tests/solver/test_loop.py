@@ -7,6 +7,7 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Status
+from scalcg.solver import safeguards
 from scalcg.solver.linesearch import attempt
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
@@ -106,12 +107,16 @@ def test_only_the_papers_preset_stops_by_default_on_a_change_of_1e_20_in_f(optio
 
 
 @pytest.mark.parametrize(
-    ("safeguarded", "ending"), [(True, Status.STALLED), (False, Status.MAX_ITERATIONS)]
+    ("gives_up", "ending"),
+    [
+        (safeguards.when_stagnant, (Status.STALLED, 22)),
+        (safeguards.never, (Status.MAX_ITERATIONS, 40)),
+    ],
 )
-def test_only_a_safeguarded_run_ends_when_it_stagnates(safeguarded, ending):
-    preset = replace(Scripted().preset, safeguarded=safeguarded)
+def test_only_a_safeguarded_run_ends_when_it_stagnates(gives_up, ending):
+    preset = replace(Scripted().preset, gives_up=gives_up)
     result = run(lambda x: (1.0, np.ones(2)), [0, 0], preset=preset, maxiter=40)
-    assert (result.status, result.nit) == (ending, 22 if safeguarded else 40)
+    assert (result.status, result.nit) == ending
 
 
 @pytest.mark.parametrize("method", ["scalcg", "conmin"])

@@ -13,7 +13,7 @@ def blamed(f, g, x, iterations=0, every_f_fitted=False):
     """f, g and x are given by their numbers of significant bits."""
     f, g, x = (1 + 2.0 ** (1 - bits) for bits in (f, g, x))
     stagnation = SimpleNamespace(single_precision=every_f_fitted)
-    run = SimpleNamespace(iterations=iterations, stagnation=stagnation)
+    run = SimpleNamespace(tally=SimpleNamespace(steps=iterations, stagnation=stagnation))
     return _is_single_precision(run, Point(np.array([x, 1]), np.array([g, 1]), f))
 
 

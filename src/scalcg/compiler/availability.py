@@ -5,6 +5,8 @@ import warnings
 from functools import cache
 from importlib.util import find_spec
 
+KERNELS, LOOP = "kernels", "loop"  # The solver's compiled code, by its names in the cache.
+
 
 def installed() -> bool:
     """Whether Numba is there, which takes no time to tell. It may still fail to load."""

@@ -14,13 +14,12 @@ from time import perf_counter
 from typing import ClassVar
 
 from scalcg.compiler import availability
+from scalcg.compiler.availability import KERNELS, LOOP
 from scalcg.compiler.parts import is_compilable
 from scalcg.inputs.extras import require
 from scalcg.inputs.names import lookup
 from scalcg.solver.loop import Run
 from scalcg.status import Status
-
-KERNELS, LOOP = "kernels", "loop"  # Their names in the cache.
 
 # Rough seconds. Only their ratios matter, and those change little from machine to machine.
 IMPORTING_NUMBA = 0.5
@@ -63,7 +62,7 @@ class Backend:
         if compilable:
             losses[LOOP] = PYTHON_ITERATION
         while losses:
-            ahead = min(FORESEEN, maxiter - run.iterations)
+            ahead = min(FORESEEN, maxiter - run.tally.iterations())
             stage = next(iter(losses))
             if self._is_worth(stage, ahead * losses[stage], run):
                 if not self._reach(stage, run):
@@ -72,11 +71,11 @@ class Backend:
                     return _compiled_loop()(run, maxiter)
                 del losses[stage]
                 continue
-            before = run.iterations
+            before = run.tally.iterations()
             status = run.iterate(before + ahead)
             for stage, loss in losses.items():
-                self.lost[stage] += loss * (run.iterations - before)
-            if status is not Status.MAX_ITERATIONS or run.iterations == maxiter:
+                self.lost[stage] += loss * (run.tally.iterations() - before)
+            if status is not Status.MAX_ITERATIONS or run.tally.iterations() == maxiter:
                 return status
         return run.iterate(maxiter)
 

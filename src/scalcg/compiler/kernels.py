@@ -14,7 +14,7 @@ from llvmlite import ir
 
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.passes import Gathered
-from scalcg.compiler.backends import KERNELS
+from scalcg.compiler.availability import KERNELS
 from scalcg.compiler.compiling import c_function
 from scalcg.compiler.lanes import DOUBLE, INT64, Lanes, Place
 from scalcg.compiler.sweeps import sweep

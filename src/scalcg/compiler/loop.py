@@ -17,7 +17,7 @@ from numba.core.typing import templates
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.sums import Vector
 from scalcg.compiler import kernels, objectives, parts
-from scalcg.compiler.backends import LOOP
+from scalcg.compiler.availability import LOOP
 from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
 from scalcg.compiler.compiling import entry_point, numba
 from scalcg.compiler.mirror import Mirror, share
@@ -27,11 +27,13 @@ from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import anticipative, relative_delta
 from scalcg.formulas.step import Direction, Step
 from scalcg.inputs.objective import Objective
+from scalcg.solver.advancing import Searching
+from scalcg.solver.inferring import Inferring
 from scalcg.solver.linesearch import Search
-from scalcg.solver.loop import Run, Sighting, Watch
+from scalcg.solver.loop import Run
 from scalcg.solver.presets import PAPER_CONMIN, PRESETS, Preset
-from scalcg.solver.settings import Settings
 from scalcg.solver.steering import breaks_down
+from scalcg.solver.tally import Progress, Watch
 from scalcg.solver.vectors import Products
 from scalcg.status import Status
 
@@ -79,6 +81,7 @@ _BY_ANNOTATION: dict[Any, Any] = {
     objectives.Copy: Kernel(BODIES["copy"]),
     objectives.Problem: ProblemFunction(),
     Search: Reference(*parts.SEARCHES),
+    Searching: Reference(Searching, Inferring),
     Objective: Reference(objectives.Short, objectives.Long, objectives.BuiltIn),
     Kernels: Reference(KernelAddresses),
     **{
@@ -86,10 +89,9 @@ _BY_ANNOTATION: dict[Any, Any] = {
         for annotation, functions in parts.FORMULAS.items()
     },
 }
-# Only the constructors read these.
+# Only Python reads these.
 _UNUSED = {
-    Settings: ("method", "scaling", "restart"),
-    Preset: ("search",),
+    Preset: ("search", "answer"),
     Method: ("_", "scaling"),
 }
 
@@ -169,14 +171,14 @@ def iterate(run: Run, maxiter: float) -> Status:
     """As `run.iterate(maxiter)`, from wherever the run now stands."""
     loop, addresses = compiled()
     line: Any = run.line
-    objective, watch, python_kernels = line.objective, run.watch, line.vectors.kernels
+    objective, watch, python_kernels = line.objective, run.tally.watch, line.vectors.kernels
     stand_in = line.objective = objectives.stand_in(objective, watch is not None, addresses.copy)
     line.vectors.kernels = addresses
     if watch is not None:
-        run.watch = lambda *seen: watch(Sighting(*seen))
+        run.tally.watch = lambda *seen: watch(Progress(*seen))
     mirror = Mirror(run)
     try:
-        until = float(run.iterations)
+        until = float(run.tally.iterations())
         while True:
             until = min(until + 1 + PAUSE // (line.vectors.n + 100), maxiter)
             status = Status(loop(mirror.address, until))
@@ -184,6 +186,6 @@ def iterate(run: Run, maxiter: float) -> Status:
                 return status
     finally:
         mirror.copy_back()
-        line.objective, run.watch, line.vectors.kernels = objective, watch, python_kernels
+        line.objective, run.tally.watch, line.vectors.kernels = objective, watch, python_kernels
         if isinstance(stand_in, objectives.BuiltIn):
             objective.nfev = stand_in.nfev

@@ -172,8 +172,8 @@ def lay_out(cls: type, kinds: dict[str, Any]) -> None:
 def _attribute(owner: Reference, name: str) -> Any:
     if inspect.isfunction(getattr(owner.classes[0], name, None)):
         return BoundMethod(owner, name)
-    (cls,) = owner.classes
-    return LAYOUTS[cls][name].kind
+    (field,) = {LAYOUTS[cls][name] for cls in owner.classes}  # As it is if they inherit it.
+    return field.kind
 
 
 @templates.infer_getattr

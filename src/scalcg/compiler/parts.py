@@ -13,6 +13,7 @@ from scalcg.formulas.methods import METHODS
 from scalcg.formulas.restarts import angle, powell
 from scalcg.formulas.scaling import SCALINGS, Scaling, oren_spedicato
 from scalcg.formulas.step import Rule, Step
+from scalcg.solver import safeguards
 from scalcg.solver.linesearch import first_trial
 from scalcg.solver.linesearch.bracketing import Bracketing
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
@@ -32,6 +33,9 @@ FORMULAS: dict[Any, tuple[Callable[..., Any], ...]] = {
         first_trial.same_decrease,
         first_trial.same_curvature,
     ),
+    safeguards.Recovery: (safeguards.retry_along_gradient,),
+    safeguards.Redirection: (safeguards.fall_back_on_gradient,),
+    safeguards.GivingUp: (safeguards.never, safeguards.when_stagnant),
 }
 """By the annotation of a field, the functions that it may hold."""
 
@@ -41,7 +45,7 @@ _KNOWN = {id(None), *(id(formula) for kind in FORMULAS.values() for formula in k
 
 
 def is_compilable(run: Run) -> bool:
-    steering, preset = run.steering, run.settings.preset
+    steering, preset = run.steering, run.preset
     formulas = (
         steering.method.direction,
         steering.method.restart_direction,
@@ -50,10 +54,13 @@ def is_compilable(run: Run) -> bool:
         steering.restart.on_candidate,
         preset.opening,
         preset.first_trial,
-        getattr(run.search, "curvature", None),
+        preset.recovers,
+        preset.redirect,
+        preset.gives_up,
+        getattr(run.advancing.search, "curvature", None),
     )
     return (
-        type(run.search) in SEARCHES
+        type(run.advancing.search) in SEARCHES
         and type(steering.vectors) is Vectors
         and _KNOWN.issuperset(map(id, formulas))
     )

@@ -17,15 +17,15 @@ _AT_A_FLOOR = (Status.STALLED, Status.SUSPECT_GRADIENT)
 
 def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
     """An evaluated point, and the final verdict."""
-    objective, points = run.line.objective, run.points
+    objective, points = run.line.objective, run.line.points
     differenced = isinstance(objective, DifferencedObjective)
     point = points.shown()
     if not point.is_finite():
         return point, objective.interruption or _bad_start(point.f, point.g, differenced)
 
-    fallback = points.best if run.settings.preset.safeguarded else point
+    fallback = run.preset.answer(points)
     # A trial that the search had not yet accepted, or a budget cut off, can be a solution.
-    if stop.status not in _AT_THE_ITERATE and small_gradient(fallback.gnorm, run.settings.gtol):
+    if stop.status not in _AT_THE_ITERATE and small_gradient(fallback.gnorm, run.advancing.gtol):
         point, stop = fallback, Stop(Status.CONVERGED)
 
     if stop.status is Status.CONVERGED and not np.isfinite(point.x).all():
@@ -48,7 +48,7 @@ _SINGLE_PRECISION = (
 
 def _is_single_precision(run: Run, point: Point) -> bool:
     """Whether g fits float32 though x does not, and not merely by being made of round numbers."""
-    is_no_accident = (run.stagnation.single_precision and run.iterations >= 5) or any(
+    is_no_accident = (run.tally.stagnation.single_precision and run.tally.steps >= 5) or any(
         _fits(value, 24) and not _fits(value, 12) for value in (point.f, point.g)
     )
     return is_no_accident and _fits(point.g, 24) and not _fits(point.x, 24)

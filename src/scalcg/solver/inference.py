@@ -34,10 +34,10 @@ class Inference:
     contradictions: int = 0
     rest: int = 0
 
-    def is_due(self) -> bool:
-        """Call once for each search."""
+    def is_resting(self) -> bool:
+        """Whether to do without inference this time. Call once for each search."""
         self.rest = max(self.rest - 1, -1)
-        return self.rest < 0
+        return self.rest >= 0
 
     def ratio(self, origin: Trial, trial: Trial) -> float:
         """t, or 0 if the inference is in doubt."""

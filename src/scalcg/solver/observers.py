@@ -8,10 +8,10 @@ from typing import Any
 from scalcg.history import History
 from scalcg.inputs.objective import Objective
 from scalcg.result import Iterate
-from scalcg.solver.loop import Sighting, Watch
+from scalcg.solver.tally import Progress, Watch
 from scalcg.status import Status, Stop
 
-Observer = Callable[[Sighting, int], None]
+Observer = Callable[[Progress, int], None]
 """Is told of an iteration, and of the calls of `fun` so far."""
 
 
@@ -25,7 +25,7 @@ def watching(
     if callback is not None:
         observers.append(_calling(callback, objective.shape))
 
-    def watch(seen: Sighting) -> None:
+    def watch(seen: Progress) -> None:
         for observer in observers:
             observer(seen, objective.nfev)
 
@@ -46,7 +46,7 @@ def _calling(callback: Callable[..., Any], shape: tuple[int, ...]) -> Observer:
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
     with_result = wants_result(callback)
 
-    def observe(seen: Sighting, nfev: int) -> None:
+    def observe(seen: Progress, nfev: int) -> None:
         if seen.iteration == 0:
             return
         x = seen.x.reshape(shape).copy()
@@ -63,7 +63,7 @@ def _calling(callback: Callable[..., Any], shape: tuple[int, ...]) -> Observer:
     return observe
 
 
-def _record(history: History, seen: Sighting, nfev: int) -> None:
+def _record(history: History, seen: Progress, nfev: int) -> None:
     history.f.append(seen.f)
     history.gnorm.append(seen.gnorm)
     history.nfev.append(nfev)
@@ -73,7 +73,7 @@ def _record(history: History, seen: Sighting, nfev: int) -> None:
     history.inferred.append(seen.inferred)
 
 
-def _log(seen: Sighting, nfev: int) -> None:
+def _log(seen: Progress, nfev: int) -> None:
     line = f"{seen.iteration:>6} {nfev:>7} {seen.f:>22.15e} {seen.gnorm:>10.3e}"
     if seen.iteration == 0:
         print(f"{'iter':>6} {'nfev':>7} {'f':>22} {'max|g|':>10} {'step':>10} {'theta':>10}")

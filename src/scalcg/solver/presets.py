@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
+from scalcg.solver import safeguards
 from scalcg.solver.linesearch import Search
 from scalcg.solver.linesearch.bracketing import Bracketing
 from scalcg.solver.linesearch.first_trial import (
@@ -26,18 +27,19 @@ class Preset:
         search: Makes a run's line search from sigma1 and sigma2.
         ftol: The default epsilon_f of (38).
         base_points, points_per_variable: The default budget, in points at which f and g are taken.
-        safeguarded: Whether a run that stalls is ended, and a failed run returns the best point
-            that it saw rather than its last iterate.
         infer: Whether, by default, steps are inferred.
     """
 
     search: Callable[[float, float], Search]
     opening: Opening
     first_trial: FirstTrial
+    recovers: safeguards.Recovery
+    redirect: safeguards.Redirection
+    gives_up: safeguards.GivingUp
+    answer: safeguards.Answer
     ftol: float
     base_points: int
     points_per_variable: int
-    safeguarded: bool
     infer: bool
 
 
@@ -45,20 +47,26 @@ ROBUST = Preset(
     search=Bracketing,
     opening=unit_move,
     first_trial=same_curvature,
+    recovers=safeguards.retry_along_gradient,
+    redirect=safeguards.fall_back_on_gradient,
+    gives_up=safeguards.when_stagnant,
+    answer=safeguards.best_point,
     ftol=0.0,
     base_points=20_000,
     points_per_variable=100,
-    safeguarded=True,
     infer=True,
 )
 PAPER = Preset(
     search=ShannoPhua,
     opening=unit_length,
     first_trial=same_length,
+    recovers=safeguards.retry_along_gradient,
+    redirect=safeguards.fall_back_on_gradient,
+    gives_up=safeguards.never,
+    answer=safeguards.last_iterate,
     ftol=1e-20,
     base_points=100_000,
     points_per_variable=0,
-    safeguarded=False,
     infer=False,
 )
 # In the experiment CONMIN keeps its own search, which all but always takes a second trial.

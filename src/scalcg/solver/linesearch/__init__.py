@@ -4,7 +4,7 @@ A failure can therefore be replayed as a test on a function of one variable.
 """
 
 from collections.abc import Callable
-from math import isfinite
+from math import inf, isfinite
 from typing import NamedTuple, Protocol
 
 from scalcg.formulas.step import Step
@@ -26,6 +26,11 @@ class Trial(NamedTuple):
 
 def is_finite(trial: Trial) -> bool:
     return isfinite(trial.f) and isfinite(trial.slope)
+
+
+def is_no_higher(f: float, earlier: float) -> bool:
+    """Whether f is finite, and above an earlier value by no more than rounding."""
+    return -inf < f <= earlier + ROUNDING * abs(earlier)
 
 
 def attempt(phi: Phi, alpha: float) -> Trial:

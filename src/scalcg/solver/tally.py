@@ -1,0 +1,58 @@
+"""What a run counts, and what it tells a watcher."""
+
+from collections.abc import Callable
+from math import nan
+from typing import NamedTuple
+
+from scalcg.arithmetic.sums import Vector
+from scalcg.solver.points import Point
+from scalcg.solver.steering import Steering
+from scalcg.solver.stopping import Stagnation
+
+
+class Progress(NamedTuple):
+    """What a watcher learns of an iteration. x, g, f and gnorm are of an evaluated point."""
+
+    iteration: int
+    x: Vector
+    g: Vector
+    f: float
+    gnorm: float
+    alpha: float
+    theta: float
+    restart: bool
+    inferred: bool
+
+
+Watch = Callable[[Progress], None]
+
+
+class Tally:
+    """Counts the searches, steps and restarts of a run."""
+
+    watch: Watch | None
+    stagnation: Stagnation
+    searches: int
+    steps: int
+    restarts: int
+
+    def __init__(self, n: int, watch: Watch | None) -> None:
+        self.watch, self.stagnation = watch, Stagnation(n)
+        self.searches = self.steps = self.restarts = 0
+
+    def iterations(self) -> int:
+        return self.steps
+
+    def start(self, x0: Point) -> None:
+        self._report(x0, nan, nan, False, False)
+
+    def count_step(self, point: Point, alpha: float, steering: Steering, inferred: bool) -> None:
+        restart = self.steps > 0 and steering.has_restarted()
+        self.restarts += restart
+        self.steps += 1
+        self._report(point, alpha, steering.theta, restart, inferred)
+
+    def _report(self, at: Point, alpha: float, theta: float, restart: bool, inferred: bool) -> None:
+        if self.watch is not None:
+            k = self.iterations()
+            self.watch(Progress(k, at.x, at.g, at.f, at.gnorm, alpha, theta, restart, inferred))
