@@ -6,7 +6,7 @@ The public interface is the names below and those in `scalcg.problems`. Other mo
 from scalcg.compiler import sources as _sources  # noqa: F401  First: it notes what will be read.
 
 # isort: split
-from scalcg.api import minimize
+from scalcg.api import iterate, minimize
 from scalcg.formulas.methods import Method
 from scalcg.formulas.step import Direction, Step
 from scalcg.gradient_check import check_gradient
@@ -21,6 +21,7 @@ __all__ = [
     "Status",
     "Step",
     "check_gradient",
+    "iterate",
     "minimize",
     "scipy_method",
 ]

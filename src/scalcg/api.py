@@ -1,31 +1,20 @@
-"""The public entry point, `minimize`."""
+"""The public entry points, `minimize` and `iterate`."""
 
 from collections.abc import Callable
-from math import inf
-from time import perf_counter
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scalcg.compiler.backends import Backend
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import Restart
 from scalcg.formulas.scaling import Scaling
 from scalcg.formulas.step import Rule
-from scalcg.history import History
-from scalcg.inputs.arrays import as_point
-from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
-from scalcg.inputs.preconditioner import as_preconditioner
+from scalcg.inputs.objective import Jac
+from scalcg.iterations import Iterations
+from scalcg.minimisation import Minimisation
 from scalcg.result import Result
-from scalcg.solver import observers
-from scalcg.solver import settings as options
-from scalcg.solver.conclusion import conclude
 from scalcg.solver.linesearch.own import SearchFunction
-from scalcg.solver.loop import Run
-from scalcg.solver.preconditioned import PreconditionedVectors
 from scalcg.solver.presets import Preset
-from scalcg.solver.vectors import Vectors
-from scalcg.status import Stop
 
 
 def minimize(
@@ -92,64 +81,33 @@ def minimize(
     Returns:
         A `Result`. Under the default preset a failed run returns the best point that it saw.
     """
-    began = perf_counter()
-    start = as_point(x0, "x0")
-    shape, n = start.shape, start.size
-    objective = wrap(fun, jac, args, shape)
-    chosen = options.as_method(method)
-    preset = options.with_search(options.as_preset(preset, chosen), search)
-    gtol = options.non_negative("gtol", gtol)
-    sigma1, sigma2 = options.wolfe_constants(sigma1, sigma2)
-    settings = options.Settings(
-        method=chosen,
-        scaling=options.as_scaling(scaling),
-        restart=options.as_restart(restart),
-        preset=preset,
-        # With differences, half of the tolerance is left for their error.
-        gtol=gtol / 2 if isinstance(objective, DifferencedObjective) else gtol,
-        ftol=preset.ftol if ftol is None else options.non_negative("ftol", ftol),
-        sigma1=sigma1,
-        sigma2=sigma2,
-        max_step=inf if max_step is None else options.positive("max_step", max_step),
-        infer=preset.infer if infer is None else options.switch("infer", infer),
-    )
-    maxiter = inf if maxiter is None else options.count("maxiter", maxiter, least=0)
-    if maxfev is None:
-        maxfev = (preset.base_points + preset.points_per_variable * n) * objective.calls_per_point
-    objective.maxfev = options.count("maxfev", maxfev, least=1)
-    if maxtime is not None:
-        objective.deadline = began + options.non_negative("maxtime", maxtime)
-    engine = Backend(backend)
+    return Minimisation(**locals()).finish()
 
-    record = History() if history else None
-    watch = observers.watching(objective, record, disp, callback)
-    if preconditioner is None:
-        vectors = Vectors(start.ravel(), chosen.keeps_pair, objective.may_adopt)
-    else:
-        apply = as_preconditioner(preconditioner, shape)
-        vectors = PreconditionedVectors(
-            start.ravel(), chosen.keeps_pair, objective.may_adopt, apply
-        )
-    del start  # It may be a converted copy of x0.
-    run = Run(objective, vectors, settings, watch)
-    try:
-        stop = Stop(engine.iterate(run, maxiter))
-    except Stop as raised:
-        stop = Stop(raised.status, raised.message)  # Without the traceback, which holds the run.
-    point, stop = conclude(run, stop, gtol)
-    objective.lender.release()
-    if disp:
-        print(stop.message)
-    return Result(
-        x=point.x.copy().reshape(shape),  # The run's own vectors are parts of larger blocks.
-        fun=point.f,
-        jac=(point.g if objective.may_adopt else point.g.copy()).reshape(shape),
-        nit=run.tally.iterations(),
-        nfev=objective.nfev,
-        njev=objective.njev,
-        status=stop.status,
-        message=stop.message,
-        restarts=run.tally.restarts,
-        negative_gammas=run.steering.negative_gammas,
-        history=record,
-    )
+
+def iterate(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    jac: Jac = None,
+    method: str | Rule | Method = "scalcg",
+    **options: Any,
+) -> Iterations:
+    """Minimise in a loop of your own. It takes the arguments of `minimize`, but for `callback`.
+
+        run = scalcg.iterate(fun, x0, jac=True)
+        for state in run:  # With x, fun, jac, nit and nfev.
+            if state.fun < target:
+                break  # A later loop over `run` goes on from here.
+        result = run.result()
+
+    However the iterations are taken, they are those of `minimize`, bit for bit.
+    """
+    if "callback" in options:
+        raise TypeError("iterate takes no callback: do that work in the body of your loop")
+    for name in options:
+        if name not in _DEFAULTS:
+            raise TypeError(f"iterate() got an unexpected keyword argument {name!r}")
+    return Iterations(fun=fun, x0=x0, args=args, jac=jac, method=method, **_DEFAULTS | options)
+
+
+_DEFAULTS: dict[str, Any] = minimize.__kwdefaults__ or {}

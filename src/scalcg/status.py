@@ -69,3 +69,7 @@ class Stop(Exception):
     def __init__(self, status: Status, message: str | None = None) -> None:
         self.status = status
         self.message = message or MESSAGES[status]
+
+    def detached(self) -> "Stop":
+        """A copy to keep. One that was raised holds the frames, and through them the whole run."""
+        return Stop(self.status, self.message)

@@ -1,6 +1,5 @@
 """Whole solves beside the peers, through the grid runner. Rows and profiles go to out/bench/."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -19,8 +18,6 @@ from scalcg.benchmark import (
     save_figure,
 )
 from scalcg.benchmark.comparing.profiles import mean_ratio
-from scalcg.solver.linesearch.first_trial import unit_length
-from scalcg.solver.presets import ROBUST
 from tests.benchmarks import cutest
 from tests.benchmarks.applications import APPLICATIONS
 from tests.benchmarks.quadratic import INSTALLED_PEERS
@@ -29,11 +26,8 @@ from tests.benchmarks.variational import VARIATIONAL
 OUT = Path("out/bench")
 SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in INSTALLED_PEERS)]
 IN_C = [solver for solver in SOLVERS if not solver.name.startswith("scipy")]  # The faster peers.
-# These show what the default preset owes to inferred steps, and to its first step.
-VARIANTS = [
-    Solver("scalcg, infer=False", {"infer": False}),
-    Solver("scalcg, first step of length 1", {"preset": replace(ROBUST, opening=unit_length)}),
-]
+# This shows what the default preset owes to inferred steps.
+VARIANTS = [Solver("scalcg, infer=False", {"infer": False})]
 
 
 def perturbed(key, n):

@@ -58,3 +58,9 @@ def assert_describes_its_point(result, objective):
         f, g = objective(result.x.copy())
     np.testing.assert_array_equal(result.fun, f)
     np.testing.assert_array_equal(result.jac, g)
+
+
+def graded(n, condition, minimum=1.0):
+    """A diagonal quadratic whose weights run geometrically from 1 to `condition`."""
+    weights = np.geomspace(1, condition, n)
+    return lambda x: (float(weights @ (x - minimum) ** 2 / 2), weights * (x - minimum))

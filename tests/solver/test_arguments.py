@@ -263,7 +263,7 @@ def test_the_public_names():
     """These are promised for good: add to them on purpose, and never take one away."""
     assert scalcg.__all__ == [
         "Direction", "Method", "Result", "Status", "Step",
-        "check_gradient", "minimize", "scipy_method",
+        "check_gradient", "iterate", "minimize", "scipy_method",
     ]  # fmt: skip
     assert {status.name: status.value for status in scalcg.Status} == {
         "CONVERGED": 0, "MAX_ITERATIONS": 1, "STALLED": 2, "NOT_FINITE": 3, "MAX_EVALUATIONS": 4,

@@ -1,6 +1,8 @@
 """Budgets are exact, and are tested after convergence."""
 
+import gc
 import time
+import weakref
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from tests.solver.objectives import (
     Recorded,
     assert_describes_its_point,
     bowl,
+    graded,
     rosenbrock,
     value,
 )
@@ -54,7 +57,7 @@ def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(
 
 def test_no_call_starts_after_maxtime(solve, monkeypatch):
     objective = Recorded(rosenbrock)
-    for module in ("api", "inputs.objective"):  # Each call takes one second.
+    for module in ("minimisation", "inputs.objective"):  # Each call takes one second.
         monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 50 + len(objective.calls))
     result = solve(objective, ROSENBROCK_X0, maxtime=7)
     assert (result.status, result.nfev, result.fun) == (Status.MAX_TIME, 7, objective.lowest)
@@ -82,6 +85,41 @@ def test_the_default_budget(solve, monkeypatch, options, n, budget):
         budgets.add(objective.maxfev)
         return Run(objective, *rest)
 
-    monkeypatch.setattr("scalcg.api.Run", watched_run)
+    monkeypatch.setattr("scalcg.minimisation.Run", watched_run)
     solve(value(bowl) if "jac" in options else bowl, np.zeros(n), **options)
     assert budgets == {budget}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"jac": None, "maxfev": 100},
+        {"jac": None, "maxfev": 61, "gtol": 1e9},
+        {"maxfev": 10, "search": lambda phi, f0, slope0, alpha: phi(alpha) and alpha},
+        {"maxfev": 10},
+        {"maxtime": 0},
+        {"maxiter": 3, "callback": max},
+    ],
+    ids=["in a gradient", "in its error", "in a user's search", "maxfev", "maxtime", "maxiter"],
+)
+def test_a_spent_budget_leaves_no_cycle_that_holds_the_users_data(solve, options):
+    def fun(x, data):
+        return value(graded(30, 1000))(x) if "jac" in options else graded(30, 1000)(x)
+
+    solve(fun, np.zeros(30), (None,), **options)  # Compiling has cycles of its own.
+    data = np.zeros(1)
+    watcher = weakref.ref(data)
+    gc.disable()
+    try:
+        assert not solve(fun, np.zeros(30), (data,), **options).success
+        del data
+        assert watcher() is None
+    finally:
+        gc.enable()
+
+
+def test_one_iteration_moves_to_a_lower_point(solve):
+    def narrow(x):
+        return x[0] ** 2 + 10 * x[1] ** 2, np.array([2, 20]) * x
+
+    assert solve(narrow, [0.3, 0.2], maxiter=1).fun < 0.49 / 2

@@ -1,14 +1,13 @@
 """When to restart, to correct gamma and to stop: each test at its threshold."""
 
-from itertools import count
-from math import inf, nan
+from math import nan
 from types import SimpleNamespace
 
 import pytest
 
 from scalcg.formulas.restarts import angle, powell
 from scalcg.formulas.scaling import anticipative
-from scalcg.solver.stopping import Stagnation, small_change, small_gradient
+from scalcg.solver.stopping import small_change, small_gradient
 
 
 @pytest.mark.parametrize("sign", [-1, 1])
@@ -38,40 +37,3 @@ def test_the_gradient_test(gnorm, stops):
 @pytest.mark.parametrize(("f", "stops"), [(24, True), (-24, True), (23.9, False), (nan, False)])
 def test_the_test_of_the_change_in_f(f, stops):
     assert small_change(alpha=3, gd=-2, f=f, ftol=0.25) is stops
-
-
-def stalls_at(n, f, gnorm):
-    stagnation = Stagnation(n)
-    return next(k for k in count(1) if k > 9999 or stagnation.sets_in(k, k, f(k), gnorm(k)))
-
-
-@pytest.mark.parametrize("record", ["f", "gnorm"])
-@pytest.mark.parametrize(
-    ("n", "last_record", "patience"), [(2, 1, 20), (2, 50, 52), (300, 50, 350), (10**6, 50, 1050)]
-)
-def test_patience_grows_with_n_and_with_the_time_to_the_last_record(
-    record, n, last_record, patience
-):
-    """It is that time plus min(n, 1000), and at least 20. To equal a record is not to set one."""
-    course = {
-        "f": lambda k: 5.1,
-        "gnorm": lambda k: 5.0,
-        record: lambda k: 0.1 / min(k, last_record),
-    }
-    assert stalls_at(n, **course) == last_record + patience + 1
-
-
-def test_a_fall_that_sets_no_record_is_no_progress():
-    def wandering(k):
-        return 1 + (k > 1) / k
-
-    assert stalls_at(2, wandering, wandering) == 22
-
-
-def test_nan_and_inf_set_no_record():
-    assert stalls_at(2, lambda k: nan, lambda k: inf) == 21
-
-
-@pytest.mark.parametrize(("last_bit", "stalls"), [(2.0**-23, 181), (2.0**-24, 1201)])
-def test_in_single_precision_patience_is_two_fifths_of_the_evaluations_and_40(last_bit, stalls):
-    assert stalls_at(1000, lambda k: 1 + last_bit, lambda k: 1 / min(k, 100)) == stalls

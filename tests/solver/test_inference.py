@@ -238,9 +238,12 @@ def test_an_inferred_iterate_beyond_a_wall_is_given_up_for_the_best_point(solve,
     assert result.history.inferred == [False, True, False]
     best = objective.points[1]
     # The next trial, the inferred iterate itself, and then -g from the best point.
-    assert (best.tolist(), objective.points[3].tolist()) == ([3, 1], pytest.approx([4 / 3, -2 / 3]))
+    assert best == pytest.approx(np.array([4, 2]) - 0.5**0.5)
+    assert objective.points[3] == pytest.approx([4 / 3, -2 / 3])
     move = objective.points[4] - best
-    assert move / np.linalg.norm(move) == pytest.approx(-ellipse(best)[1] / 13**0.5)
+    assert move / np.linalg.norm(move) == pytest.approx(
+        -ellipse(best)[1] / np.hypot(*ellipse(best)[1])
+    )
 
 
 def test_it_does_not_run_into_the_same_cliff_for_ever(solve):

@@ -36,11 +36,16 @@ def unit(vector):
     return pytest.approx(vector / np.linalg.norm(vector))
 
 
-@pytest.mark.parametrize(("t", "least"), [(3, 4), (1.5, 1.5), (0.25, 1.5)])
+@pytest.mark.parametrize(("t", "least"), [(3, 4), (1.5, 1.5)])
 @pytest.mark.parametrize("share", [0.99, 1.01])
 def test_an_inferred_point_is_within_max_step_and_half_of_it_from_the_trial(t, least, share):
     is_inferred = len(visited(t, max_step=share * least, maxiter=1)) == 2
     assert is_inferred == (share > 1)
+
+
+@pytest.mark.parametrize(("t", "is_inferred"), [(0.51, True), (0.49, False)])
+def test_no_step_is_inferred_from_a_trial_above_the_last_point_shown(t, is_inferred):
+    assert (len(visited(t, maxiter=1)) == 2) == is_inferred
 
 
 def test_the_next_trial_has_what_is_left_of_max_step():

@@ -36,12 +36,12 @@ class Scripted:
         return trial, Status.CONVERGED
 
 
-@pytest.mark.parametrize(("preset", "move"), [("paper", [-0.6, -0.8]), ("robust", [-0.75, -1])])
+@pytest.mark.parametrize("preset", ["paper", "robust"])
 @pytest.mark.parametrize("scale", [1, 1e200])
-def test_the_first_trial_of_a_run(preset, move, scale):
+def test_the_first_trial_of_a_run_has_length_1(preset, scale):
     objective = Recorded(lambda x: (scale * (x @ x), scale * 2 * x))
     run(objective, [30, 40], preset=preset, maxfev=2)
-    assert objective.points[1] - [30, 40] == pytest.approx(move)
+    assert objective.points[1] - [30, 40] == pytest.approx([-0.6, -0.8])
 
 
 @pytest.mark.parametrize("answer", [(np.inf, [1.0]), (1.0, [np.inf])])
@@ -109,7 +109,7 @@ def test_only_the_papers_preset_stops_by_default_on_a_change_of_1e_20_in_f(optio
 @pytest.mark.parametrize(
     ("gives_up", "ending"),
     [
-        (safeguards.when_stagnant, (Status.STALLED, 22)),
+        (safeguards.when_stagnant, (Status.STALLED, 21)),
         (safeguards.never, (Status.MAX_ITERATIONS, 40)),
     ],
 )

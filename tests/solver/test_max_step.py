@@ -34,7 +34,8 @@ def test_no_start_leaps_the_barrier(solve, preset):
 
 
 def test_a_run_that_leaps_it_is_told_of_the_option():
-    results = [scalcg.minimize(Recorded(buckingham), [0, r], jac=True) for r in STARTS]
+    starts = np.linspace(4.5, 9, 46)
+    results = [scalcg.minimize(Recorded(buckingham), [0, r], jac=True) for r in starts]
     leapt = [result for result in results if result.status is Status.UNBOUNDED]
     assert leapt
     assert all("max_step" in result.message for result in leapt)

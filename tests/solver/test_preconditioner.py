@@ -14,7 +14,15 @@ from scalcg import Direction, Status
 from scalcg.solver.linesearch.first_trial import unit_length
 from scalcg.solver.preconditioned import PreconditionedVectors
 from scalcg.solver.presets import ROBUST
-from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
+from tests.solver.objectives import (
+    METHODS,
+    ROSENBROCK_X0,
+    Recorded,
+    bowl,
+    ellipse,
+    graded,
+    rosenbrock,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -197,3 +205,28 @@ def test_it_is_not_blamed_when_only_g_p_g_overflows():
     trial = vectors.place(0.0)
     trial.g[:], trial.f, trial.gnorm = 1e10, 0.0, 1e10
     assert vectors.products().gg == np.inf
+
+
+def test_a_singular_one_is_named(solve):
+    """By rounding, g'Pg ends just under 0, which is an error, or just over. A few runs get by."""
+    messages = []
+    for n in range(36, 48):
+        objective = graded(n, 50, minimum=1 + np.arange(n) / n)
+        try:
+            result = solve(objective, np.zeros(n), preconditioner=np.eye(n) - 1 / n)
+            messages += [] if result.success else [result.message]
+        except ValueError as error:
+            messages.append(str(error))
+    assert len(messages) >= 6
+    assert all("preconditioner is singular" in message for message in messages)
+
+
+def test_a_sound_one_is_not_blamed_for_a_stall(solve):
+    tilt = np.arange(1, 21) / 3
+    result = solve(
+        lambda x: (np.sum(np.cosh(x) - tilt * x), np.sinh(x) - tilt),
+        np.zeros(20),
+        gtol=0,
+        preconditioner=1 / tilt,
+    )
+    assert (result.status.name, "precondition" in result.message) == ("STALLED", False)

@@ -68,9 +68,9 @@ def test_the_secant_reads_only_the_slopes():
 
 
 def test_the_openings():
-    """For g = (3, -4), a step of length 5/4 along -g is (-3/4, 1)."""
+    """d has length 5 in the preconditioner's norm, and 4 in the user's."""
     assert first_trial.unit_length(5, 4) == 1
-    assert first_trial.unit_move(5, 4) == 5 / 4
+    assert first_trial.unit_euclidean_length(5, 4) == 5 / 4
 
 
 # A step of length 6, along which f had the curvature 1/2 and a first-order decrease of 24.

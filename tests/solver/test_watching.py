@@ -9,6 +9,7 @@ from tests.solver.objectives import (
     Recorded,
     assert_describes_its_point,
     bowl,
+    graded,
     rosenbrock,
 )
 
@@ -26,6 +27,27 @@ def test_both_kinds_of_callback_see_every_iterate(solve):
     assert (iterates[-1].nfev, iterates[-1].fun) == (result.nfev, result.fun)
     for iterate in iterates:
         assert_describes_its_point(iterate, rosenbrock)
+
+
+@pytest.mark.parametrize("max_step", [None, 0.3])
+@pytest.mark.parametrize(
+    ("fun", "n"), [(graded(50, 1000), 50), (graded(2500, 100), 2500), (rosenbrock, 30)]
+)
+def test_a_callback_gets_a_new_lower_point_which_is_the_last_one_evaluated(solve, fun, n, max_step):
+    objective, seen = Recorded(fun), []
+
+    def callback(intermediate_result):
+        x, f, g = objective.calls[-1]
+        assert np.array_equal([intermediate_result.x, intermediate_result.jac], [x, g])
+        assert intermediate_result.fun == f
+        seen.append(intermediate_result)
+
+    result = solve(objective, np.zeros(n), callback=callback, history=True, max_step=max_step)
+    assert result.success
+    assert any(result.history.inferred)
+    assert len({state.x.tobytes() for state in seen}) == len(seen) == result.nit
+    assert result.history.f[1:] == [state.fun for state in seen]
+    assert (np.diff(result.history.f) <= 1e-12 * np.abs(result.history.f[:-1])).all()
 
 
 def test_a_callback_with_no_signature_gets_x(solve):

@@ -27,7 +27,7 @@ FORMULAS: dict[Any, tuple[Callable[..., Any], ...]] = {
     Scaling: (*SCALINGS.values(), oren_spedicato),
     Callable[[Step], bool]: (powell,),
     Callable[[float, float, float], bool]: (angle, wolfe.curvature, wolfe.strong_curvature),
-    first_trial.Opening: (first_trial.unit_length, first_trial.unit_move),
+    first_trial.Opening: (first_trial.unit_length, first_trial.unit_euclidean_length),
     first_trial.FirstTrial: (
         first_trial.same_length,
         first_trial.same_decrease,

@@ -146,7 +146,7 @@ class DifferencedObjective(Objective):
             try:
                 g = differences.derivatives(self.value, x, f, range(x.size), differences.spacing(x))
             except Stop as stop:
-                self.interruption = stop
+                self.interruption = stop.detached()
             else:
                 self.gradients += 1
                 return f, g

@@ -22,6 +22,7 @@ class Searching:
         alpha: The first step to try along d.
         length: That of the last step.
         gg: g'g at the iterate.
+        f_evaluated: f at the iterate or, if that is inferred, at the trial that it came from.
     """
 
     line: Line
@@ -32,13 +33,14 @@ class Searching:
     alpha: float
     length: float
     gg: float
+    f_evaluated: float
 
     def __init__(
         self, line: Line, steering: Steering, search: Search, gtol: float, max_step: float
     ) -> None:
         self.line, self.steering, self.search = line, steering, search
         self.limit, self.gtol = StepLimit(max_step), gtol
-        self.alpha = self.length = self.gg = 0.0
+        self.alpha = self.length = self.gg = self.f_evaluated = 0.0
 
     def evaluate_iterate(self) -> Point:
         self.line.phi(0.0)
@@ -54,7 +56,7 @@ class Searching:
         """Turn to d = -g, and try a step of the opening length."""
         steering = self.steering
         steering.descend(self.line.points.here.gnorm)
-        self.length = opening(sqrt(steering.dd), steering.vectors.largest_move())
+        self.length = opening(sqrt(steering.dd), steering.vectors.euclidean_norm(steering.dd))
         self.alpha = self.length / sqrt(steering.dd)
 
     def descend(self) -> None:
@@ -76,7 +78,8 @@ class Searching:
     def move_to_trial(self) -> Products:
         """Make the latest trial the iterate."""
         new = self.line.move()
-        self.gg, self.limit.distance_from_evaluated = new.gg, 0.0
+        self.gg, self.f_evaluated = new.gg, self.line.points.here.f
+        self.limit.distance_from_evaluated = 0.0
         return new
 
     def _origin(self) -> Trial:
@@ -88,9 +91,8 @@ class Searching:
 
     def _take_searched_step(self, found: Trial, tally: Tally) -> Step:
         origin, gg_old = self._origin(), self.gg
-        new = self.move_to_trial()
-        tally.count_step(self.line.points.shown(), found.alpha, self.steering, False)
-        return self._describe(origin, gg_old, found, new)
+        tally.count_step(self.line.points.trial, found.alpha, self.steering, False)
+        return self._describe(origin, gg_old, found, self.move_to_trial())
 
     def _describe(self, origin: Trial, gg_old: float, found: Trial, new: Products) -> Step:
         """The step just taken, as the formulas read it."""

@@ -3,11 +3,15 @@
 from math import isfinite
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scalcg.arithmetic.sums import Vector
 from scalcg.inputs.objective import DifferencedObjective
 from scalcg.solver.loop import Run
 from scalcg.solver.points import Point
+from scalcg.solver.preconditioned import PreconditionedVectors
+from scalcg.solver.safeguards import last_iterate
+from scalcg.solver.stagnation import FLOAT32_BITS, ROUND_BITS
 from scalcg.solver.stopping import small_gradient
 from scalcg.status import Status, Stop
 
@@ -19,7 +23,7 @@ def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
     """An evaluated point, and the final verdict."""
     objective, points = run.line.objective, run.line.points
     differenced = isinstance(objective, DifferencedObjective)
-    point = points.shown()
+    point = points.trial if stop.status is Status.CALLBACK else last_iterate(points)
     if not point.is_finite():
         return point, objective.interruption or _bad_start(point.f, point.g, differenced)
 
@@ -32,10 +36,10 @@ def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
         return point, Stop(
             Status.NOT_FINITE, "x overflowed: f may have no minimum at a finite point."
         )
-    if isinstance(objective, DifferencedObjective):
+    if stop.status in _AT_A_FLOOR and (cause := _cause_of_floor(run, fallback)):
+        stop = Stop(stop.status, cause)
+    elif isinstance(objective, DifferencedObjective):
         stop = _allow_for_differences(objective, point, stop, gtol)
-    elif stop.status in _AT_A_FLOOR and _is_single_precision(run, fallback):
-        stop = Stop(stop.status, _SINGLE_PRECISION)
     return point if stop.status in _AT_THE_ITERATE else fallback, stop
 
 
@@ -46,17 +50,31 @@ _SINGLE_PRECISION = (
 )
 
 
+_SINGULAR = (
+    "No further progress: the preconditioner is singular, or nearly so. It maps the gradient at x "
+    "to almost 0, so no step can reduce that gradient. Make it positive definite."
+)
+
+
+def _cause_of_floor(run: Run, point: Point) -> str | None:
+    """A more particular reason than rounding why the run got no further than this point."""
+    vectors = run.line.vectors
+    if isinstance(vectors, PreconditionedVectors) and vectors.is_singular_along(point.g):
+        return _SINGULAR
+    return _SINGLE_PRECISION if _is_single_precision(run, point) else None
+
+
 def _is_single_precision(run: Run, point: Point) -> bool:
-    """Whether g fits float32 though x does not, and not merely by being made of round numbers."""
-    is_no_accident = (run.tally.stagnation.single_precision and run.tally.steps >= 5) or any(
-        _fits(value, 24) and not _fits(value, 12) for value in (point.f, point.g)
-    )
-    return is_no_accident and _fits(point.g, 24) and not _fits(point.x, 24)
+    """Whether g fits float32 though x does not, and not by one chance or by round numbers."""
+    unround = np.unique(np.abs(point.g[~_fits(point.g, ROUND_BITS)]))
+    is_no_accident = run.tally.stagnation.is_single_precision() or unround.size > 1
+    g_fits, x_fits = (_fits(v, FLOAT32_BITS).all() for v in (point.g, point.x))
+    return bool(is_no_accident and g_fits and not x_fits)
 
 
-def _fits(value: float | Vector, bits: int) -> bool:
+def _fits(values: Vector, bits: int) -> NDArray[np.bool_]:
     with np.errstate(invalid="ignore"):
-        return not np.fmod(np.frexp(value)[0] * 2**bits, 1).any()
+        return np.asarray(np.fmod(np.frexp(values)[0] * 2**bits, 1) == 0)
 
 
 def _bad_start(f: float, g: Vector, differenced: bool) -> Stop:
@@ -82,5 +100,5 @@ def _allow_for_differences(
     try:
         bound = np.abs(point.g) + objective.gradient_error(point.x, point.f, point.g)
     except Stop as spent:
-        return spent
+        return spent.detached()
     return stop if small_gradient(bound.max(), gtol) else Stop(Status.FINITE_DIFFERENCES)

@@ -52,6 +52,7 @@ class Inferring(Searching):
         t = inference.ratio(origin, trial)
         if (
             t > 0
+            and is_no_higher(trial.f, self.f_evaluated)  # Users will see the trial.
             and self.limit.allows_inferred(trial.alpha, t, longest)
             and is_accurate(origin, trial, t, line.gather(), self.steering.dd)
         ):
@@ -71,11 +72,11 @@ class Inferring(Searching):
             return self._take_searched_step(found, tally)
         origin, gg_old = self._origin(), self.gg
         inferred, new = minimiser(found, t), products_at(line.products, t)
+        tally.count_step(line.points.trial, inferred.alpha, self.steering, True)
         self.limit.note_inferred(found.alpha, t)
         self.inference.carry(t)
         line.move_to_inferred(inferred, t)
-        self.gg = new.gg
-        tally.count_step(line.points.shown(), inferred.alpha, self.steering, True)
+        self.gg, self.f_evaluated = new.gg, found.f
         return self._describe(origin, gg_old, inferred, new)
 
     def corrects_iterate(self) -> bool:
@@ -84,7 +85,7 @@ class Inferring(Searching):
         if points.here.evaluated:
             return False
         f, slope = line.phi(0.0)
-        misled = not (points.trial.is_finite() and f <= points.lowest + 1e-12 * abs(f))
+        misled = not (points.trial.is_finite() and is_no_higher(f, self.f_evaluated))
         if misled:
             line.recall_best()
         self.move_to_trial()

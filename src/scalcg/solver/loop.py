@@ -44,6 +44,9 @@ class Run:
             advancing.begin(preset.opening)
 
         while tally.iterations() < until:
+            if preset.gives_up(advancing, tally):
+                return Status.STALLED
+
             # Steps 2, 6 and 11: find alpha by the Wolfe conditions (21) and (22), and move there.
             tally.searches += 1
             found, status = advancing.find_step()
@@ -60,8 +63,6 @@ class Run:
                 return Status.CONVERGED
             if self.ftol > 0 and small_change(step.alpha, step.gd_old, step.f, self.ftol):
                 return Status.SMALL_CHANGE
-            if preset.gives_up(advancing, tally, step):
-                return Status.STALLED
 
             # Step 9: test for a restart, by (24) or (25). The first turn is always one.
             #   If so, Step 4 computes theta, by (5) or (36), Step 5 takes the direction (18),

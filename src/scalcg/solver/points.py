@@ -62,10 +62,6 @@ class Points:
     def move(self) -> None:
         self.here, self.trial = self.trial, self.here
 
-    def shown(self) -> Point:
-        """The iterate as users may see it. The best point stands in for an inferred one."""
-        return self.here if self.here.evaluated else self.best
-
     def idle_vector(self) -> Vector:
         """One that nothing needs between a move and the next trial."""
         return self.spare.x if self.trial is self.best else self.trial.x

@@ -7,7 +7,7 @@ direction is d = P u, where u is the same combination of the gradients themselve
 """
 
 from collections.abc import Callable
-from math import inf
+from math import inf, sqrt
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from scalcg.solver.steering import SQUARABLE
 from scalcg.solver.vectors import NO_PAIR, Products, Vectors
 
 ROUNDING = 1e-4  # The share of g'Pg by which y'Py may come out negative, if P is in float32.
+SINGULAR = 1e-12  # A ratio of two Rayleigh quotients of P that rounding could have made.
 
 
 class PreconditionedVectors(Vectors):
@@ -56,7 +57,7 @@ class PreconditionedVectors(Vectors):
             evidence = f"y'Py = {products.yy:.3g} for a difference y of two gradients"
         else:
             return
-        raise ValueError(f"the preconditioner is not positive definite: {evidence}")
+        raise ValueError(f"the preconditioner is singular, or not positive definite: {evidence}")
 
     def would_solve(self, t: float, gg: float, gtol: float) -> bool:
         return self._inferred_gnorm(t) <= gtol  # g'Pg says nothing of it.
@@ -77,6 +78,20 @@ class PreconditionedVectors(Vectors):
         self._combine(g, g_old, u, self.u_r, self.y_r, c, alpha, store)
         self._combine(self.pg, self.pg_trial, d, self.s_r, self.py_r, c, alpha, store)
         return self.kernels.slope(g, d)[1], self.kernels.slope(u, d)[1]
+
+    def euclidean_norm(self, dd: float) -> float:
+        largest = self.largest_move()
+        scaled = self.d / largest  # Whatever the scale of P, the squares are then in range.
+        return largest * sqrt(self.kernels.slope(scaled, scaled)[1])
+
+    def is_singular_along(self, g: Vector) -> bool:
+        """Whether P all but annihilates g, beside what it does to a vector with no pattern."""
+        patternless = np.random.default_rng(0).random(self.n) - 0.5
+        with np.errstate(all="ignore"):
+            along_g, typical = (
+                v @ self.apply(v) / (v @ v) for v in (g / np.abs(g).max(), patternless)
+            )
+        return bool(along_g <= SINGULAR * typical)
 
     def save_d(self) -> None:
         super().save_d()

@@ -13,8 +13,8 @@ from scalcg.solver.linesearch.first_trial import (
     same_curvature,
     same_decrease,
     same_length,
+    unit_euclidean_length,
     unit_length,
-    unit_move,
 )
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 
@@ -42,10 +42,13 @@ class Preset:
     points_per_variable: int
     infer: bool
 
+    def budget(self, n: int) -> int:
+        return self.base_points + self.points_per_variable * n
+
 
 ROBUST = Preset(
     search=Bracketing,
-    opening=unit_move,
+    opening=unit_euclidean_length,
     first_trial=same_curvature,
     recovers=safeguards.retry_along_gradient,
     redirect=safeguards.fall_back_on_gradient,

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from scalcg.formulas.step import Step
 from scalcg.solver.advancing import Searching
 from scalcg.solver.points import Point, Points
 from scalcg.solver.tally import Tally
-from scalcg.status import Status
+from scalcg.status import Status, Stop
 
 Recovery = Callable[[Searching, Status], bool]
 """After a search has failed for this reason, prepares another and says whether there is one."""
@@ -27,18 +26,28 @@ def fall_back_on_gradient(advancing: Searching) -> None:
     advancing.descend()
 
 
-GivingUp = Callable[[Searching, Tally, Step], bool]
-"""After a step that meets neither test of (38), says whether the run should end all the same."""
+GivingUp = Callable[[Searching, Tally], bool]
+"""Before a search, says whether the run should end though neither test of (38) holds."""
+
+_NOISY = (
+    "No further progress: the gradient is noisy. Two calls at the same x gave gradients that "
+    "differ by over half their length. Raise gtol, or make fun deterministic."
+)
 
 
-def never(advancing: Searching, tally: Tally, step: Step) -> bool:
+def never(advancing: Searching, tally: Tally) -> bool:
     return False
 
 
-def when_stagnant(advancing: Searching, tally: Tally, step: Step) -> bool:
-    line = advancing.line
-    points = line.points
-    return tally.stagnation.sets_in(tally.steps, line.evaluations, points.lowest, points.here.gnorm)
+def when_stagnant(advancing: Searching, tally: Tally) -> bool:
+    line, stagnation = advancing.line, tally.stagnation
+    here = line.points.here
+    stagnation.note(tally.steps, line.evaluations, advancing.f_evaluated, here.gnorm)
+    if stagnation.suspects_noise() and here.evaluated:
+        line.phi(0.0)
+        if stagnation.confirms_noise(advancing.gg, line.gather().yy):
+            raise Stop(Status.STALLED, _NOISY)
+    return stagnation.has_set_in(tally.steps)
 
 
 Answer = Callable[[Points], Point]

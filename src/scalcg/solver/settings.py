@@ -1,5 +1,6 @@
 """The options of `minimize`, checked and resolved."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import inf
 from numbers import Real
@@ -34,6 +35,26 @@ class Settings:
     sigma2: float
     max_step: float
     infer: bool
+
+
+def resolve(given: Mapping[str, Any], gtol: float) -> Settings:
+    """From the arguments of `minimize`, by name."""
+    method = as_method(given["method"])
+    preset = with_search(as_preset(given["preset"], method), given["search"])
+    sigma1, sigma2 = wolfe_constants(given["sigma1"], given["sigma2"])
+    ftol, max_step, infer = given["ftol"], given["max_step"], given["infer"]
+    return Settings(
+        method=method,
+        scaling=as_scaling(given["scaling"]),
+        restart=as_restart(given["restart"]),
+        preset=preset,
+        gtol=gtol,
+        ftol=preset.ftol if ftol is None else non_negative("ftol", ftol),
+        sigma1=sigma1,
+        sigma2=sigma2,
+        max_step=inf if max_step is None else positive("max_step", max_step),
+        infer=preset.infer if infer is None else switch("infer", infer),
+    )
 
 
 def as_method(method: str | Rule | Method) -> Method:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from scalcg.arithmetic.sums import Vector
 from scalcg.solver.points import Point
+from scalcg.solver.stagnation import Stagnation
 from scalcg.solver.steering import Steering
-from scalcg.solver.stopping import Stagnation
 
 
 class Progress(NamedTuple):
@@ -46,11 +46,12 @@ class Tally:
     def start(self, x0: Point) -> None:
         self._report(x0, nan, nan, False, False)
 
-    def count_step(self, point: Point, alpha: float, steering: Steering, inferred: bool) -> None:
+    def count_step(self, trial: Point, alpha: float, steering: Steering, inferred: bool) -> None:
+        """`trial` is the point last evaluated: the new iterate, or what that is inferred from."""
         restart = self.steps > 0 and steering.has_restarted()
         self.restarts += restart
         self.steps += 1
-        self._report(point, alpha, steering.theta, restart, inferred)
+        self._report(trial, alpha, steering.theta, restart, inferred)
 
     def _report(self, at: Point, alpha: float, theta: float, restart: bool, inferred: bool) -> None:
         if self.watch is not None:

@@ -156,6 +156,10 @@ class Vectors:
         largest: float = self.kernels.magnitude(self.d)[0]
         return largest
 
+    def euclidean_norm(self, dd: float) -> float:
+        """That of d, given d'd in the run's own inner product."""
+        return sqrt(dd)
+
     def save_d(self) -> None:
         self.kernels.copy(self.d, self.points.idle_vector())
 

@@ -6,20 +6,23 @@ from math import sqrt
 from scalcg.formulas.step import Step
 
 Opening = Callable[[float, float], float]
-"""The length of the very first trial of a run, from |d| and max|d|."""
+"""The length of a run's very first trial, from |d| and the Euclidean norm of d.
+
+Lengths and |d| are in the preconditioner's norm. Without one the two norms are the same.
+"""
 
 FirstTrial = Callable[[Step, float, float, bool], float]
 """A later first trial, from the last step, the new g'd and d'd, and whether d is a restart."""
 
 
-def unit_length(norm: float, max_norm: float) -> float:
+def unit_length(norm: float, euclidean: float) -> float:
     """Step 1: alpha_0 = 1 / |g_0|."""
     return 1.0
 
 
-def unit_move(norm: float, max_norm: float) -> float:
-    """The variable that moves most moves by 1. A unit length would move each less as n grows."""
-    return norm / max_norm
+def unit_euclidean_length(norm: float, euclidean: float) -> float:
+    """Step 1 in the user's own variables, so that a preconditioner's scale does not matter."""
+    return norm / euclidean
 
 
 def same_length(step: Step, gd: float, dd: float, restarted: bool) -> float:

@@ -41,7 +41,7 @@ class OwnSearch:
             try:
                 latest = attempt(phi, max(-longest, min(step, longest)))
             except Stop as spent:
-                raise _Decided(spent) from None
+                raise _Decided(spent.detached()) from None
             if latest.alpha == longest and latest.f < origin.f and latest.slope < 0:
                 raise _Decided(longest)  # Still falling at max_step.
             return (latest.f, latest.slope) if latest.alpha == step else (inf, nan)
@@ -50,7 +50,7 @@ class OwnSearch:
             answer = self.function(within_reach, origin.f, origin.slope, alpha)
         except _Decided as decided:
             if isinstance(decided.outcome, Stop):
-                raise decided.outcome from None
+                raise decided.outcome.detached() from None
             answer = decided.outcome
         step = nan if answer is None else _as_step(answer, "the search must return None or")
         if not 0 < step < inf:
