@@ -1,7 +1,8 @@
 """Steps 1 to 12 and the experiment's line search, transcribed plainly, with dense matrices.
 
 It imports nothing from the solver, and computes in the number type of x0. Each iteration records
-the branches that it took, so that a test can tell what a comparison has covered.
+the branches that it took, so that a test can tell what a comparison has covered. With `original` it
+follows the paper's programs, and so Step 7 as printed, for as long as their searches succeed.
 """
 
 from dataclasses import dataclass, field
@@ -32,19 +33,19 @@ def norm(v):
     return (v @ v) ** 0.5
 
 
-def cubic_minimiser(p, q):
+def cubic_minimiser(p, q, original):
     """Of the cubic with both trials' values and slopes. None if that is degenerate."""
     d1 = p.slope + q.slope - 3 * (p.f - q.f) / (p.alpha - q.alpha)
-    d2 = max(d1**2 - p.slope * q.slope, 0) ** 0.5 * (1 if q.alpha > p.alpha else -1)
+    d2 = max(d1**2 - p.slope * q.slope, 0) ** 0.5 * (1 if q.alpha > p.alpha or original else -1)
     denominator = q.slope - p.slope + 2 * d2
     if denominator == 0:
         return None
     return q.alpha - (q.alpha - p.alpha) * (q.slope + d2 - d1) / denominator
 
 
-def interpolate(p, q):
+def interpolate(p, q, original):
     """The next step after the trials p and q, and the name of the rule that gave it."""
-    alpha = cubic_minimiser(p, q)
+    alpha = cubic_minimiser(p, q, original)
     low, high = min(p.alpha, q.alpha), max(p.alpha, q.alpha)
     if p.slope < 0 and q.slope < 0:
         if alpha is not None and alpha > 1.01 * high:
@@ -59,30 +60,36 @@ def interpolate(p, q):
     return (low + high) / 2, "midpoint"
 
 
-def line_search(fun, record, d, origin, alpha, sigma1, sigma2, first_ratio):
+def line_search(fun, record, d, origin, alpha, sigma1, sigma2, conmin, original):
     """Shanno and Phua's search. Returns alpha, f and g at its last trial."""
-    partner, interpolations = origin, 0
+    partner, interpolations, event = origin, 0, None
+    first_ratio = 1e-6 if conmin else 0.5
     while True:
         record.points.append(record.start + d * alpha)
         f, g = fun(record.points[-1])
         trial = Trial(alpha, f, g @ d)
+        is_tested = conmin or not (original and event == "hump")
         if not isfinite(f) or (f > origin.f and trial.slope < 0):
             alpha, partner, event = alpha / 3, origin, "hump" if isfinite(f) else "not finite"
         else:
             ratio = abs(trial.slope / origin.slope)
-            flat = ratio <= sigma2 and (len(record.points) > 1 or ratio <= first_ratio)
+            flat = (
+                is_tested and ratio <= sigma2 and (len(record.points) > 1 or ratio <= first_ratio)
+            )
             if flat and f <= origin.f + sigma1 * alpha * origin.slope:  # (21) and (22)
                 event = "first trial accepted" if len(record.points) == 1 else "accepted"
                 break
             if trial.slope == 0 and f < origin.f:
                 event = "stationary trial"
                 break
-            if ratio <= sigma2:
+            if not is_tested:
+                record.events.add("third not tested")
+            elif ratio <= sigma2:
                 record.events.add("too little decrease" if flat else "first trial too steep")
             if interpolations == 20:
                 event = "too many interpolations"
                 break
-            (alpha, event), partner = interpolate(partner, trial), trial
+            (alpha, event), partner = interpolate(partner, trial, original), trial
             interpolations += 1
         record.events.add(event)
         if alpha * norm(d) < 1e-30:
@@ -93,8 +100,9 @@ def line_search(fun, record, d, origin, alpha, sigma1, sigma2, first_ratio):
 
 
 def iterations(
-    fun, x, method, scaling, restart, *, gtol=1e-6, ftol=1e-20, sigma1=1e-4, sigma2=0.9, cosine=1e-3
-):
+    fun, x, method, scaling, restart, original,
+    *, gtol=1e-6, ftol=1e-20, sigma1=1e-4, sigma2=0.9, cosine=1e-3,
+):  # fmt: skip
     """Yield the iterations of a method from x, until a test of (38) holds."""
     conmin = method == "conmin"
     double_update = conmin or method == "scalcg"
@@ -109,9 +117,12 @@ def iterations(
         record = Iteration(x, theta, events)
         f_old, g_old, d_old, theta_old, gd = f, g, d, theta, g @ d
         alpha, f, g = line_search(
-            fun, record, d, Trial(0, f, gd), alpha, sigma1, sigma2, 1e-6 if conmin else 0.5
+            fun, record, d, Trial(0, f, gd), alpha, sigma1, sigma2, conmin, original
         )
         x, s, y = record.points[-1], d * alpha, g - g_old
+
+        if original and method == "scalcg" and H_r is not None and standard_steps == 0:
+            H_r = printed.scaled_bfgs_matrix(theta, s, y)  # Step 7, as printed
 
         # Steps 3, 8 and 12
         if max(abs(g)) <= gtol:

@@ -9,6 +9,8 @@ from paper_checks import objectives as f
 from paper_checks.trajectories import Case, assert_solver_follows, events, reference
 from scalcg.formulas import directions, restarts
 from scalcg.formulas.methods import SCALCG
+from scalcg.solver.presets import ORIGINAL_SCALCG
+from scalcg.solver.steering import Steering
 
 STARTS = [
     (f.rosenbrock, (-1, 2, 0.5, -0.5)),
@@ -47,6 +49,30 @@ def test_runs_follow_the_oracle(method, scaling, backend):
     own_event = "periodic restart" if method == "conmin" else "first trial accepted"
     assert events(compared) >= COMMON_EVENTS | {own_event}
     assert len(compared) >= 80
+
+
+@pytest.mark.statement("algorithm")
+@pytest.mark.parametrize(("method", "scaling"), SOLVERS)
+def test_runs_of_the_original_programs_follow_the_oracle(method, scaling, backend):
+    """A value that is not finite would end them, so the barrier is left out."""
+    compared, starts = [], [*(s for s in STARTS if s[0] is not f.barrier), (f.wells, (1, 0.05))]
+    for (fun, x0), restart in product(starts, ["powell", "angle"]):
+        case = Case(fun, x0, method, scaling, restart, "original")
+        assert_solver_follows(reference(case), case, backend=backend)
+        compared += reference(case)
+    own_event = "periodic restart" if method == "conmin" else "third not tested"
+    assert events(compared) >= {"standard", "Powell restart", "hump", "halving", own_event}
+    assert len(compared) >= 80
+
+
+@pytest.mark.control
+@pytest.mark.statement("algorithm")
+def test_the_pair_of_28_leaves_the_oracle_of_step_7_as_printed():
+    case = Case(f.quartic, (1, -1, 2, -2, 3, -1), preset="original")
+    with pytest.raises(AssertionError, match=r"evaluations|trials"):
+        assert_solver_follows(
+            reference(case), case, preset=replace(ORIGINAL_SCALCG, steering=Steering)
+        )
 
 
 RARE = {

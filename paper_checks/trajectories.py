@@ -1,4 +1,4 @@
-"""Compares whole runs of the solver, under the preset "paper", with the oracle at 60 digits.
+"""Compares whole runs under the presets "paper" and "original" with the oracle at 60 digits.
 
 Rounding errors grow along a run, and one cubic extrapolation can multiply them by 1e6. So the
 oracle is also run in float64, and a comparison covers the iterations over which those two runs
@@ -30,13 +30,15 @@ class Case:
     method: str = "scalcg"
     scaling: str = "spectral"
     restart: str = "powell"
+    preset: str = "paper"
 
     def __str__(self):
         return f"{self.method}, {self.scaling}, {self.restart}: {self.fun.__name__} from {self.x0}"
 
     def oracle(self, number, options):
         x0 = array([number(entry) for entry in self.x0])
-        return oracle.iterations(self.fun, x0, self.method, self.scaling, self.restart, **options)
+        parts = self.method, self.scaling, self.restart, self.preset == "original"
+        return oracle.iterations(self.fun, x0, *parts, **options)
 
 
 def distance(iteration, points):
@@ -80,31 +82,34 @@ def assert_solver_follows(expected, case, **options):
         f, g = case.fun(x.astype(object))
         return f, g.astype(float)
 
-    options = {"method": case.method, "scaling": case.scaling, "restart": case.restart} | options
+    # The author's SCALCG neither counts nor reports its first search.
+    first = int(case.preset == "original" and case.method == "scalcg")
+    parts = {name: getattr(case, name) for name in ("method", "scaling", "restart", "preset")}
     result = scalcg.minimize(
         fun,
         case.x0,
         jac=True,
-        preset="paper",
-        maxiter=len(expected),
+        maxiter=len(expected) - first,
         history=True,
         callback=iterates.append,
-        **options,
+        **parts | options,
     )
 
     counts = list(accumulate((len(iteration.points) for iteration in expected), initial=1))
-    assert result.history.nfev == counts, f"{case}: evaluations"
-    assert (result.nit, result.nfev, len(points)) == (len(expected), counts[-1], counts[-1]), case
+    assert result.history.nfev == [1, *counts[1 + first :]], f"{case}: evaluations"
+    assert (result.nit + first, result.nfev, len(points)) == (len(expected), *counts[-1:] * 2), case
     assert result.status.name == (expected[-1].stop or "MAX_ITERATIONS"), case
     for k, iteration in enumerate(expected):
         trials = points[counts[k] : counts[k + 1]]
         assert distance(iteration, trials) <= TOLERANCE, f"{case}: trials of iteration {k}"
-        assert np.array_equal(iterates[k], trials[-1]), f"{case}: iterate {k + 1}"
-        # The solver's last resort is -g where the oracle's is -theta g: the points are the same.
-        theta = 1 if "uphill" in iteration.events else iteration.theta
-        assert abs(result.history.theta[k + 1] / theta - 1) <= TOLERANCE, f"{case}: theta {k}"
+        if k >= first:
+            assert np.array_equal(iterates[k - first], trials[-1]), f"{case}: iterate {k + 1}"
+            # The solver's last resort is -g where the oracle's is -theta g: the points are alike.
+            theta = 1 if "uphill" in iteration.events else iteration.theta
+            ratio = result.history.theta[k + 1 - first] / theta
+            assert abs(ratio - 1) <= TOLERANCE, f"{case}: theta {k}"
 
     restarted = ["standard" not in iteration.events for iteration in expected[1:]]
-    assert result.history.restart[2:] == restarted, f"{case}: restarts"
+    assert result.history.restart[2 - first :] == restarted, f"{case}: restarts"
     assert result.restarts == sum(restarted), case
     assert result.negative_gammas == sum("negative gamma" in it.events for it in expected), case

@@ -55,13 +55,14 @@ def minimize(
         method: "scalcg", "scg", "sprp", "sfr" or "conmin", or your own rule or `Method`.
         scaling: "spectral" (5) or "anticipative" (36). CONMIN has its own, and ignores this.
         restart: "powell" (24), "angle" (25), "both" or "none".
-        preset: "robust", or "paper" for the line search, stop and cap of the paper's experiment.
+        preset: "robust" to solve problems, "paper" for the paper's equations with a plain line
+            search, or "original" for what the programs behind its tables did.
         gtol: The run succeeds when max|g| <= gtol.
         ftol: The run stops, without success, when a step's first-order change in f is at most
-            ftol |f|. By default off, and 1e-20 under "paper".
+            ftol |f|. By default off, and 1e-20 under the other presets.
         maxiter: The most iterations. By default only `maxfev` limits them.
         maxfev: The most calls of `fun`. By default enough for f and g at 20,000 + 100 n points,
-            and at 100,000 under "paper".
+            and at 100,000 under the other presets.
         maxtime: The seconds after which no further call of `fun` is started.
         sigma1, sigma2: The constants of the Wolfe conditions (21) and (22).
         callback: Called after each iteration as `callback(x)`, or with an `Iterate` if its one
@@ -74,7 +75,7 @@ def minimize(
             positive weights, a matrix, a LinearOperator, or a function that maps g to P g.
         max_step: No variable moves further than this in one trial.
         infer: Whether to infer f and g at a line's minimiser from one trial, where f is nearly
-            quadratic. By default on, but off under "paper" or with `search`.
+            quadratic. By default on, but off under the other presets or with `search`.
         search: "armijo", "wolfe", "exact", or your own `search(phi, f0, slope0, alpha)`, in place
             of the preset's line search.
 

@@ -19,7 +19,8 @@ METHODS = [
     {"method": "scalcg", "scaling": "anticipative"},
     {"method": "scalcg", "restart": "angle"},
 ]
-SOLVERS = [method | {"preset": preset} for preset in ("paper", "robust") for method in METHODS]
+PRESETS = ("paper", "robust", "original")
+SOLVERS = [method | {"preset": preset} for preset in PRESETS for method in METHODS]
 SIZES = (37, 1028, 4103)  # Within one row of a sum's sheet; just over one sheet; just over four.
 THREADED = 20_011  # BLAS would share a sum of this length among threads.
 
@@ -46,7 +47,7 @@ def solve(problem, watched, **options):
     iterates = []
     callback = (lambda x: iterates.append(x.copy())) if watched else None
     end = scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True, callback=callback, **options)
-    assert len(iterates) == (end.nit if watched else 0)
+    assert len(iterates) <= end.nit  # CONMIN's program counts a search that fails, too.
     return digest(*iterates, end.x, end.jac, end.fun, end.nit, end.nfev)
 
 

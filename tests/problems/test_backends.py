@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from scalcg import problems
+from scalcg.problems.catalogue import Objective, left_to_right
 from tests.arithmetic.bits import assert_same_bits
 from tests.problems.common import BACKENDS, KEYS, assert_same, near_start, smallest_size
 
@@ -103,3 +104,26 @@ def test_nan_and_overflow_pass_through_quietly(key):
 @pytest.mark.parametrize("key", ["ext_rosenbrock", "raydan2", "dixon3dq", "vardim"])
 def test_overflow_is_infinite(key, backend):
     assert problems.get(key, 36, backend).fun_and_grad(np.full(36, 1e200))[0] == np.inf
+
+
+@pytest.mark.parametrize("key", ["ext_wood", "bdqrtic", "dixmaana", "vardim", "ext_rosenbrock"])
+def test_sums_from_left_to_right_are_the_same_on_both_back_ends(key):
+    x = np.random.default_rng(0).random(2051)
+    usual, plain, compiled = (
+        Objective(key, x.size, *how).fun_and_grad(x)
+        for how in ((False, False), (False, True), (True, True))
+    )
+    assert (plain[0], plain[1].tobytes()) == (compiled[0], compiled[1].tobytes())
+    assert plain[0] == pytest.approx(usual[0], rel=1e-13)
+
+
+def test_a_sum_from_left_to_right_is_that_of_a_plain_loop():
+    x, f = np.random.default_rng(0).random(2051), 0.0
+    for partial_sum in np.cumsum(x):
+        f += partial_sum * partial_sum
+    key = "staircase_s1_cumulative"
+    assert (
+        left_to_right(key, x.size).fun_and_grad(x)[0]
+        == f
+        != problems.get(key, x.size).fun_and_grad(x)[0]
+    )

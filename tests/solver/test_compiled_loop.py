@@ -48,7 +48,7 @@ def python_calls(action):
     return names
 
 
-@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
 @pytest.mark.parametrize("key", ["ext_cliff", "eg2", "ext_hiebert", "vardim", "diagonal1"])
 def test_every_option_gives_the_same_result_with_and_without_python(key, preset):
     problem = problems.get(key, 70, "numba")

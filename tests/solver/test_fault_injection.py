@@ -47,7 +47,7 @@ def faulty_objectives(draw):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
-@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
 @given(
     faulty=faulty_objectives(),
     x0=st.lists(st.floats(-5, 5), min_size=2, max_size=9),

@@ -25,7 +25,7 @@ def assert_fails_at_best(result, recorded, status):
     assert_describes_its_point(result, recorded.objective)
 
 
-@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
 @pytest.mark.parametrize(
     ("f", "g", "said", "unsaid"),
     [

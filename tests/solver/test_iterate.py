@@ -23,6 +23,7 @@ RUNS = {
     "long gradients": (graded(2500, 10), np.zeros(2500), {}),
     "built in": (WOOD.fun_and_grad, WOOD.x0, {}),
     "paper": (rosenbrock, ROSENBROCK_X0, {"preset": "paper", "method": "conmin"}),
+    "original": (rosenbrock, ROSENBROCK_X0, {"preset": "original"}),
     "differences": (value(rosenbrock), ROSENBROCK_X0, {"jac": None, "gtol": 1e-4}),
     "preconditioned": (rosenbrock, ROSENBROCK_X0, {"preconditioner": [1, 2, 3, 4]}),
     "maxiter": (rosenbrock, ROSENBROCK_X0, {"maxiter": 10}),

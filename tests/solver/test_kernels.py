@@ -106,7 +106,7 @@ def test_each_kernel_gives_the_same_bits_in_both_back_ends(name):
         np.testing.assert_equal(outcome(compiled_kernels(), n), outcome(NUMPY, n))
 
 
-@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
 @pytest.mark.parametrize("method", METHODS)
 def test_the_back_ends_evaluate_the_same_points(method, preset):
     runs = {backend: Recorded(rosenbrock) for backend in ("numpy", "numba")}

@@ -24,7 +24,7 @@ def buckingham(x):
     return repulsion - 175 / r**6, (1050 / r**7 - repulsion / 0.3623) * np.array([-1, 1])
 
 
-@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
 def test_no_start_leaps_the_barrier(solve, preset):
     for r in STARTS:
         result = solve(buckingham, [0, r], max_step=0.2, preset=preset)

@@ -68,12 +68,11 @@ for level in [(0, -0.5), (-0.5, 0), (0, 0.5), (0.5, 0)]:  # A zero slope counts 
 
 
 @pytest.mark.parametrize("slopes", SAFEGUARDS, ids=str)
-def test_the_safeguards_on_the_cubic(slopes, monkeypatch):
+def test_the_safeguards_on_the_cubic(slopes):
     short, long = (100, 0, slopes[0]), (200, 0, slopes[1])
     for estimate, expected in SAFEGUARDS[slopes].items():
-        monkeypatch.setattr(shanno_phua, "cubic", lambda *_, estimate=estimate: estimate)
-        assert shanno_phua.next_trial(Trial(*short), Trial(*long)) == expected
-        assert shanno_phua.next_trial(Trial(*long), Trial(*short)) == expected
+        assert shanno_phua.safeguarded(estimate, Trial(*short), Trial(*long)) == expected
+        assert shanno_phua.safeguarded(estimate, Trial(*long), Trial(*short)) == expected
 
 
 @pytest.mark.parametrize("setback", [HUMP, *NOT_FINITE], ids=str)

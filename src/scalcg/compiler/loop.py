@@ -31,8 +31,8 @@ from scalcg.solver.advancing import Searching
 from scalcg.solver.inferring import Inferring
 from scalcg.solver.linesearch import Search
 from scalcg.solver.loop import Run
-from scalcg.solver.presets import PAPER_CONMIN, PRESETS, Preset
-from scalcg.solver.steering import breaks_down
+from scalcg.solver.presets import Preset
+from scalcg.solver.steering import Steering, breaks_down
 from scalcg.solver.tally import Progress, Watch
 from scalcg.solver.vectors import Products
 from scalcg.status import Status
@@ -81,6 +81,7 @@ _BY_ANNOTATION: dict[Any, Any] = {
     objectives.Copy: Kernel(BODIES["copy"]),
     objectives.Problem: ProblemFunction(),
     Search: Reference(*parts.SEARCHES),
+    Steering: Reference(*parts.STEERINGS),
     Searching: Reference(Searching, Inferring),
     Objective: Reference(objectives.Short, objectives.Long, objectives.BuiltIn),
     Kernels: Reference(KernelAddresses),
@@ -91,7 +92,7 @@ _BY_ANNOTATION: dict[Any, Any] = {
 }
 # Only Python reads these.
 _UNUSED = {
-    Preset: ("search", "answer"),
+    Preset: ("search", "steering", "substitutes", "answer"),
     Method: ("_", "scaling"),
 }
 
@@ -160,7 +161,7 @@ def _iterate(address: int, until: float) -> int:
 def compiled() -> tuple[Callable[[int, float], int], Any]:
     loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
     addresses = KernelAddresses(*kernels.addresses())
-    share(addresses, *METHODS.values(), *RESTARTS.values(), *PRESETS.values(), PAPER_CONMIN)
+    share(addresses, *METHODS.values(), *RESTARTS.values(), *parts.EVERY_PRESET)
     return loop, addresses
 
 

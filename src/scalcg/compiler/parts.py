@@ -7,39 +7,49 @@ the functions of `math` in its own way.
 from collections.abc import Callable
 from typing import Any
 
-from scalcg.formulas import wolfe
-from scalcg.formulas.directions import steepest_descent
+from scalcg.formulas import directions, restarts, scaling, wolfe
 from scalcg.formulas.methods import METHODS
-from scalcg.formulas.restarts import angle, powell
-from scalcg.formulas.scaling import SCALINGS, Scaling, oren_spedicato
 from scalcg.formulas.step import Rule, Step
-from scalcg.solver import safeguards
-from scalcg.solver.linesearch import first_trial
+from scalcg.solver import safeguards, tally
 from scalcg.solver.linesearch.bracketing import Bracketing
+from scalcg.solver.linesearch.first_trial import FirstTrial, Opening
+from scalcg.solver.linesearch.programs import AuthorsSearch, ConminSearch
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.loop import Run
+from scalcg.solver.presets import BY_METHOD, PRESETS
+from scalcg.solver.steering import LiteralSteering, Steering
 from scalcg.solver.vectors import Vectors
 
+EVERY_PRESET = (*PRESETS.values(), *(form for forms in BY_METHOD.values() for _, form in forms))
+
 _RULES = (r for m in METHODS.values() for r in (m.direction, m.restart_direction))
+_OF_A_PRESET = {
+    "opening": Opening,
+    "first_trial": FirstTrial,
+    "recovers": safeguards.Recovery,
+    "redirect": safeguards.Redirection,
+    "gives_up": safeguards.GivingUp,
+    "counting": tally.Counting,
+}
 
 FORMULAS: dict[Any, tuple[Callable[..., Any], ...]] = {
-    Rule: tuple(dict.fromkeys([steepest_descent, *_RULES])),
-    Scaling: (*SCALINGS.values(), oren_spedicato),
-    Callable[[Step], bool]: (powell,),
-    Callable[[float, float, float], bool]: (angle, wolfe.curvature, wolfe.strong_curvature),
-    first_trial.Opening: (first_trial.unit_length, first_trial.unit_euclidean_length),
-    first_trial.FirstTrial: (
-        first_trial.same_length,
-        first_trial.same_decrease,
-        first_trial.same_curvature,
+    Rule: (*dict.fromkeys(_RULES), directions.steepest_descent, directions.guarded_memoryless_bfgs),
+    scaling.Scaling: (*scaling.SCALINGS.values(), scaling.oren_spedicato, scaling.bounded_spectral),
+    Callable[[Step], bool]: (restarts.powell, restarts.strict_powell),
+    Callable[[float, float, float], bool]: (
+        restarts.angle,
+        wolfe.curvature,
+        wolfe.strong_curvature,
     ),
-    safeguards.Recovery: (safeguards.retry_along_gradient,),
-    safeguards.Redirection: (safeguards.fall_back_on_gradient,),
-    safeguards.GivingUp: (safeguards.never, safeguards.when_stagnant),
+    **{
+        annotation: tuple(dict.fromkeys(getattr(preset, name) for preset in EVERY_PRESET))
+        for name, annotation in _OF_A_PRESET.items()
+    },
 }
 """By the annotation of a field, the functions that it may hold."""
 
-SEARCHES = (Bracketing, ShannoPhua)
+SEARCHES = (Bracketing, ShannoPhua, AuthorsSearch, ConminSearch)
+STEERINGS = (Steering, LiteralSteering)
 
 _KNOWN = {id(None), *(id(formula) for kind in FORMULAS.values() for formula in kind)}
 
@@ -52,15 +62,12 @@ def is_compilable(run: Run) -> bool:
         steering.scaling,
         steering.restart.on_step,
         steering.restart.on_candidate,
-        preset.opening,
-        preset.first_trial,
-        preset.recovers,
-        preset.redirect,
-        preset.gives_up,
+        *(getattr(preset, name) for name in _OF_A_PRESET),
         getattr(run.advancing.search, "curvature", None),
     )
     return (
         type(run.advancing.search) in SEARCHES
+        and type(steering) in STEERINGS
         and type(steering.vectors) is Vectors
         and _KNOWN.issuperset(map(id, formulas))
     )

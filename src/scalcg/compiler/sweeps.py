@@ -16,23 +16,26 @@ Visit = Callable[[Place], tuple[Sequence[Any], Sequence[Lanes]]]
 """Emits one turn of a loop, and returns the terms to add up and the entries to take max|.| of."""
 
 
-def sweep(builder: Any, count: Any, visit: Visit) -> tuple[list[Any], list[Any]]:
+def sweep(
+    builder: Any, count: Any, visit: Visit, left_to_right: bool = False
+) -> tuple[list[Any], list[Any]]:
     """Emit a loop over the entries 0 to count - 1. Returns its sums and its largest magnitudes.
 
-    The sums are in the order of `scalcg.arithmetic.sums`. `visit` is traced twice: for `WIDTH`
-    entries at a time, and for the last few one by one.
+    The sums are in the order of `scalcg.arithmetic.sums`, unless `left_to_right`. `visit` is traced
+    twice: for `WIDTH` entries at a time, and for the last few one by one.
     """
-    sums: list[_Sum] = []
+    sums: list[_Sum | _SumInTurn] = []
+    new_sum = _SumInTurn if left_to_right else _Sum
     peaks: list[_Peak] = []
 
     def turn(place: Place) -> None:
         terms, entries = visit(place)
         with builder.goto_block(before):  # Only now is it known how many there are.
-            sums.extend(_Sum(builder) for _ in terms[len(sums) :])
+            sums.extend(new_sum(builder) for _ in terms[len(sums) :])
             peaks.extend(_Peak(builder) for _ in entries[len(peaks) :])
         column = Place(builder, builder.and_(place.index, INT64(LANES - 1)), place.width)
         for running, term in zip(sums, terms, strict=True):
-            column.accumulate(running.sheet, term)
+            running.add(column, term)
         for peak, entry in zip(peaks, entries, strict=True):
             peak.note(entry)
 
@@ -106,6 +109,9 @@ class _Sum:
         self.sheet = variable(builder, DOUBLE, LANES)
         self.earlier = variable(builder, DOUBLE, LANES)
 
+    def add(self, column: Place, terms: Any) -> None:
+        column.accumulate(self.sheet, terms)
+
     def close_sheet(self, column: Place) -> None:
         column.accumulate(self.earlier, column.load(self.sheet))
         column.store(self.sheet, 0.0)
@@ -115,6 +121,24 @@ class _Sum:
         places = (Place(builder, INT64(k), WIDTH) for k in range(0, LANES, WIDTH))
         vector = _halved([place.load(self.earlier).value for place in places], builder.fadd)
         return _halved(_entries(builder, vector), builder.fadd)
+
+
+class _SumInTurn:
+    """One running sum, to which each term is added in its turn."""
+
+    def __init__(self, builder: Any) -> None:
+        self.builder, self.so_far = builder, variable(builder, DOUBLE)
+
+    def add(self, column: Place, terms: Any) -> None:
+        builder = self.builder
+        for term in _entries(builder, column.spread(terms).value):
+            builder.store(builder.fadd(builder.load(self.so_far), term), self.so_far)
+
+    def close_sheet(self, column: Place) -> None:
+        pass
+
+    def fold(self) -> Any:
+        return self.builder.load(self.so_far)
 
 
 class _Peak:

@@ -47,6 +47,11 @@ def memoryless_bfgs(step: Step, theta: float) -> Direction:
     return Direction(-theta, -along_s, -along_y)
 
 
+def guarded_memoryless_bfgs(step: Step, theta: float) -> Direction:
+    """(18) as the author's program has it: -theta g if y's = 0."""
+    return memoryless_bfgs(step, theta) if step.ys != 0 else scaled_gradient(step, theta)
+
+
 def double_update(step: Step, theta: float) -> Direction:
     """SCALCG's standard direction (31): d = -H g, with H the BFGS update (27) of H_r (28).
 

@@ -12,6 +12,11 @@ def powell(step: Step) -> bool:
     return not abs(step.gg - step.gy) < step.gg / 5
 
 
+def strict_powell(step: Step) -> bool:
+    """(24) as CONMIN has it: |g'g_old| > 0.2 g'g."""
+    return not abs(step.gg - step.gy) <= step.gg / 5
+
+
 def angle(gd: float, dd: float, gg: float) -> bool:
     """(25): d is nearly orthogonal to -g, or uphill.
 

@@ -15,6 +15,11 @@ def spectral(step: Step) -> float:
     return step.ss / step.ys
 
 
+def bounded_spectral(step: Step) -> float:
+    """(5) as the author's programs have it: within [1e-10, 1e10], and 1e10 if y's <= 0."""
+    return min(max(spectral(step), 1e-10), 1e10) if step.ys > 0 else 1e10
+
+
 def oren_spedicato(step: Step) -> float:
     """CONMIN's scaling."""
     return step.ys / step.yy

@@ -49,5 +49,15 @@ class Direction:
     yr: float = 0
 
 
+def as_restart_pair(step: Step) -> Step:
+    """The step, with its own s and y stored as s_r and y_r, as Step 7 is printed."""
+    return Step(
+        gg=step.gg, gs=step.gs, gy=step.gy, ss=step.ss, ys=step.ys, yy=step.yy,
+        alpha=step.alpha, dd=step.dd, f=step.f,
+        f_old=step.f_old, gg_old=step.gg_old, gd_old=step.gd_old, theta_old=step.theta_old,
+        g_sr=step.gs, g_yr=step.gy, y_sr=step.ys, y_yr=step.yy, yr_sr=step.ys, yr_yr=step.yy,
+    )  # fmt: skip
+
+
 Rule = Callable[[Step, float], Direction]
 """A formula for the next direction, given the last step and the scaling theta."""

@@ -1,6 +1,7 @@
 """Look a problem up, and bind it to a size and a back end."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from scalcg.inputs.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
-from scalcg.problems.definition import DEFINITIONS
+from scalcg.problems.definition import DEFINITIONS, summed_left_to_right
 from scalcg.problems.problem import Problem
 
 _NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not None}
@@ -50,6 +51,12 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     )
 
 
+def left_to_right(key: str, n: int) -> Problem:
+    """The problem with its sums taken term by term, for studying what that rounding changes."""
+    objective = Objective(key, n, _compiles("auto", n), left_to_right=True)
+    return replace(get(key, n), fun_and_grad=objective.fun_and_grad)
+
+
 def _compiles(backend: str, n: int) -> bool:
     wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
     if wanted:
@@ -65,24 +72,28 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
 class Objective:
     """Guards a problem's evaluator, which trusts its arguments and checks no bounds."""
 
-    def __init__(self, key: str, n: int, compiled: bool) -> None:
+    def __init__(self, key: str, n: int, compiled: bool, left_to_right: bool = False) -> None:
         self.key = key
         self.n = n
         self.compiled = compiled
+        self.left_to_right = left_to_right
+        self.definition = (
+            summed_left_to_right(DEFINITIONS[key]) if left_to_right else DEFINITIONS[key]
+        )
         self.shape = (n,)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Objective, (self.key, self.n, self.compiled)  # A worker loads its own kernel.
+        """A worker loads its own kernel."""
+        return Objective, (self.key, self.n, self.compiled, self.left_to_right)
 
     @cached_property
     def evaluate(self) -> Callable[[Vector, Vector], float]:
         """The function `(x, g) -> f`, which is compiled or loaded when first asked for."""
-        definition = DEFINITIONS[self.key]
         if self.compiled and availability.usable():
             from scalcg.problems.kernels import kernel
 
-            return kernel(definition)
-        return partial(_quietly, definition.evaluate)
+            return kernel(self.definition)
+        return partial(_quietly, self.definition.evaluate)
 
     def native(self) -> int | None:
         """For compiled callers: a C function's address. None under NumPy.
@@ -94,7 +105,7 @@ class Objective:
             return None
         from scalcg.problems.kernels import address
 
-        return address(DEFINITIONS[self.key])
+        return address(self.definition)
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""

@@ -1,14 +1,15 @@
 """How a family module states a problem, for every size and both back ends at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 from scalcg.arithmetic.elementary import Real
 from scalcg.arithmetic.sums import Vector
-from scalcg.problems.scaffolds import WIDTHS
+from scalcg.problems.scaffolds import LEFT_TO_RIGHT, WIDTHS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,6 +58,21 @@ class Definition:
         if self.over is None:
             return self.function(*self.constants, x, g)
         return self.over(self.function, x, g)
+
+
+@cache
+def summed_left_to_right(definition: Definition) -> Definition:
+    """The same problem with each of its sums taken as a Fortran loop would, which is noisier."""
+
+    def evaluate(x: Vector, g: Vector) -> Real:
+        token = LEFT_TO_RIGHT.set(True)
+        try:
+            return definition.evaluate(x, g)
+        finally:
+            LEFT_TO_RIGHT.reset(token)
+
+    key = f"{definition.key}_left_to_right"  # Its compiled code has this name.
+    return replace(definition, key=key, function=evaluate, over=None, constants=())
 
 
 DEFINITIONS: dict[str, Definition] = {}

@@ -13,7 +13,7 @@ from scalcg.arithmetic.elementary import Real
 from scalcg.compiler.arrays import Array
 from scalcg.compiler.lanes import DOUBLE, INT32, INT64, Lanes, Place, constant
 from scalcg.compiler.sweeps import WIDTH, loop, sweep, variable
-from scalcg.problems.scaffolds import TWINS, Term
+from scalcg.problems.scaffolds import LEFT_TO_RIGHT, TWINS, Term
 
 F = TypeVar("F", bound=Callable[..., Real])
 
@@ -37,7 +37,7 @@ def _sum(count: Lanes, visit: Callable[[Place, Lanes], Sequence[Real]]) -> list[
         i = place.shuffle(counts, counts, range(place.width)).view(np.float64) - 2.0**52
         return visit(place, i), ()
 
-    sums, _ = sweep(builder, count.first(), turn)
+    sums, _ = sweep(builder, count.first(), turn, LEFT_TO_RIGHT.get())
     return [*map(Place(builder).spread, sums)]
 
 

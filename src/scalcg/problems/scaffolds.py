@@ -9,6 +9,7 @@ A scaffold returns the sum and overwrites g with its gradient, unless its name b
 """
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import lru_cache, wraps
 from typing import Any, TypeAlias
 
@@ -24,6 +25,16 @@ Term: TypeAlias = Callable[..., Jet]
 
 TWINS: dict[str, Callable[..., Real]] = {}
 """The traced form of each scaffold by name, which `loops` enters."""
+
+
+LEFT_TO_RIGHT = ContextVar("left_to_right", default=False)
+"""Whether terms are added one by one, as a Fortran loop would, and not in our usual order."""
+
+
+def _add_up(terms: Vector) -> float:
+    if LEFT_TO_RIGHT.get():
+        return float(np.cumsum(np.append(0.0, terms))[-1])
+    return sums.total(terms)
 
 
 def _twinned(scaffold: Callable[..., Real]) -> Callable[..., Real]:
@@ -59,7 +70,7 @@ def blocks(term: Term, x: Vector, g: Vector, width: int) -> Real:
     for k, slope in enumerate(slopes):
         g[k:end:width] = slope
     g[end:] = 0.0
-    return sums.total(value)
+    return _add_up(value)
 
 
 def singles(term: Term, x: Vector, g: Vector, *hubs: float) -> Real:
@@ -95,7 +106,7 @@ def band(term: Term, x: Vector, g: Vector, width: int, hubs: tuple[float, ...]) 
     g[width - 1 :] = slopes[width - 1]
     for k in reversed(range(width - 1)):
         g[k : k + count] += slopes[k]
-    return tuple(map(sums.total, (value, *slopes[width:]))) if hubs else sums.total(value)
+    return tuple(map(_add_up, (value, *slopes[width:]))) if hubs else _add_up(value)
 
 
 @_twinned
@@ -103,13 +114,13 @@ def running(term: Term, x: Vector, g: Vector) -> Real:
     """Sum `term(i, a, s)` over every variable a = x[i], where s = x[1] + ... + x[i]."""
     value, da, ds = term(indices(x.size), x, np.cumsum(x))
     g[:] = da + np.cumsum(ds[::-1])[::-1]
-    return sums.total(value)
+    return _add_up(value)
 
 
 @_twinned
 def total(term: Term, x: Vector) -> Real:
     """Sum `term(i, a)` over every variable a, without the gradient."""
-    return sums.total(term(indices(x.size), x)[0])
+    return _add_up(term(indices(x.size), x)[0])
 
 
 @_twinned
@@ -125,7 +136,7 @@ def add_thirds(term: Term, x: Vector, g: Vector) -> Real:
     value, *slopes = term(indices(x.size)[:m], *x[: 3 * m].reshape(3, m))
     for k, slope in enumerate(slopes):
         g[k * m : (k + 1) * m] += slope
-    return sums.total(value)
+    return _add_up(value)
 
 
 WIDTHS: dict[Callable[..., Real], int] = {

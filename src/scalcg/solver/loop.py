@@ -79,11 +79,14 @@ class Run:
     def __init__(
         self, objective: Objective, vectors: Vectors, settings: Settings, watch: Watch | None
     ) -> None:
-        self.preset, self.ftol = settings.preset, settings.ftol
+        preset = settings.preset
+        self.preset, self.ftol = preset, settings.ftol
         self.line = Line(objective, vectors)
-        self.steering = Steering(vectors, settings.method, settings.scaling, settings.restart)
-        search = settings.preset.search(settings.sigma1, settings.sigma2)
+        self.steering = preset.steering(
+            vectors, settings.method, settings.scaling, settings.restart
+        )
+        search = preset.search(settings.sigma1, settings.sigma2)
         self.advancing = (Inferring if settings.infer else Searching)(
             self.line, self.steering, search, settings.gtol, settings.max_step
         )
-        self.tally = Tally(vectors.n, watch)
+        self.tally = Tally(vectors.n, preset.counting, watch)

@@ -1,6 +1,7 @@
 """What a run does where the paper is silent. A preset chooses one function of each kind."""
 
 from collections.abc import Callable
+from math import sqrt
 
 from scalcg.solver.advancing import Searching
 from scalcg.solver.points import Point, Points
@@ -18,12 +19,39 @@ def retry_along_gradient(advancing: Searching, status: Status) -> bool:
     return True
 
 
+def start_afresh(advancing: Searching, status: Status) -> bool:
+    """CONMIN's: evaluate again at the last trial, and try a step of length 1 along -g from it."""
+    line = advancing.line
+    if advancing.steering.is_steepest:
+        return False
+    if line.trials > 0 and line.points.trial.is_finite():
+        advancing.move_to_trial()
+    if advancing.evaluate_iterate().is_finite() and not advancing.has_converged():
+        advancing.length = 1.0
+        advancing.descend()
+    return line.points.here.is_finite()
+
+
+def end_the_run(advancing: Searching, status: Status) -> bool:
+    return False
+
+
 Redirection = Callable[[Searching], None]
 """Replaces a direction that is of no use, or ends the run."""
 
 
 def fall_back_on_gradient(advancing: Searching) -> None:
     advancing.descend()
+
+
+_NO_DIRECTION = (
+    "The method gave a direction that is not finite, or that CONMIN found uphill. That ends a run "
+    'under preset="original". The other presets fall back on -g.'
+)
+
+
+def refuse_direction(advancing: Searching) -> None:
+    raise Stop(Status.STALLED, _NO_DIRECTION)
 
 
 GivingUp = Callable[[Searching, Tally], bool]
@@ -48,6 +76,20 @@ def when_stagnant(advancing: Searching, tally: Tally) -> bool:
         if stagnation.confirms_noise(advancing.gg, line.gather().yy):
             raise Stop(Status.STALLED, _NOISY)
     return stagnation.has_set_in(tally.steps)
+
+
+_SMALL_BESIDE_F = (
+    'After the first search |g| <= gtol max(1, |f|), which ends SCALCG under preset="original". '
+    'The gradient test does not hold: to go on, use preset="robust".'
+)
+
+
+def when_first_search_suffices(advancing: Searching, tally: Tally) -> bool:
+    """The test that the author's SCALCG makes after its first search, and never again."""
+    f = advancing.line.points.here.f
+    if tally.steps == 1 and sqrt(advancing.gg) <= advancing.gtol * max(1.0, abs(f)):
+        raise Stop(Status.SMALL_CHANGE, _SMALL_BESIDE_F)
+    return False
 
 
 Answer = Callable[[Points], Point]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from scalcg.formulas.methods import CONMIN, METHODS, Method
+from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import SCALINGS, Scaling
 from scalcg.formulas.step import Rule
@@ -16,7 +16,7 @@ from scalcg.inputs.names import lookup
 from scalcg.inputs.rules import checked
 from scalcg.solver.linesearch.named import SEARCHES
 from scalcg.solver.linesearch.own import OwnSearch, SearchFunction
-from scalcg.solver.presets import PAPER, PAPER_CONMIN, PRESETS, Preset
+from scalcg.solver.presets import BY_METHOD, PRESETS, Preset
 
 T = TypeVar("T")
 
@@ -43,7 +43,7 @@ def resolve(given: Mapping[str, Any], gtol: float) -> Settings:
     preset = with_search(as_preset(given["preset"], method), given["search"])
     sigma1, sigma2 = wolfe_constants(given["sigma1"], given["sigma2"])
     ftol, max_step, infer = given["ftol"], given["max_step"], given["infer"]
-    return Settings(
+    settings = Settings(
         method=method,
         scaling=as_scaling(given["scaling"]),
         restart=as_restart(given["restart"]),
@@ -54,6 +54,22 @@ def resolve(given: Mapping[str, Any], gtol: float) -> Settings:
         sigma2=sigma2,
         max_step=inf if max_step is None else positive("max_step", max_step),
         infer=preset.infer if infer is None else switch("infer", infer),
+    )
+    return _substituted(settings) if preset.substitutes else settings
+
+
+def _substituted(settings: Settings) -> Settings:
+    """With the preset's own form of each formula for which it has one."""
+
+    def form_of(formula: Any) -> Any:
+        return next((new for old, new in settings.preset.substitutes if old is formula), formula)
+
+    method, restart = settings.method, settings.restart
+    return replace(
+        settings,
+        method=replace(method, restart_direction=form_of(method.restart_direction)),
+        scaling=form_of(settings.scaling),
+        restart=replace(restart, on_step=form_of(restart.on_step)),
     )
 
 
@@ -71,11 +87,11 @@ def as_restart(restart: str | Restart) -> Restart:
 
 
 def as_preset(preset: str | Preset, method: Method) -> Preset:
-    """The preset for `method`. Under "paper", CONMIN has one of its own."""
+    """The preset in its form for `method`."""
     if isinstance(preset, Preset):
         return preset
     named = lookup("preset", preset, PRESETS)
-    return PAPER_CONMIN if named is PAPER and method == CONMIN else named
+    return next((form for owner, form in BY_METHOD[preset] if owner == method), named)
 
 
 def with_search(preset: Preset, search: str | SearchFunction | None) -> Preset:

@@ -26,22 +26,38 @@ class Progress(NamedTuple):
 
 Watch = Callable[[Progress], None]
 
+Counting = Callable[[int, int], int]
+"""The iterations of a run, from the searches that it has begun and the steps that it has taken."""
+
+
+def every_step(searches: int, steps: int) -> int:
+    return steps
+
+
+def every_step_but_the_first(searches: int, steps: int) -> int:
+    return max(steps - 1, 0)
+
+
+def every_search_begun(searches: int, steps: int) -> int:
+    return searches
+
 
 class Tally:
     """Counts the searches, steps and restarts of a run."""
 
+    counting: Counting
     watch: Watch | None
     stagnation: Stagnation
     searches: int
     steps: int
     restarts: int
 
-    def __init__(self, n: int, watch: Watch | None) -> None:
-        self.watch, self.stagnation = watch, Stagnation(n)
+    def __init__(self, n: int, counting: Counting, watch: Watch | None) -> None:
+        self.counting, self.watch, self.stagnation = counting, watch, Stagnation(n)
         self.searches = self.steps = self.restarts = 0
 
     def iterations(self) -> int:
-        return self.steps
+        return self.counting(self.searches, self.steps)
 
     def start(self, x0: Point) -> None:
         self._report(x0, nan, nan, False, False)
@@ -51,7 +67,8 @@ class Tally:
         restart = self.steps > 0 and steering.has_restarted()
         self.restarts += restart
         self.steps += 1
-        self._report(trial, alpha, steering.theta, restart, inferred)
+        if self.iterations() > 0:
+            self._report(trial, alpha, steering.theta, restart, inferred)
 
     def _report(self, at: Point, alpha: float, theta: float, restart: bool, inferred: bool) -> None:
         if self.watch is not None:

@@ -7,6 +7,11 @@ from scalcg.solver.linesearch import Trial
 
 def cubic(first: Trial, second: Trial) -> float:
     """The minimiser of the cubic with both values and slopes. A negative discriminant is 0."""
+    return stationary_point(first, second, second.alpha - first.alpha)
+
+
+def stationary_point(first: Trial, second: Trial, sign: float) -> float:
+    """Of that cubic, with this sign on the square root. The sign of b - a gives the minimiser."""
     a, f_a, slope_a = first
     b, f_b, slope_b = second
     z = slope_a + slope_b - _quotient(3 * (f_b - f_a), b - a)
@@ -15,7 +20,7 @@ def cubic(first: Trial, second: Trial) -> float:
     if scale == 0:
         return nan
     discriminant = (z / scale) * (z / scale) - (slope_a / scale) * (slope_b / scale)
-    root = copysign(scale * sqrt(discriminant), b - a) if discriminant > 0 else 0.0
+    root = copysign(scale * sqrt(discriminant), sign) if discriminant > 0 else 0.0
     return b - (b - a) * _quotient(slope_b + root - z, slope_b - slope_a + 2 * root)
 
 

@@ -44,7 +44,7 @@ class ShannoPhua:
             elif interpolations == MAX_INTERPOLATIONS or (alpha == longest and slope < 0):
                 return trial, Status.STALLED
             else:
-                alpha, partner = next_trial(partner, trial), trial
+                alpha, partner = safeguarded(cubic(partner, trial), partner, trial), trial
                 interpolations += 1
             if not alpha * norm >= SHORTEST_STEP:
                 return (trial, Status.STALLED) if is_finite(trial) else (origin, Status.NOT_FINITE)
@@ -54,9 +54,8 @@ class ShannoPhua:
         pass
 
 
-def next_trial(partner: Trial, trial: Trial) -> float:
-    """The cubic's minimiser, if it lies well on the side that the two slopes point to."""
-    alpha = cubic(partner, trial)
+def safeguarded(alpha: float, partner: Trial, trial: Trial) -> float:
+    """The cubic's alpha, if it lies well on the side that the two slopes point to."""
     short, long = min(partner.alpha, trial.alpha), max(partner.alpha, trial.alpha)
     if partner.slope < 0 and trial.slope < 0:
         return alpha if alpha > 1.01 * long else 2 * long
