@@ -1,5 +1,8 @@
 import hashlib
+import os
 import struct
+import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -9,7 +12,7 @@ from scalcg import problems
 from scalcg.benchmark import PEERS, Family, Solver
 from scalcg.benchmark.running import scoring
 from scalcg.benchmark.running.peers import Answer, Peer
-from tests.benchmark_suite.support import BOWL, SCALCG, SCG, run_here, small_grid, write
+from tests.benchmark_suite.support import BOWL, SCALCG, SCG, python, run_here, small_grid, write
 
 
 def test_a_row_says_what_the_solver_did():
@@ -121,3 +124,36 @@ def test_compilation_is_never_timed(monkeypatch):
     [row] = run_here(small_grid([SCALCG], [Family("late", (fun_and_grad, tridia.x0))]))
     assert late.signatures
     assert (row.solved, row.seconds) == (True, 0)
+
+
+IMPORTS_UNDER_THE_LIMIT = """
+import contextlib, sys
+from scalcg.benchmark import Grid, Perturbation, Solver
+from scalcg.benchmark.running import scoring, timelimit
+
+class Watching(timelimit.TimeLimit):
+    @contextlib.contextmanager
+    def enforced(self):
+        before = set(sys.modules)
+        yield
+        print(sorted(set(sys.modules) - before))
+
+settings = {"backend": sys.argv[1], "perturbation": Perturbation(1)}
+grid = Grid([Solver("s")], ["cosine"], [10, 1000], **settings)
+for task in grid.tasks:
+    assert scoring.score(task, Watching()).solved
+"""
+
+
+@pytest.mark.parametrize("backend", ["auto", "numpy"])
+def test_a_new_worker_imports_nothing_under_the_time_limit(backend):
+    with python("-c", IMPORTS_UNDER_THE_LIMIT, backend, stdout=subprocess.PIPE) as worker:
+        assert (worker.communicate()[0], worker.returncode) == ("[]\n[]\n", 0)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a timeout in this process")
+@pytest.mark.parametrize("option", ["method", "search"])
+def test_a_rule_or_a_search_that_hangs_is_under_the_time_limit(option):
+    solver = Solver("hangs", {option: lambda *_: time.sleep(120)})
+    [row] = run_here(small_grid([solver], ["tridia"], [8]), timeout=0.2)
+    assert row.message == "Timed out after 0.2 s"

@@ -6,18 +6,20 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 import scalcg
-from scalcg.benchmark.running.grid import Task
+from scalcg.benchmark.running.grid import Family, Settings, Solver, Task
 from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
 from scalcg.benchmark.running.rows import ERROR, Key, Row
 from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
 from scalcg.compiler.availability import usable
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.inputs.loading import explain
+from scalcg.problems.catalogue import COMPILED_FROM
 from scalcg.problems.problem import Problem, Vector
 
 T = TypeVar("T")
@@ -35,9 +37,8 @@ _warm_solvers: set[tuple[str, str]] = set()
 def score(task: Task, limit: TimeLimit) -> Row:
     """The task's row. A run that raises gets a failed row."""
     try:
-        # Imports come before the limit: a new worker's first run is no slower than the others.
-        task.problem.load()
         keywords = _keywords(task)
+        _load(task, keywords)
         with np.errstate(all="ignore"), limit.enforced():  # Overflow at a trial point is routine.
             return _score(task, keywords, limit)
     except TimedOut:
@@ -100,6 +101,24 @@ def _keywords(task: Task) -> dict[str, Any]:
     if keywords.get("backend", "auto") == "auto":  # Which would time a change of back end.
         keywords["backend"] = "numba" if compiled else "numpy"
     return keywords
+
+
+def _load(task: Task, keywords: dict[str, Any]) -> None:
+    """Import all that the run needs, so that a worker's first run has as much time as any other.
+
+    No time limit is in force yet, so no user's objective, rule or search may be called here.
+    """
+    task.problem.load()
+    _load_problems(task.settings, COMPILED_FROM if task.n >= COMPILED_FROM else 2)
+    if not task.solver.peer:  # This start is stationary, so the solver loads and takes no step.
+        once: dict[str, Any] = keywords | {"maxfev": 1}
+        scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), **once)
+
+
+@cache
+def _load_problems(settings: Settings, n: int) -> None:
+    problem, x0 = set_up(Task(Solver("any"), Family("tridia"), n, settings))
+    problem.fun_and_grad(x0)
 
 
 def _score(task: Task, keywords: dict[str, Any], limit: TimeLimit) -> Row:
