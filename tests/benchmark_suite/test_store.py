@@ -1,8 +1,10 @@
 import json
 import math
+import os
 import re
 import shutil
 import socket
+import zipfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +21,7 @@ from tests.benchmark_suite.support import (
     RULE,
     SCALCG,
     SCG,
+    python,
     run_here,
     small_grid,
     untimed,
@@ -245,6 +248,23 @@ def test_the_fingerprint_covers_what_decides_the_rows(tmp_path, file, decides_ro
     assert provenance.code(copy) == provenance.code()
     (copy / file).write_bytes((copy / file).read_bytes() + b"edited = True\n")
     assert (provenance.code(copy) != provenance.code()) == decides_rows
+
+
+def test_a_zipped_package_runs_and_its_rows_hold_for_the_unpacked_one(tmp_path):
+    with zipfile.ZipFile(tmp_path / "scalcg.zip", "w") as archive:
+        package = Path(scalcg.__file__).parent
+        for file in package.rglob("*.py"):
+            archive.write(file, file.relative_to(package.parent))
+    command = "import scalcg.cli as cli; assert '.zip' in cli.__file__; exit(cli.main())"
+    arguments = ["bench", "--problems=tridia", "--backend=numpy", "--workers=1", "--out"]
+    environment = os.environ | {"PYTHONPATH": archive.filename}
+    assert python("-c", command, *arguments, tmp_path / "out", env=environment).wait() == 0
+    assert read_run(tmp_path / "out").metadata["code"] == provenance.code()
+
+
+def test_a_package_without_its_source_says_so(tmp_path):
+    with pytest.raises(ValueError, match=r"without its \.py files"):
+        provenance.code(tmp_path)
 
 
 def test_objects_among_the_options_are_told_apart():

@@ -5,12 +5,13 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, fields, is_dataclass
 from enum import Enum
 from functools import cache, partial
-from importlib import metadata
+from importlib import metadata, resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from pickle import PicklingError
 from types import FunctionType, MethodType
@@ -24,8 +25,8 @@ from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.usercode import UserCode
 from scalcg.inputs.extras import require
 
-_PACKAGE = Path(__file__).parents[2]
-_SCORING = ("grid.py", "peers.py", "perturbation.py", "scoring.py")
+_PACKAGE = resources.files("scalcg")  # A folder, or a part of a zip file.
+_SCORING = {f"benchmark/running/{name}.py" for name in ("grid", "peers", "perturbation", "scoring")}
 _NO_EFFECT_ON_ROWS = (
     "benchmark",
     "cli",
@@ -54,20 +55,33 @@ def describe(grid: Grid) -> dict[str, Any]:
     }
 
 
-def code(package: Path = _PACKAGE) -> dict[str, str | None]:
+def code(package: Traversable = _PACKAGE) -> dict[str, str | None]:
     """A fingerprint of the solver, the problems and the scoring, and the versions under them."""
-    files = [package / "benchmark" / "running" / name for name in _SCORING]
-    files += (
-        file
-        for file in package.rglob("*.py")
-        if file.relative_to(package).parts[0] not in _NO_EFFECT_ON_ROWS
+    files = dict(_sources(package))
+    if not files.keys() >= _SCORING:
+        raise ValueError(
+            "this scalcg is installed without its .py files, so a run cannot record which code "
+            "made its rows; install it with pip"
+        )
+    digests = sorted(
+        (name, _file_digest(file))
+        for name, file in files.items()
+        if name in _SCORING or name.partition("/")[0] not in _NO_EFFECT_ON_ROWS
     )
-    digests = sorted((file.relative_to(package).as_posix(), _file_digest(file)) for file in files)
     return {
         "fingerprint": _digest(repr(digests).encode()),
         "python": "{}.{}".format(*sys.version_info),
         **{name: version(name) for name in ("scalcg", "numpy", "numba", "llvmlite")},
     }
+
+
+def _sources(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Traversable]]:
+    """Each Python file, with its path from `folder`."""
+    for entry in folder.iterdir():
+        if entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(entry, f"{prefix}{entry.name}/")
+        elif entry.name.endswith(".py") and entry.is_file():
+            yield prefix + entry.name, entry
 
 
 def environment() -> dict[str, str]:
@@ -167,7 +181,7 @@ def _pickled_digest(value: object) -> str:
         return uuid4().hex  # Nothing can vouch for it, so its rows are never reused.
 
 
-def _file_digest(file: Path) -> str:
+def _file_digest(file: Traversable) -> str:
     return _digest(file.read_bytes().replace(b"\r\n", b"\n"))
 
 
