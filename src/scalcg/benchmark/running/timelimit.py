@@ -91,19 +91,17 @@ class Raising(TimeLimit):
 
     @contextmanager
     def installed(self) -> Iterator[None]:
-        if (
-            not hasattr(signal, "setitimer")
-            or threading.current_thread() != threading.main_thread()
-        ):
+        if sys.platform != "win32" and threading.current_thread() == threading.main_thread():
+            earlier = signal.signal(signal.SIGALRM, self._ring)
+            try:
+                yield
+            finally:
+                self._disarm()
+                signal.signal(signal.SIGALRM, earlier)
+        else:
             raise ValueError(
                 "with workers=0 a timeout needs the main thread, and not Windows; use workers=1"
             )
-        earlier = signal.signal(signal.SIGALRM, self._ring)
-        try:
-            yield
-        finally:
-            self._disarm()
-            signal.signal(signal.SIGALRM, earlier)
 
     def _ring(self, *_: object) -> None:
         if self._armed:
@@ -111,11 +109,13 @@ class Raising(TimeLimit):
 
     def _arm(self, seconds: float) -> None:
         self._armed = True
-        signal.setitimer(signal.ITIMER_REAL, seconds, _INSIST_SECONDS)
+        if sys.platform != "win32":
+            signal.setitimer(signal.ITIMER_REAL, seconds, _INSIST_SECONDS)
 
     def _disarm(self) -> None:
         self._armed = False
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        if sys.platform != "win32":
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @cache
