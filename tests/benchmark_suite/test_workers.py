@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 from scalcg.benchmark import Family, Solver, read_run, run
+from scalcg.benchmark.running import child
 from scalcg.solver.presets import PAPER
 from tests.benchmark_suite.support import (
     BOWL,
@@ -59,7 +60,8 @@ def test_a_worker_has_one_thread_and_its_death_fails_one_run_only(tmp_path, monk
 import os, threadpoolctl
 
 def fatal(n):
-    assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} == {1}
+    assert os.environ["VECLIB_MAXIMUM_THREADS"] == "1"  # Accelerate shows threadpoolctl no pool.
+    assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} <= {1}
     return os._exit(1) if n == 8 else bowl(n)
 """
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
@@ -89,6 +91,76 @@ def test_a_hang_or_a_crash_fails_its_own_run_only(tmp_path):
     assert (len(rows), failures(rows)) == (10, FAILURES)
     left = set(psutil.Process().children()) - before
     assert [p for p in left if "resource_tracker" not in " ".join(p.cmdline())] == []
+
+
+PARENT = """
+import multiprocessing, os, shlex, subprocess, sys, time
+from pathlib import Path
+
+SLEEP = [sys.executable, "-c", "import time; time.sleep(300)"]
+
+def note(pid):
+    Path(__file__).with_name(f"{pid}.pid").touch()
+
+def shell(ending):
+    folder = shlex.quote(os.path.dirname(__file__))
+    os.system(f"{shlex.join(SLEEP)} & touch {folder}/$!.pid; {ending}")
+
+def pool():
+    workers = multiprocessing.get_context("fork").Pool(1)
+    note(workers.apply(os.getpid))
+    return workers.apply_async(time.sleep, [300]), workers
+
+def popen(**options):
+    process = subprocess.Popen(SLEEP, **options)
+    note(process.pid)
+    process.wait()
+
+def parent(n):
+    if n == 6:
+        STATEMENT
+    return bowl(n)
+"""
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("popen()", "Timed out after 2 s"),
+        *(
+            pytest.param(*case, marks=posix)
+            for case in [
+                ("popen(start_new_session=True)", "Timed out after 2 s"),
+                ("shell('wait')", "Timed out after 2 s"),
+                ("shell(''); time.sleep(300)", "Timed out after 2 s"),
+                ("pool()[0].get()", "Timed out after 2 s"),
+                ("kept = pool(); os._exit(0)", FAILURES[8]),
+            ]
+        ),
+    ],
+)
+def test_the_processes_that_a_run_started_end_with_it(tmp_path, statement, message):
+    file = write(tmp_path / "mine.py", BOWL + PARENT.replace("STATEMENT", statement))
+    grid = small_grid([SCALCG], [f"{file}:parent"], [5, 6, 7])
+    timeout = 2 if message.startswith("Timed") else None
+    with ThreadPoolExecutor() as thread:
+        outcome = thread.submit(run, grid, workers=1, timeout=timeout, progress=False)
+        with suppress(psutil.NoSuchProcess):
+            started = psutil.Process(held_process_id(tmp_path))
+            try:
+                wait_for(lambda: is_gone(started), seconds=60)
+            finally:
+                started.kill()
+        assert failures(outcome.result()) == {6: message}
+
+
+def test_a_run_that_ends_just_too_late_is_the_one_to_fail(tmp_path, monkeypatch):
+    monkeypatch.setattr(child, "_WATCH_SECONDS", 2)  # The parent looks only after it has ended.
+    source = "import time\ndef late(n):\n    time.sleep(0.6 * (n == 9))\n    return bowl(n)"
+    file = write(tmp_path / "mine.py", BOWL + source)
+    grid = small_grid([SCALCG], [f"{file}:late"], range(2, 10))
+    rows = run(grid, workers=1, timeout=0.5, progress=False)
+    assert failures(rows) == {9: "Timed out after 0.5 s"}
 
 
 @posix

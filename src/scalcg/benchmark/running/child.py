@@ -1,6 +1,7 @@
 """A child process that does a worker's solving, so that a crash or a hang costs one run only.
 
 The child notes in a folder which task it has begun. So when it dies, the guilty run is known.
+Whatever processes a run has started end with the child.
 """
 
 import multiprocessing
@@ -12,8 +13,8 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
@@ -22,7 +23,7 @@ from typing import Any, Self
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.scoring import failed_row, timed_out_row
-from scalcg.benchmark.running.timelimit import Exiting, TimeLimit
+from scalcg.benchmark.running.timelimit import Reporting, TimeLimit
 from scalcg.benchmark.running.worker import Code, Lot, check_code, work
 from scalcg.inputs.extras import require
 
@@ -37,6 +38,7 @@ _THREAD_LIMITS = (
     "NUMBA_NUM_THREADS",
 )
 _PID, _TURN, _TRACE = "pid", "turn", "trace"  # The files in a child's folder.
+_WATCH_SECONDS = 0.05
 
 # A child that holds the GIL cannot notice that its parent is gone. This third process can: its
 # input ends when the parent does, even by kill -9.
@@ -44,7 +46,7 @@ _WARDEN = f"""
 import os, pathlib, shutil, sys
 sys.stdin.read()
 try:
-    os.kill(int(pathlib.Path(sys.argv[1], {_PID!r}).read_text()), 9)
+    getattr(os, "killpg", os.kill)(int(pathlib.Path(sys.argv[1], {_PID!r}).read_text()), 9)
 except (OSError, ValueError):
     pass
 shutil.rmtree(sys.argv[1], ignore_errors=True)
@@ -85,10 +87,15 @@ class Child:
         chosen = slice(None)
         for _ in range(2):
             try:
-                return self._submit(batch, chosen).result()
-            except death:
+                with suppress(death):
+                    future = self._submit(batch, chosen)
+                    while not wait([future], _WATCH_SECONDS).done and not self._is_lost():
+                        pass
+                    if future.done():
+                        return future.result()
                 with self._lock:
-                    turn, timed_out = self._turn(), (self._folder / _TRACE).stat().st_size > 0
+                    self._check_open()
+                    turn, timed_out = self._turn(), self._has_timed_out()
                     guilty = self._keys[turn]
                     self._stop()
             finally:
@@ -112,14 +119,33 @@ class Child:
     def _turn(self) -> int:
         return (self._folder / _TURN).read_bytes()[0]
 
+    def _has_timed_out(self) -> bool:
+        return (self._folder / _TRACE).stat().st_size > 0
+
+    def _is_lost(self) -> bool:
+        """Whether it is out of time, or dead. Loky misses a death if a descendant has its pipe."""
+        with self._lock:
+            self._check_open()
+            # Between batches loky may replace a child that has grown, and that is no death.
+            has_begun = (self._folder / _TURN).read_bytes()[1]
+            living = (process.pid for process in multiprocessing.active_children())
+            can_hide = has_begun and sys.platform != "win32"
+            return self._has_timed_out() or bool(can_hide and self._pid() not in living)
+
+    def _pid(self) -> int:
+        return int((self._folder / _PID).read_text(encoding="ascii"))
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise InterruptedError("the run has ended")
+
     def _submit(self, batch: Batch, chosen: slice) -> Future[Lot]:
         with self._lock, _spawning():
-            if self._closed:
-                raise InterruptedError("the run has ended")
+            self._check_open()
             if self._pool is None:
                 self._start()
             with (self._folder / _TURN).open("r+b") as turn:
-                turn.write(b"\0")
+                turn.write(b"\0\0")  # The task's index, and whether the batch has begun.
             self._keys = batch.keys[chosen]
             future: Future[Lot] = self._pool.submit(_solve, self._folder, batch, chosen)
             return future
@@ -136,6 +162,7 @@ class Child:
             )
         )
         self._cleanup.callback(warden.kill)
+        self._cleanup.callback(self._kill_group)
         self._pool = require("loky", "reproduce").ProcessPoolExecutor(
             max_workers=1,
             env=dict.fromkeys(_THREAD_LIMITS, "1"),
@@ -147,7 +174,13 @@ class Child:
         with self._cleanup:
             pool, self._pool = self._pool, None
             if pool is not None:
-                pool.shutdown(kill_workers=bool(self._keys))
+                pool.shutdown(kill_workers=bool(self._keys))  # With all that descends from them.
+
+    def _kill_group(self) -> None:
+        """End the processes that no longer descend from the child, since their parent is gone."""
+        if sys.platform != "win32":
+            with suppress(OSError, ValueError):  # There are none, or the child never signed in.
+                os.killpg(self._pid(), signal.SIGKILL)
 
 
 @contextmanager
@@ -169,6 +202,8 @@ def _spawning() -> Iterator[None]:
 
 def _sign_in(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        os.setsid()  # The processes that it starts join its group.
     try:
         (folder / _PID).write_text(str(os.getpid()), encoding="ascii")
     except FileNotFoundError:  # The parent is gone already.
@@ -176,19 +211,20 @@ def _sign_in(folder: Path) -> None:
 
 
 def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
-    check_code(batch.code)
-    try:
-        tasks = pickle.loads(batch.pickled)[chosen]
-    except Exception as error:
-        raise _unsendable(error) from error
     with (folder / _TURN).open("r+b", 0) as turn, (folder / _TRACE).open("ab") as trace:
 
         def announce(index: int) -> None:
             turn.seek(0)
-            turn.write(bytes([index]))
+            turn.write(bytes([index, True]))
 
+        announce(0)
+        check_code(batch.code)
+        try:
+            tasks = pickle.loads(batch.pickled)[chosen]
+        except Exception as error:
+            raise _unsendable(error) from error
         return work(
-            tasks, Exiting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
+            tasks, Reporting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
         )
 
 

@@ -1,6 +1,7 @@
 """End a solve that takes too long. Waiting for Numba's compiler does not count."""
 
 import faulthandler
+import os
 import signal
 import sys
 import threading
@@ -70,18 +71,23 @@ class TimeLimit:
         pass
 
 
-class Exiting(TimeLimit):
-    """Write the stack to `trace` and end the process. This needs neither the GIL nor a signal."""
+class Reporting(TimeLimit):
+    """Write the stack to `trace`, which needs neither the GIL nor a signal, and wait to be killed.
+
+    The parent watches that file. It can find this process's descendants only while this one lives.
+    """
 
     def __init__(self, seconds: float, trace: IO[bytes]) -> None:
         super().__init__(seconds)
         self._trace = trace
 
     def _arm(self, seconds: float) -> None:
-        faulthandler.dump_traceback_later(seconds, file=self._trace, exit=True)
+        faulthandler.dump_traceback_later(seconds, file=self._trace)
 
     def _disarm(self) -> None:
         faulthandler.cancel_dump_traceback_later()
+        if os.fstat(self._trace.fileno()).st_size:  # Too late, and the next run must not be blamed.
+            threading.Event().wait()
 
 
 class Raising(TimeLimit):
