@@ -6,10 +6,11 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import dask
 import distributed
 import psutil
 import pytest
@@ -18,6 +19,7 @@ from scalcg.benchmark import Solver, read_run, run
 from scalcg.benchmark.running import cluster, provenance, runner
 from scalcg.benchmark.running.rows import Row
 from tests.benchmark_suite.support import (
+    BOWL,
     FAILURES,
     HELD,
     RULE,
@@ -34,6 +36,20 @@ from tests.benchmark_suite.support import (
     write,
 )
 
+SCRIPT = str(Path(__file__).with_name("dask_node.py"))
+
+
+def kill(node):
+    """In a Windows venv the process that we started is a launcher, and the node is its child."""
+    if node.poll() is None:
+        launched = psutil.Process(node.pid).children()
+        for process in launched:
+            with suppress(psutil.Error):
+                if SCRIPT in process.cmdline():
+                    process.kill()
+        node.kill()
+        node.wait()
+
 
 @pytest.fixture
 def start_node(tmp_path, monkeypatch):
@@ -43,10 +59,9 @@ def start_node(tmp_path, monkeypatch):
     with ExitStack() as stack:
 
         def start(*scheduler, **variables):
-            script = Path(__file__).with_name("dask_node.py")
             options = {"stdout": subprocess.PIPE, "env": os.environ | variables}
-            node = stack.enter_context(python(script, *scheduler, **options))
-            stack.callback(node.kill)
+            node = stack.enter_context(python(SCRIPT, *scheduler, **options))
+            stack.callback(kill, node)
             return node
 
         yield start
@@ -74,9 +89,9 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
         with ThreadPoolExecutor() as thread:
             outcome = thread.submit(run, grid, folder, scheduler=address, progress=False)
             try:
-                process = victim(psutil.Process(held_process_id(tmp_path)).ppid())
-                process.kill()
-                process.wait()
+                ancestors = psutil.Process(held_process_id(tmp_path)).parents()
+                [worker] = [workers[p.pid] for p in ancestors if p.pid in workers]
+                kill(victim or worker)
             finally:
                 hold.unlink()
         for file in tmp_path.glob("*.pid"):
@@ -84,7 +99,7 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
         return outcome.result()
 
     # A worker dies in the middle of a run.
-    rows = run_and_kill(workers.get, tmp_path / "first")
+    rows = run_and_kill(None, tmp_path / "first")
     assert untimed(rows) == untimed(read_run(tmp_path / "first").rows) == expected
 
     # The worker that is left has other code.
@@ -98,7 +113,7 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
     # The scheduler dies, and the run is finished elsewhere.
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
     with pytest.raises(ConnectionError, match="lost the scheduler"):
-        run_and_kill(lambda _: scheduler, tmp_path / "third")
+        run_and_kill(scheduler, tmp_path / "third")
     saved = read_run(tmp_path / "third").rows
     resumed = run_here(grid, tmp_path / "third")
     assert set() < set(saved) < set(resumed)
@@ -131,6 +146,22 @@ def test_one_worker_outlives_hangs_and_crashes(tmp_path, start_node, monkeypatch
             run(grid, scheduler=address, progress=False)
     wait_for(lambda: is_gone(held[0]), seconds=30)
     assert worker.poll() is None
+
+
+def test_a_run_does_not_inherit_the_allocator_setting_of_dasks_nanny(tmp_path, start_node):
+    nanny = dask.config.get("distributed.nanny.pre-spawn-environ")
+    assert "MALLOC_TRIM_THRESHOLD_" in nanny
+    address = start_node().stdout.readline().strip()
+    assert start_node(address, **{k: str(v) for k, v in nanny.items()}).stdout.readline()
+    source = """
+import os
+
+def plain(n):
+    assert "MALLOC_TRIM_THRESHOLD_" not in os.environ
+    return bowl(n)
+"""
+    grid = small_grid([SCALCG], [f"{write(tmp_path / 'mine.py', BOWL + source)}:plain"])
+    assert failures(run(grid, scheduler=address, progress=False)) == {}
 
 
 def test_a_worker_of_another_version_is_named(tmp_path, start_node):

@@ -3,6 +3,7 @@
 Dask could not say which run killed a worker: it blames every task assigned there.
 """
 
+import os
 import pickle
 import re
 import threading
@@ -158,6 +159,9 @@ _dismissed: set[str] = set()
 
 
 def _serve(run: str, batch: Batch) -> Lot:
+    # Dask's nanny sets this, and a child that inherits it maps fresh pages for every large array,
+    # which multiplies its times. The worker itself read it at its start, and keeps the setting.
+    os.environ.pop("MALLOC_TRIM_THRESHOLD_", None)
     with _lock:
         if run in _dismissed:
             return [], None
