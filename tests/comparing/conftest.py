@@ -7,6 +7,7 @@ import pytest
 
 from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
 from scalcg.cli import profile
+from tests.comparing.spreadsheets import WRITERS
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def costs(tmp_path, monkeypatch):
         args = parser.parse_args([*files, *shlex.split(options)])
         costs.said = []
         entries, _ = read_entries(args.files, profile.choices_of(args), costs.said.append)
-        return tabulate(entries, args.solvers, args.missing_failed)
+        return tabulate(entries, costs.said.append, args.solvers, args.missing_failed)
 
     return costs
 
@@ -39,59 +40,12 @@ def workbook(tmp_path):
         except ValueError:
             return cell
 
-    def workbook(name, **sheets):
+    def workbook(name, hide=None, **sheets):
         for title, rows in sheets.items():
             if isinstance(rows, str):
                 sheets[title] = [list(map(typed, row)) for row in csv.reader(rows.splitlines())]
         file = tmp_path / name
-        {".xlsx": write_xlsx, ".xls": write_xls, ".ods": write_ods}[file.suffix](file, sheets)
+        WRITERS[file.suffix](file, sheets, {"sheets": [], "rows": [], "columns": []} | (hide or {}))
         return {name: None}
 
     return workbook
-
-
-def write_xlsx(file, sheets):
-    import openpyxl
-
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-
-
-def write_xls(file, sheets):
-    import xlwt
-
-    book = xlwt.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.add_sheet(title)
-        for i, row in enumerate(rows):
-            for j, value in enumerate(row):
-                sheet.write(i, j, value)
-    book.save(file)
-
-
-def write_ods(file, sheets):
-    from odf import opendocument, table, text
-
-    book = opendocument.OpenDocumentSpreadsheet()
-    for title, rows in sheets.items():
-        book.spreadsheet.addElement(sheet := table.Table(name=title))
-        for row in rows:
-            sheet.addElement(line := table.TableRow())
-            for value in row or [None]:
-                if isinstance(value, float):
-                    cell = table.TableCell(valuetype="float", value=value)
-                elif value:
-                    cell = table.TableCell(valuetype="string")
-                    cell.addElement(text.P(text=value))
-                else:
-                    cell = table.TableCell()
-                line.addElement(cell)
-        # As LibreOffice pads a sheet.
-        sheet.addElement(line := table.TableRow(numberrowsrepeated=1_000_000))
-        line.addElement(table.TableCell(numbercolumnsrepeated=1024))
-    book.save(str(file))

@@ -19,7 +19,7 @@ def read(tmp_path):
         files = [tmp_path / f"{index}.csv" for index in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tabulate(read_entries(files, Choices(measure, **options), say)[0])
+        return tabulate(read_entries(files, Choices(measure, **options), say)[0], say)
 
     return read
 

@@ -1,13 +1,11 @@
-"""Workbooks, perprof-py's tables, our own runs.csv, and files that are too large."""
+"""perprof-py's tables, our own runs.csv, and files that are too large."""
 
-import datetime
 import sys
 import tracemalloc
 import zipfile
 from math import inf
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from scalcg.benchmark import Row
@@ -15,58 +13,11 @@ from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES
 from scalcg.benchmark.running.rows import HEADER, to_lines
 from scalcg.inputs.extras import MissingExtraError
 
-HEAD = ["problem", "A", "B"]
-
-
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
-def test_sheets_are_listed_and_chosen(costs, workbook, suffix):
-    book = workbook(f"b{suffix}", FR="problem,time\np,1.234", PRP="problem,time\np,2")
-    with pytest.raises(ValueError, match="has the sheets 'FR', 'PRP'; choose with --sheet"):
-        costs(book)
-    with pytest.raises(ValueError, match="no sheet 'HS'; it has 'FR', 'PRP'"):
-        costs(book, "--sheet HS")
-    assert costs(book, "--sheet fr --sheet PRP --decimal ,") == {"FR": [1.234], "PRP": [2]}
-    assert costs(workbook(f"HS{suffix}", a="", b="problem,time\np,3")) == {"HS": [3]}
-
-
-def test_merged_cells(costs, workbook):
-    text = "Problem,n,A,,B\n,,IT,NF,IT,NF\np,10,1,2,3,4\n,20,5,6,F"
-    book = openpyxl.load_workbook(*workbook("b.xlsx", s=text))
-    for cells in ("A1:A2", "B1:B2", "C1:D1", "E1:F1", "A3:A4", "E4:F4"):
-        book.active.merge_cells(cells)
-    book.save("b.xlsx")
-    assert costs({"b.xlsx": None}, "--cost NF") == {"A": [2, 6], "B": [4, inf]}
-
-
-def test_durations_are_seconds_and_dates_are_refused(costs, workbook):
-    row = ["p", datetime.time(0, 1, 30), datetime.timedelta(hours=25)]
-    assert costs(workbook("b.xlsx", s=[HEAD, row])) == {"A": [90], "B": [90_000]}
-    with pytest.raises(ValueError, match=r"sheet 's', row 2: B .* but a date"):
-        costs(workbook("b.xlsx", s=[HEAD, ["p", 1, datetime.date(2001, 12, 30)]]))
-
-
-def test_a_formula_gives_its_saved_value(costs, workbook):
-    book = workbook("b.xlsx", s=[HEAD, ["p", 3, "=B2*2"], ["Total", "=SUM(B2)", "=SUM(C2)"]])
-    with pytest.raises(ValueError, match="row 2: B is empty, or a formula"):
-        costs(book)
-    with zipfile.ZipFile("b.xlsx") as old, zipfile.ZipFile("c.xlsx", "w") as new:
-        for name in old.namelist():
-            content = old.read(name).replace(b"<v />", b"<v/>").replace(b"<v></v>", b"<v/>")
-            new.writestr(name, content.replace(b"<v/>", b"<v>6</v>"))
-    assert costs({"c.xlsx": None}) == {"A": [3], "B": [6]}
-
-
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
-def test_a_workbook_cut_short(costs, workbook, suffix):
-    content = Path(*workbook(f"b{suffix}", s="problem,A\np,1")).read_bytes()
-    with pytest.raises(ValueError, match="cannot be read"):
-        costs({f"c{suffix}": content[: len(content) // 3]})
-
 
 def test_the_extra_is_named(costs, monkeypatch):
-    for module in ("python_calamine", "yaml"):
+    for module in ("xlrd", "yaml"):
         monkeypatch.setitem(sys.modules, module, None)
-    for content in (b"PK\x03\x04", "---\nalgname: A\n---\np c 1\n"):
+    for content in (b"\xd0\xcf\x11\xe0", "---\nalgname: A\n---\np c 1\n"):
         with pytest.raises(MissingExtraError, match=r"\[tables\]"):
             costs(content)
 
@@ -77,7 +28,7 @@ def test_perprof(costs):
         "p   converged  1.234 +0.0e+00 1e-7\nq   stopped  9.0e+00 +1.0e+00 1\n",
         "b.table": "---\r\nalgname: 'B: 2'\r\nsuccess: [0, yes]\r\ncol_name: 3\r\ncol_exit: 1\r\n"
         "col_time: 2\r\nmintime: 0.5\r\n---\r\n0 2 q\r\nyes 0.1 p\r\n",
-        "c.table": "---\nsuccess: c,ok\nmaxtime: 5\n---\np ok 6\nq c 5\n",
+        "c.table": "---\nsuccess: c,ok\nmaxtime: 6\n---\np ok 7\nq c 5\n",
         "d.table": "#Name Delta\np c 3\nq d 4\n",
         "e.txt": "p d 3\nq c 4\n",
     }
@@ -91,9 +42,39 @@ def test_perprof(costs):
 
 
 @pytest.mark.parametrize(
+    ("head", "runs", "expected"),
+    [  # As `perprof --raw` of perprof-py 1.1.4 prints them.
+        ("maxtime: 10", "p c 10,q c 9,r c 11", [inf, 9, inf]),
+        ("maxtime: .inf", "p c 10,q d 9", [10, inf]),
+        ("maxtime: 1_0", "p c 10,q c 9", [inf, 9]),
+        ("free_format: True", "p c 10,q stalled 9,r converged 11", [10, inf, inf]),
+        ("free_format: yes", "p c 10,q C 9", [10, inf]),
+        ("free_format: True\nsuccess: ok, fine", "p fine 1,q ok 2,r OK 3", [1, 2, inf]),
+        ("algname: t", "p c 2,sum c 3,mean d 4", [2, 3, inf]),
+    ],
+)
+def test_perprof_means_what_it_means_to_perprof_py(costs, head, runs, expected):
+    assert costs(f"---\n{head}\n---\n" + runs.replace(",", "\n")) == {"t": expected}
+
+
+def test_a_problem_that_a_perprof_table_lacks_is_a_failure(costs):
+    files = {"a.table": "p c 1\nq c 2\n", "b.table": "p c 3\n"}
+    assert costs(files) == {"a": [1, 2], "b": [3, inf]}
+    assert costs.said[-1] == "b fails where it has no line, as in perprof-py: q"
+    assert costs(files, "--solvers b") == {"b": [3]}
+
+
+def test_a_misspelt_perprof_setting_is_pointed_out(costs):
+    assert costs("---\nmax_time: 1\n---\np c 2\n") == {"t": [2]}
+    assert "settings not used: max_time" in costs.said[0]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("---\nalgname: [\n---\np c 1\n", "YAML head cannot be read"),
+        ("---\nmaxtime: soon\n---\np c 1\n", "bad column or time"),
+        ("---\nfree_format: False\n---\np c 1\nq stalled 1\n", "status 'c' is a success"),
         ("---\ncol_time: last\n---\np c 1\n", "bad column"),
         ("---\nalgname: A\n---\np c 1\nq c\n", "line 5: expected 3 columns"),
         ("---\nalgname: A\n---\np 0 1\nq 1 1\n", "line 4: .*--success"),
@@ -125,26 +106,10 @@ def test_too_large_a_file_is_refused(costs):
         file.truncate(MOST_BYTES + 1)
     with pytest.raises(ValueError, match="holds more than the limit of 50 MB"):
         costs({"big.csv": None})
-    with zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.write("big.csv", "xl/worksheets/sheet1.xml")
+    with zipfile.ZipFile("big.ods", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.write("big.csv", "content.xml")
     with pytest.raises(ValueError, match="unpacks to more than the limit of 50 MB"):
-        costs({"big.xlsx": None})
-
-
-def test_a_stray_cell_far_away_is_refused(costs, workbook):
-    book = openpyxl.load_workbook(*workbook("b.xlsx", s="problem,A\np,1"))
-    book.active["XFD1000"].number_format = "0.0"  # Formatting alone is harmless.
-    book.save("b.xlsx")
-    assert costs({"b.xlsx": None}) == {"A": [1]}
-    book.active["XFD1000"] = 1
-    book.save("b.xlsx")
-    with zipfile.ZipFile(*workbook("b.ods", s="a")) as old, zipfile.ZipFile("c.ods", "w") as new:
-        for name in old.namelist():
-            filled = b'-repeated="9" office:value-type="float" office:value="1"'
-            new.writestr(name, old.read(name).replace(b'-repeated="1024"', filled))
-    for name in ("b.xlsx", "c.ods"):
-        with pytest.raises(ValueError, match="limit of 5,000,000 cells"):
-            costs({name: None})
+        costs({"big.ods": None})
 
 
 def test_memory_stays_in_proportion(costs):

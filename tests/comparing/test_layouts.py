@@ -121,18 +121,26 @@ def test_the_same_costs(costs, layout):
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 def test_a_workbook_reads_as_its_csv(costs, workbook, suffix):
     texts = {f"s{k}": lines(text) for k, (text, _) in enumerate(LAYOUTS.values())}
-    if suffix == ".ods":  # Which is slow to open, once for each sheet.
-        texts = dict(list(texts.items())[::3])
     book = workbook(f"book{suffix}", **texts)
     for k, (layout, (_, options)) in enumerate(LAYOUTS.items()):
-        if f"s{k}" in texts:
-            assert costs(book, f"{options} --sheet s{k}") == COSTS, layout
+        assert costs(book, f"{options} --sheet s{k}") == COSTS, layout
 
 
 TYPESET = {
     "spaces": "Results of run 2 / problem  FR  PRP / ----------------- / p 10 12 / q 4 -",
     "wide gaps": "Test problem   FR   PRP / Ext. Powell    10   12 / Raydan 1       4    -",
     "markdown": "| problem | FR | PRP |\n|---|--:|:-:|\n| p | **10** | 12 |\n| q | 4 | --- |",
+    "boxes": """╭─────────┬────┬─────╮
+        │ problem │ FR │ PRP │
+        ╞═════════╪════╪═════╡
+        │ p       ┆ 10 │ 12  │
+        ├╌╌╌╌╌╌╌╌╌┼────┼─────┤
+        ┃ q       ║ 4  │ ─   │
+        ╰─────────┴────┴─────╯""",
+    "drawn rules": "problem  FR  PRP / ━━━━━━━━━━━━━━━━ / p 10 12 / q 4 -",
+    "latex, in parentheses": r"""problem & FR & PRP \\
+        p & \(10\) & \( 1.2\)e\(+01\) \\
+        q & \ensuremath{4} & \(\infty\) \\""",
     "latex": r"""\begin{tabular}{l|rr|rr} \toprule
         & \multicolumn{2}{c|}{FR} & \multicolumn{2}{c}{\textbf{PRP}} \\ \cmidrule(lr){2-3}
         Problem & ITR & NF & ITR & NF \\ \midrule
@@ -211,6 +219,26 @@ def test_names_that_only_look_like_something_else(costs):
 def test_a_doubt_names_what_decides_it(costs, text, options, message):
     with pytest.raises(ValueError, match=message):
         costs(lines(text), options)
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("problem,setup_time,start_value,final_value", "setup_time"),
+        ("problem,FR_time,PRP_time,HS_time", "fr_time"),
+        ("problem,best,FR,PRP", "best"),
+        ("problem,t,T,u", "t"),
+        ("problem,FR,,PRP / ,NF,NI,NF", "'FR NF'"),
+    ],
+)
+def test_a_columns_full_name_selects_it(costs, header, name):
+    text = lines(f"{header} / p,0.5,3.1,1.2 / q,0.2,4.4,2.1")
+    assert costs(text, f"--cost {name}") == {"t": [0.5, 0.2]}
+
+
+def test_a_column_selected_by_its_full_name_keeps_its_status(costs):
+    text = lines("problem,FR_time,FR_flag,PRP_time / p,1,0,5 / q,2,3,6")
+    assert costs(text, "--cost FR_time --success 0") == {"t": [1, inf]}
 
 
 def test_a_file_for_each_solver(costs):

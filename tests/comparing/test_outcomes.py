@@ -137,3 +137,80 @@ def test_failures_by_option(costs):
 )
 def test_numbers(costs, cell, cost):
     assert costs(wide(cell))["B"] == [cost]
+
+
+@pytest.mark.parametrize("cell", ["5000.0", "5e3", "5.000E+03", "5,000", "5 000", "5000 ± 0"])
+def test_a_number_for_failure_matches_by_value(costs, cell):
+    assert costs(wide(cell), "--failure 5000") == B_FAILED
+    assert len(costs.said) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "mark", "expected"),
+    [
+        ("problem,A,B\np,10,5.000", "5000", [10, 5]),
+        ("problem;A;B\np;0,5;5.000", "5000", [0.5, inf]),
+        ("problem;A;B\np;0.5;5.000", "5000", [0.5, 5]),
+        ("problem;A;B\np;1;60,50", "60.5", [1, inf]),
+        ("problem;A;B\np;10;10.000", "10.000", [10, inf]),
+        ("problem,A,B\np,10,10000", "10,000", [10, inf]),
+        ("problem,A,B\np,10,-1.0", "-1", [10, inf]),
+    ],
+)
+def test_a_numbers_value_follows_the_files_decimal_mark(costs, text, mark, expected):
+    assert [cost for [cost] in costs(text, f"--failure={mark}").values()] == expected
+
+
+def test_statuses_and_other_costs_match_by_value_too(costs):
+    assert costs(long("exit", "0.0", "2.0"), "--success 0") == B_FAILED
+    assert costs(long("iterations", "7", "1e4"), "--failure 10000") == B_FAILED
+
+
+def test_a_mark_that_matches_nothing_is_reported(costs):
+    assert costs(wide("60.3"), "--failure '>60'")["B"] == [60.3]
+    assert "--failure '>60' matches no cost, footnote or status; " in costs.said[-1]
+    assert "no threshold" in costs.said[-1]
+    files = {"a.csv": "problem,n,A\np,500,F", "b.csv": "problem,n,B\np,500,99"}
+    costs(files, "--failure 99 500 f")  # A size is no cost.
+    assert costs.said[2:] == ["--failure '500' matches no cost, footnote or status"]
+
+
+@pytest.mark.parametrize("part", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("cell", "options"),
+    [
+        ("50/99/2.5*", "--failure '*'"),
+        ("50*/99/2.5", "--failure '*'"),
+        ("50/99/2.5", "--failure 50/99/2.5"),
+        ("50/99/2.5", "--failure 50.0"),
+        (">50/99/2.5", ""),
+        ("50/F/2.5", ""),
+    ],
+)
+def test_a_mark_is_on_the_whole_of_a_packed_cell(costs, cell, options, part):
+    text = f"problem,FR,HS\np,4/9/0.1,{cell}\nq,3/8/0.1,4/9/0.2"
+    assert costs(text, f"--cost {part} {options}")["HS"] == [inf, [4, 9, 0.2][part - 1]]
+
+
+@pytest.mark.parametrize("cell", ["5/3*", "5*/3", "5 (3)*"])
+def test_a_footnote_on_a_packed_cell_is_asked_about_whatever_the_status(costs, cell):
+    text = f"solver,problem,NI/NF,status\nA,p,4/10,ok\nB,p,{cell},ok"
+    with pytest.raises(ValueError, match=r"line 3: .* has a mark"):
+        costs(text, "--cost NF")
+    assert costs(text, "--cost NF --failure '*'") == B_FAILED
+    assert costs(text, "--cost NF --success '*'") == {"A": [10], "B": [3]}
+
+
+@pytest.mark.parametrize("cell", ["50*", "?", "-"])
+def test_an_unclear_value_of_another_cost_is_pointed_out(costs, cell):
+    assert costs(long("iterations", 7, cell)) == {"A": [10], "B": [3]}
+    assert f"{cell!r} under iterations is no failure (see --failure)" in costs.said[0]
+    assert costs(long("iterations", 7, cell), f"--failure '{cell[-1]}'") == B_FAILED
+
+
+@pytest.mark.parametrize("cell", ["#VALUE!", "#N/A", "Err:502", "?", "x", "2"])
+def test_one_odd_value_does_not_hide_a_column_of_timeouts(costs, cell):
+    with pytest.raises(ValueError, match=r"line 3: .*timeout"):
+        costs(long("timeout", 0, cell))
+    assert costs(long("timeout", 0, cell), f"--failure '{cell}'") == B_FAILED
+    assert costs(long("timeout", 0, cell), f"--success '{cell}'") == {"A": [10], "B": [3]}

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
 
     say = partial(print, file=sys.stderr)
     entries, measure = read_entries(args.files, choices_of(args), say)
-    profiles = performance_profiles(tabulate(entries, args.solvers, args.missing_failed))
+    profiles = performance_profiles(tabulate(entries, say, args.solvers, args.missing_failed))
     table = tables.comparison(profiles)
     caption = tables.legend(table, measure)
     if args.json:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,9 @@ from scalcg.benchmark.comparing.reading.entries import Entries, Entry, read_layo
 from scalcg.benchmark.comparing.reading.files import read_sheets
 from scalcg.benchmark.comparing.reading.headers import given_columns
 from scalcg.benchmark.comparing.reading.layouts import find_layout
-from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Choices, is_among
+from scalcg.benchmark.comparing.reading.marks import Told
+from scalcg.benchmark.comparing.reading.records import find_records
+from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Choices, is_among, listed
 from scalcg.benchmark.running.store import METADATA, ROWS, read_metadata
 from scalcg.inputs.names import lookup
 
@@ -28,10 +30,14 @@ def read_entries(
     # An option may suit only one of the files, but one that suits none is a mistake.
     columns = {name for names in choices.columns.values() for name in names}
     has_success, has_workbook = not choices.success, not choices.sheets
+    matched: set[str] = set()
     for file in files:
         for sheet in read_sheets(file, choices, say):
             layout = find_layout(sheet, choices)
-            entries, account = read_layout(layout, choices)
+            records = find_records(layout, choices)
+            told = Told.about(layout, records.lines, choices)
+            entries, account = read_layout(layout, records, told, choices)
+            matched |= told.failure.matched
             say(account)
             tables.append(entries)
             measure = layout.measure.casefold()
@@ -39,19 +45,29 @@ def read_entries(
             columns -= {f.measure for series in layout.series for f in series.others}
             columns = {name for name in columns if not given_columns(layout.header, [name])}
             has_workbook = has_workbook or not sheet.separator
-            has_success = has_success or any(
-                is_among(cell, choices.success) or cell.endswith(tuple(choices.success))
-                for line in layout.header.body
-                for cell in line.cells
+            has_success = (
+                has_success
+                or bool(told.success.matched)
+                or any(
+                    is_among(cell, choices.success) or cell.endswith(tuple(choices.success))
+                    for line in layout.header.body
+                    for cell in line.cells
+                )
             )
             # The entries keep the sheet only to say where they are.
-            sheet.lines = entries.sheet.lines = layout.header.body = []
+            sheet.lines = entries.sheet.lines = layout.header.body = records.lines = []
     if columns:
         raise ValueError(f"--columns names {min(columns)!r}, but no file has that column")
     if not has_success:
         raise ValueError(f"--success names {choices.success[0]!r}, but no file has that value")
     if not has_workbook:
         raise ValueError("--sheet chooses among a workbook's sheets, but no file is a workbook")
+    for mark in choices.failure:
+        if mark not in matched:  # Which is no error: a table may have no failures.
+            hint = "; it must equal one, and is no threshold" * mark.startswith(
+                (">", "<", "≥", "≤")
+            )
+            say(f"--failure {mark!r} matches no cost, footnote or status{hint}")
     (measure, source), *others = measures.values()
     if others and not choices.cost:
         raise ValueError(
@@ -63,7 +79,10 @@ def read_entries(
 
 
 def tabulate(
-    tables: Sequence[Entries], solvers: Sequence[str] | None = None, missing_failed: bool = False
+    tables: Sequence[Entries],
+    say: Callable[[str], None],
+    solvers: Sequence[str] | None = None,
+    missing_failed: bool = False,
 ) -> dict[str, list[float]]:
     """The costs of `solvers`, or of all, on the same problems in the same order."""
     all_solvers = _numbered(tables, "solver", (name for t in tables for name in t.solvers))
@@ -86,16 +105,21 @@ def tabulate(
     rows = {solver: lookup("solver", solver, all_solvers) for solver in solvers or all_solvers}
     problems = dict.fromkeys(entry.problem for entry in chain(*tables) if entry.solver in rows)
     costs = costs[np.ix_(list(rows.values()), [all_problems[name] for name in problems])]
+    from_perprof = {table.sheet.name for table in tables if table.sheet.is_perprof}
     for solver, absent in zip(rows, np.isnan(costs), strict=True):
-        if absent.any() and not missing_failed:
-            name = list(problems)[absent.argmax()]
-            where, other = next(
-                (w, e) for w, e in _located(tables) if e.problem == name and e.solver in rows
-            )
-            raise ValueError(
-                f"{where}: {name} has a row for {other.solver} but none for {solver}, "
-                f"which lacks {absent.sum()} in all; add them, or use --missing-failed"
-            )
+        if missing_failed or not absent.any():
+            continue
+        lacking = list(compress(problems, absent))
+        if solver in from_perprof:
+            say(f"{solver} fails where it has no line, as in perprof-py: {listed(lacking)}")
+            continue
+        where, other = next(
+            (w, e) for w, e in _located(tables) if e.problem == lacking[0] and e.solver in rows
+        )
+        raise ValueError(
+            f"{where}: {lacking[0]} has a row for {other.solver} but none for {solver}, "
+            f"which lacks {len(lacking)} in all; add them, or use --missing-failed"
+        )
     return dict(zip(rows, np.where(np.isnan(costs), math.inf, costs).tolist(), strict=True))
 
 

@@ -2,6 +2,6 @@
 
 A file becomes a `Sheet` of text cells (`delimited`, `workbooks`, `perprof`). `layouts` finds which
 cells hold what, with `headers`, `reshaping` and `fields`. `entries` turns any layout into one
-`Entry` a run, with `records` and `outcomes`. So a new kind of file needs only a `Sheet`, a new
-layout only a `Layout`, and a new name only a word in `words`.
+`Entry` a run, with `records`, `outcomes` and `marks`. So a new kind of file needs only a `Sheet`, a
+new layout only a `Layout`, and a new name only a word in `words`.
 """

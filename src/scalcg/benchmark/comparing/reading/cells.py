@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable, Iterable
 
 from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.sheet import Exact
+from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Exact
 
 _ABSENT = re.compile(r"[-\u2010-\u2015\u2212_/ ]+|#?n/?a|nan|\+?inf(inity)?|∞", re.IGNORECASE)
-_FAILED = re.compile(r"[*\u2217†‡]+|[x\u00d7]|t\.?o\.?|#[a-z/0]+[!?]|[>≥].*\d.*|\d+\+", re.I)
+_FAILED = re.compile(r"[*\u2217†‡]+|[x\u00d7]|t\.?o\.?|[>≥].*\d.*|\d+\+", re.IGNORECASE)
+_ERROR = re.compile(r"#[¡¿]?[\w/]+[!?]|#n/[ad]|#nv|err:\d+", re.IGNORECASE)  # A spreadsheet's.
 _FOOTNOTE = re.compile(
     r"(.*\d) ?([*\u2217†‡§#]+|\^[a-z]|(?<!10)\^\d|\([a-z*]\)|\[\w\]|[a-cᵃ-ᶜ¹²³])"
 )
+_BOLD = re.compile(r"\*\*(.*\d)\*\*")
 _IN_ASCII = str.maketrans("\u2212\uff0e", "-.")  # A minus sign, and a full-width point.
 _NUMBER = {
     mark: re.compile(
@@ -29,11 +31,22 @@ def is_absent(text: str) -> bool:
 def is_failure(text: str) -> bool:
     if text[-1:].isdigit() and text[0].isdigit():
         return False
-    if is_absent(text) or _FAILED.fullmatch(text):
+    if is_absent(text) or _FAILED.fullmatch(text) or _ERROR.fullmatch(text):
         return True
     if "/" in text:
         return all(map(is_failure, parts(text)))
     return words.verdict(text) is False
+
+
+def is_unknown(text: str) -> bool:
+    """A formula's error, or a formula that was never calculated. Neither is an empty cell."""
+    return text == UNSAVED or bool(_ERROR.fullmatch(text))
+
+
+def complaint(unknown: str) -> str:
+    if unknown == UNSAVED:
+        return "is a formula with no saved value; open the file in a spreadsheet and save it"
+    return f"holds the error {unknown}; mend that cell"
 
 
 def is_numeric(text: str) -> bool:
@@ -42,14 +55,18 @@ def is_numeric(text: str) -> bool:
 
 
 def is_cost(text: str) -> bool:
-    return is_numeric(text) or is_failure(text)
+    return is_numeric(text) or is_failure(text) or text == UNSAVED
 
 
 def footnote(text: str) -> tuple[str, str]:
-    """The number and the mark in `123*`."""
-    if text[-1] in "0123456789" and "^" not in text:
+    """The number and the mark in `123*`. Of a mean and its spread, the number is the mean."""
+    if "±" in text[1:]:
+        mean, _, spread = text.rpartition("±")
+        number, mark = footnote(mean.strip())
+        return number, mark or footnote(spread)[1]
+    if text[-1:] in "0123456789" and "^" not in text:
         return text, ""
-    if bold := re.fullmatch(r"\*\*(.*\d)\*\*", text):
+    if bold := _BOLD.fullmatch(text):
         return bold[1], ""
     match = _FOOTNOTE.fullmatch(text)
     return (match[1], match[2]) if match else (text, "")
@@ -58,9 +75,10 @@ def footnote(text: str) -> tuple[str, str]:
 def parts(text: str) -> list[str]:
     """The several things in `12/30/0.1`, `12 (30)` or `NI/NF/CPU(s)`."""
     if "/" in text:
-        return [part.strip() for part in text.split("/")]
-    match = re.fullmatch(r"([^()]+?) ?\(([^()]+)\)", text)
-    return list(match.groups()) if match else [text]
+        bold = _BOLD.fullmatch(text)
+        return [part.strip() for part in (bold[1] if bold else text).split("/")]
+    match = re.fullmatch(r"([^()]+?) ?\(([^()]+)\) ?([*\u2217†‡§#]*)", text)
+    return [match[1], match[2] + match[3]] if match else [text]
 
 
 def number(text: str, mark: str) -> float | None:

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
@@ -24,6 +25,12 @@ _SEPARATORS = "\t;|&,"  # A tie goes to the first: a comma may be a decimal mark
 _SAMPLE = 200  # Lines.
 _END = "\x1a"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b" + _END))
+# Unicode's box drawing, as the | - + of a plain table.
+_PLAIN_RULES = {
+    code: "+" if " AND " in name else "|" if "VERTICAL" in name else "-"
+    for code in range(0x2500, 0x2580)
+    for name in [unicodedata.name(chr(code))]
+}
 _RULE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:|")
 _LATEX = (
     (r"(?<!\\)%.*|\\\\(\[.*?\])?|\\(begin|end|caption|label)\b.*", ""),
@@ -34,7 +41,7 @@ _LATEX = (
     (r"\\infty", "∞"),
     (r"\\times", "x"),
     (r"\\[,; ]|~", " "),
-    (r"[${}]|\\(?=[_%#])", ""),
+    (r"[${}]|\\[()]|\\ensuremath|\\(?=[_%#])", ""),
 )
 
 
@@ -135,7 +142,7 @@ def _latex_cells(line: str) -> list[str]:
 
 
 def decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:
-    return _decode(file, content, encoding, say).translate(_INVISIBLE)
+    return _decode(file, content, encoding, say).translate(_INVISIBLE | _PLAIN_RULES)
 
 
 def _decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:

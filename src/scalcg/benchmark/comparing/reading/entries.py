@@ -4,17 +4,16 @@ import math
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scalcg.benchmark.comparing.reading import cells
 from scalcg.benchmark.comparing.reading.layouts import Layout, Series
+from scalcg.benchmark.comparing.reading.marks import Told
 from scalcg.benchmark.comparing.reading.outcomes import Witness, find_witnesses
-from scalcg.benchmark.comparing.reading.records import Records, find_records
-from scalcg.benchmark.comparing.reading.sheet import SPACES, Choices, Line, Sheet, is_among
-
-_LONGEST_LIST = 12
+from scalcg.benchmark.comparing.reading.records import Records
+from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Choices, Line, Sheet, listed
 
 
 class Entry(NamedTuple):
@@ -38,14 +37,16 @@ class Entries:
         return map(Entry, self.solvers, self.problems, self.costs, self.lines)
 
 
-def read_layout(layout: Layout, choices: Choices) -> tuple[Entries, str]:
+def read_layout(
+    layout: Layout, records: Records, told: Told, choices: Choices
+) -> tuple[Entries, str]:
     """The runs, and one line on how they were found."""
-    sheet, records = layout.header.sheet, find_records(layout, choices)
+    sheet = layout.header.sheet
     entries = Entries(sheet)
     texts: list[str] = []  # Their costs; empty for a failure.
     failures: Counter[str] = Counter()
     for series in layout.series:
-        witnesses = find_witnesses(layout, series, records, choices)
+        witnesses = find_witnesses(layout, series, records, told, choices)
         if not layout.is_wide:
             used = [series.cost.column, *(w.field.column for w in witnesses)]
             layout.left_out += [f.column for f in series.others if f.column not in used]
@@ -55,7 +56,7 @@ def read_layout(layout: Layout, choices: Choices) -> tuple[Entries, str]:
         else:  # The rows give no more than the size.
             entries.problems += [cells.sized(series.name, "") + size for size in records.problems]
         for line in records.lines:
-            text, failure = _cost(sheet, series, line, witnesses, choices)
+            text, failure = _cost(sheet, series, line, witnesses, told, choices)
             entries.lines.append(line.number)
             texts.append(text)
             if failure:
@@ -65,34 +66,44 @@ def read_layout(layout: Layout, choices: Choices) -> tuple[Entries, str]:
 
 
 def _cost(
-    sheet: Sheet, series: Series, line: Line, witnesses: Sequence[Witness], choices: Choices
+    sheet: Sheet,
+    series: Series,
+    line: Line,
+    witnesses: Sequence[Witness],
+    told: Told,
+    choices: Choices,
 ) -> tuple[str, str]:
     """The text of a run's cost, or else what marks it as a failure."""
     text = series.cost.text(line)
-    if text and (cells.is_failure(text) or is_among(text, choices.failure)):
+    cell = line.at(series.cost.column)
+    # A footnote on any part of a packed cell is on the whole run.
+    pieces = cells.parts(cell) if series.cost.parts > 1 else [text]
+    footnotes = [mark for piece in pieces if (mark := cells.footnote(piece)[1])]
+    for mark in footnotes:
+        if mark in told.failure:
+            return "", f"the mark {mark!r}"
+    if told.is_failure(text):
         return "", repr(text)
+    if cell != text and cell in told.failure:
+        return "", repr(cell)
     for witness in witnesses:
         if (value := witness.field.text(line)) in witness.failures:
-            return "", f"{witness.field.measure} {value!r}"
+            return "", f"{witness.field.label} {value!r}"
+    if text == UNSAVED:
+        raise sheet.error(line, f"{_name(series)} {cells.complaint(text)}")
     if not text:
         if choices.missing_failed:
             return "", "an empty cell"
-        formula = "" if sheet.separator else ", or a formula with an error or no saved value"
         raise sheet.error(
             line,
-            f"{_name(series)} is empty{formula}; write inf for a failure, or use --missing-failed; "
+            f"{_name(series)} is empty; write inf for a failure, or use --missing-failed; "
             "--ignore leaves out a row or a column",
         )
-    if "±" in text[1:]:  # A mean and its spread.
-        text = text[: text.index("±", 1)].strip()
-    number, mark = cells.footnote(text)
-    if mark and is_among(mark, choices.failure):
-        return "", f"the mark {mark!r}"
-    if mark and not is_among(mark, choices.success):
-        raise sheet.error(
-            line,
-            f"{_name(series)} {text!r} has a mark; use --failure {mark!r} or --success {mark!r}",
-        )
+    for mark in footnotes:
+        if mark not in told.success:
+            advice = f"use --failure {mark!r} or --success {mark!r}"
+            raise sheet.error(line, f"{_name(series)} {cell!r} has a mark; {advice}")
+    number = cells.footnote(text)[0]
     if number.startswith(("<", "≤")):
         sheet.remarks.append("a cost after < counts as that bound")
         number = number[1:].strip() or number
@@ -113,9 +124,8 @@ def _numbers(
         series = layout.series[index * len(layout.series) // len(texts)]
         return f"{sheet.where(lines[index])}: {_name(series)}"
 
-    # Where commas or spaces separate the cells, 1.234 has its usual meaning.
-    point_is_usual = sheet.separator in (",", "&", SPACES)
-    mark = cells.decimal_mark(filter(None, texts), choices.decimal or ".,", point_is_usual, about)
+    marks = choices.decimal or ".,"
+    mark = cells.decimal_mark(filter(None, texts), marks, sheet.point_is_usual, about)
     for text in texts:
         cost = cells.number(text, mark) if text else None
         if cost is not None and cost < 0:
@@ -132,19 +142,19 @@ def _account(layout: Layout, records: Records, entries: Entries, failures: Count
     measure = layout.series[0].cost.measure
     clauses = [
         str(layout),
-        f"{_count(len(solvers), 'solver')} ({_listed(solvers)})",
+        f"{_count(len(solvers), 'solver')} ({listed(solvers)})",
         _count(len(problems), "problem") + (f" by {naming}" if layout.problem else ""),
         f"cost {measure!r}" if measure else "cost in each cell",
         _count(failures.total(), "failure")
-        + (f", marked by {_listed(failures)}" if failures else ""),
+        + (f", marked by {listed(failures)}" if failures else ""),
     ]
     if layout.left_out:
         advice = " (see --keep)" if layout.is_wide else ""
         clauses.append(
-            f"columns not used{advice}: {_listed(map(header.label, sorted(layout.left_out)))}"
+            f"columns not used{advice}: {listed(map(header.label, sorted(layout.left_out)))}"
         )
     if records.left_out:
-        rows = _listed(repr(label[:30]) for label in records.left_out)
+        rows = listed(repr(label[:30]) for label in records.left_out)
         clauses.append(f"rows left out (see --keep): {rows}")
     clauses += [*dict.fromkeys(header.sheet.remarks), *_suspicious_costs(entries)]
     return f"{header.sheet.source}: {'; '.join(clauses)}"
@@ -166,8 +176,3 @@ def _suspicious_costs(entries: Entries) -> list[str]:
 
 def _count(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def _listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:_LONGEST_LIST]) + (", ..." if distinct[_LONGEST_LIST:] else "")

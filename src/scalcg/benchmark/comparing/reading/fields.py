@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from scalcg.benchmark.comparing.reading import cells, words
 from scalcg.benchmark.comparing.reading.headers import Header
-from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among
+from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among, tidy
 
 Labels = list[str]  # One for each column.
 
@@ -23,12 +23,23 @@ class Field:
     part: int = 0
     parts: int = 1
 
+    @property
+    def is_cost(self) -> bool:
+        """A part that has only a number for its name is taken for a cost."""
+        return bool(words.cost_kind(self.measure)) or (self.parts > 1 and self.measure.isdecimal())
+
+    @property
+    def label(self) -> str:
+        return (
+            f"part {self.measure}" if self.parts > 1 and self.measure.isdecimal() else self.measure
+        )
+
     def text(self, line: Line) -> str:
         cell = line.at(self.column)
         if self.parts == 1 or not cell:
             return cell
         parts = cells.parts(cell)
-        if len(parts) == self.parts and not cells.is_absent(cell):
+        if len(parts) == self.parts and not (cells.is_absent(cell) or cells.is_unknown(cell)):
             return parts[self.part]
         if cells.is_numeric(cell) and not cells.is_failure(cell) and "/" not in cell:
             return f"{cell} (1 of {self.parts} parts)"  # Which is then refused as no number.
@@ -66,9 +77,16 @@ def _owners_and_measures(
 
     levels = _levels(header, columns)
     blank = [""] * len(columns)
+    labels = _joined(levels)
+    pairs = [_split(label, is_measure) for label in labels]
+    if choices.cost and any(is_among(label, [choices.cost]) for label in labels):
+        # A full name selects its column, as the one solver's cost. FR_flag still goes with FR_time.
+        owner = _split(tidy(choices.cost), words.is_measure)[0]
+        return blank, [
+            measure if is_among(whose, [owner]) and words.is_outcome(measure) else label
+            for label, (whose, measure) in zip(labels, pairs, strict=True)
+        ]
     if len(levels) == 1:
-        [labels] = levels
-        pairs = [_split(label, is_measure) for label in labels]
         # The F of CG-F and LBFGS-F is no measure.
         shared = Counter(measure for _, measure in pairs if len(measure) > 1)
         if max(shared.values(), default=0) > 1:
@@ -83,7 +101,11 @@ def _owners_and_measures(
         measures = levels.pop() if len(set(levels[-1])) < len(columns) else blank
     # A label over all the columns, such as "Methods", tells none apart.
     levels = [level for level in levels if len(set(level)) > 1] or levels[-1:]
-    return [" ".join(dict.fromkeys(filter(None, c))) for c in zip(*levels, strict=True)], measures
+    return _joined(levels), measures
+
+
+def _joined(levels: Sequence[Labels]) -> Labels:
+    return [" ".join(dict.fromkeys(filter(None, column))) for column in zip(*levels, strict=True)]
 
 
 def _levels(header: Header, columns: Sequence[int]) -> list[Labels]:

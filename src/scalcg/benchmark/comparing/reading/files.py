@@ -16,7 +16,7 @@ def read_sheets(file: Path, choices: Choices, say: Callable[[str], None]) -> lis
         with file.open("rb") as stream:
             content = stream.read(-1 if file.is_file() else MOST_BYTES + 1)  # A pipe has no size.
     if size > MOST_BYTES or len(content) > MOST_BYTES:
-        raise too_large(f"{file} holds")
+        raise ValueError(too_large(f"{file} holds"))
     if content.startswith(workbooks.SIGNATURES):
         return workbooks.read_workbook(file, content, choices.sheets)
     if content.startswith((b"%PDF", b"\x89PNG", b"\x1f\x8b", b"MATLAB ")):

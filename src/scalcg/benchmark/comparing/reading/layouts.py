@@ -221,6 +221,8 @@ def _series(header: Header, name: str, fields: Sequence[Field], choices: Choices
 
 def _costs_among(fields: Sequence[Field], wanted: str | None) -> list[Field]:
     """The best matches for the cost that is wanted: by name, and then by meaning."""
+    if found := [f for f in fields if f.measure == wanted]:  # There may be both t and T.
+        return found
     for name in (wanted, "cost") if wanted else ("cost", "evaluations"):
         if found := [f for f in fields if is_among(f.measure, [name])]:
             return found

@@ -9,8 +9,9 @@ from scalcg.benchmark.comparing.reading import cells, words
 from scalcg.benchmark.comparing.reading.fields import Field
 from scalcg.benchmark.comparing.reading.headers import given_columns
 from scalcg.benchmark.comparing.reading.layouts import Layout, Series
+from scalcg.benchmark.comparing.reading.marks import Told
 from scalcg.benchmark.comparing.reading.records import Records
-from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among
+from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Choices, Line, is_among
 
 _BITS = {"1": True, "0": False, "1.0": True, "0.0": False}
 
@@ -24,7 +25,7 @@ class Witness:
 
 
 def find_witnesses(
-    layout: Layout, series: Series, records: Records, choices: Choices
+    layout: Layout, series: Series, records: Records, told: Told, choices: Choices
 ) -> list[Witness]:
     given = given_columns(layout.header, choices.columns.get("status", ()))
     chosen = [
@@ -51,9 +52,9 @@ def find_witnesses(
         values = _first_lines(f, records.lines)
         if not chosen and not _can_be_outcome(layout, f, values, choices):
             continue
-        verdicts = _verdicts(layout, f, list(values), choices)
+        verdicts = _verdicts(layout, f, list(values), told) | {UNSAVED: None}
         for value, line in values.items():
-            if verdicts[value] is not None or _is_settled(series, f, value, records):
+            if verdicts[value] is not None or _is_settled(series, f, value, records, told):
                 continue
             if not witnesses:
                 raise layout.header.sheet.error(line, _question(f, value))
@@ -62,9 +63,12 @@ def find_witnesses(
             layout.header.sheet.remarks.append(remark)
             break
         witnesses.append(Witness(f, {value for value in values if verdicts[value] is False}))
-    if not witnesses:
-        witnesses = _marks_in_other_costs(layout, series, records, choices)
-        _ask_about_the_rest(layout, series, records, witnesses)
+    costs = [f for f in series.others if f.is_cost]
+    if witnesses:  # A status overrules the other columns, but not the cost's own cell.
+        packed = [f for f in costs if f.column == series.cost.column]
+        return witnesses + _marks_in_costs(layout, series, packed, records, told)
+    witnesses = _marks_in_costs(layout, series, costs, records, told)
+    _ask_about_the_rest(layout, series, records, witnesses)
     return witnesses
 
 
@@ -80,9 +84,17 @@ def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: 
     if f.measure.casefold() == "status":
         return True
     if words.outcome_key(f.measure) in words.NO_OR_YES:
-        return all(not v or v in _BITS or words.truth(v) is not None for v in values)
+        # One plain answer makes it a column of answers, and the other values are asked about.
+        answers = {_BITS.get(v, words.truth(v)) for v in values if v}
+        if False in answers:
+            return True
+        is_setting = any(cells.is_numeric(v) and v not in _BITS for v in values)
+        has_gaps = any(not v or cells.is_unknown(v) for v in values)
+        return not is_setting and (True in answers or has_gaps)
     if any(re.fullmatch(r"[-+]?\d*([.,]\d*[1-9]\d*|[.,\d]*[eE][-+]?\d+)", v) for v in values):
         return False
+    if UNSAVED in values:
+        return True
     if words.outcome_key(f.measure) == "info":  # LAPACK's code, or else a remark.
         return any(cells.is_numeric(v) or words.verdict(v) is not None for v in values)
     if len(values) == 1 and layout.solver and not choices.success:
@@ -92,61 +104,76 @@ def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: 
 
 
 def _verdicts(
-    layout: Layout, f: Field, values: Sequence[str], choices: Choices
+    layout: Layout, f: Field, values: Sequence[str], told: Told
 ) -> dict[str, bool | None]:
+    """Whether each value reports a success, or None if that must be asked."""
     name = words.outcome_key(f.measure)
     if name in words.NO_OR_YES:
-        return {value: not _BITS.get(value, words.truth(value)) for value in values}
+        return {value: _went_well(value, told) for value in values}
     # A status of 0 is a success in some programs and a failure in others.
     bits = _BITS if name in words.YES_OR_NO else {}
     obvious = {
         v: False if v and cells.is_failure(v) else bits.get(v, words.verdict(v)) for v in values
     }
-    if any(is_among(value, choices.failure) for value in values):
-        obvious |= {value: False for value in values if is_among(value, choices.failure)}
+    failed = {value for value in values if value in told.failure}
+    obvious |= dict.fromkeys(failed, False)
     if bits and None not in obvious.values():
         return obvious
-    if any(is_among(value, choices.success) for value in values):
-        return {value: is_among(value, choices.success) for value in values}
+    if any(value in told.success for value in values):
+        return {value: value in told.success and value not in failed for value in values}
     if own := layout.header.sheet.success:
-        return {value: is_among(value, own) for value in values}
-    if choices.success:  # Its words are another file's, or this solver never succeeds.
+        return {value: value in own and value not in failed for value in values}
+    if told.success.given:  # Its words are another file's, or this solver never succeeds.
         return {value: bool(verdict) for value, verdict in obvious.items()}
     return obvious
 
 
-def _is_settled(series: Series, f: Field, value: str, records: Records) -> bool:
+def _went_well(value: str, told: Told) -> bool | None:
+    """The verdict of a value under a name such as `failed` or `timeout`."""
+    if (answer := _BITS.get(value, words.truth(value)) if value else False) is not None:
+        return not answer
+    if value in told.failure or words.verdict(value) is False:
+        return False
+    return value in told.success or None
+
+
+def _is_settled(series: Series, f: Field, value: str, records: Records, told: Told) -> bool:
     """Whether every run with this value has a failure for its cost anyway."""
     costs = (series.cost.text(line) for line in records.lines if f.text(line) == value)
-    return all(map(cells.is_failure, costs))
+    return all(map(told.is_failure, costs))
 
 
 def _question(f: Field, value: str) -> str:
     name = f.measure.casefold()
+    if cells.is_unknown(value):
+        return f"{name} {cells.complaint(value)}, or use --ignore {f.measure!r}"
     doubt = f"cannot tell whether {name} {value!r} is a success" if value else f"{name} is empty"
-    return f"{doubt}; list the values that are with --success, or use --ignore {f.measure!r}"
+    options = "give it to --success or --failure"
+    if words.outcome_key(f.measure) not in words.NO_OR_YES:
+        options = "list the values that are with --success"
+    return f"{doubt}; {options}, or use --ignore {f.measure!r}"
 
 
-def _marks_in_other_costs(
-    layout: Layout, series: Series, records: Records, choices: Choices
+def _marks_in_costs(
+    layout: Layout, series: Series, costs: Sequence[Field], records: Records, told: Told
 ) -> list[Witness]:
     """A run with F or >1000 for its iterations failed, though its time may be given."""
     witnesses = []
-    for f in series.others:
-        if not words.cost_kind(f.measure):
+    for f in costs:
+        values = [value for value in _first_lines(f, records.lines) if value]
+        failures = set(filter(told.is_failure, values))
+        is_reported = any(map(cells.is_numeric, values))
+        if not is_reported or not (layout.is_wide or f.parts > 1):  # Then a dash is just a gap.
+            failures = {v for v in failures if not cells.is_absent(v) or v in told.failure}
+        witnesses.append(Witness(f, failures))
+        if not any(told.is_solved_cost(value) for value in values):
             continue
-        values = _first_lines(f, records.lines)
-        marks = {v for v in values if v and (cells.is_failure(v) or is_among(v, choices.failure))}
-        gaps = {v for v in marks if cells.is_absent(v) and not is_among(v, choices.failure)}
-        if not any(map(cells.is_numeric, values)):
-            marks -= gaps  # The solver does not report this at all.
-        elif not layout.is_wide and f.parts == 1:
-            marks -= gaps
-            if doubts := sorted(v for v in gaps if not _is_settled(series, f, v, records)):
-                layout.header.sheet.remarks.append(
-                    f"{doubts[0]!r} under {f.measure} is no failure (see --failure)"
-                )
-        witnesses.append(Witness(f, marks))
+        for value in values:
+            is_clear = value in failures or told.is_solved_cost(value)
+            if not is_clear and not _is_settled(series, f, value, records, told):
+                remark = f"{value!r} under {f.label} is no failure (see --failure)"
+                layout.header.sheet.remarks.append(remark)
+                break
     return witnesses
 
 
@@ -155,7 +182,7 @@ def _ask_about_the_rest(
 ) -> None:
     """Whatever its name, a column of yes and no or of words for failure may be the outcome."""
     for f in series.others:
-        if words.cost_kind(f.measure):
+        if f.is_cost:
             continue
         counted = [
             index

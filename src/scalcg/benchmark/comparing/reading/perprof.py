@@ -9,13 +9,15 @@ from typing import Any
 from scalcg.benchmark.comparing.reading import words
 from scalcg.benchmark.comparing.reading.cells import is_cost, number
 from scalcg.benchmark.comparing.reading.delimited import lines_of
-from scalcg.benchmark.comparing.reading.sheet import SPACES, Line, Sheet, tidy
+from scalcg.benchmark.comparing.reading.sheet import SPACES, Line, Sheet, listed, tidy
 from scalcg.inputs.extras import require
 
 _HEAD = re.compile(
     r"\s*(?:---[ \t]*[\r\n](.*?)(?<=[\r\n])---[ \t]*$|#Name +([^\r\n]+))", re.S | re.M
 )
 _COLUMNS = {"col_name": 1, "col_exit": 2, "col_time": 3}
+_TYPED = ("mintime", "maxtime", "free_format")
+_USED = {*_COLUMNS, *_TYPED, "algname", "success", "subset"}
 
 
 def is_perprof(text: str) -> bool:
@@ -40,8 +42,11 @@ def read_perprof(file: Path, text: str, cost: str | None) -> Sheet:
     except (TypeError, ValueError) as error:
         raise ValueError(f"{file}: its YAML head has a bad column or time ({error})") from None
     skipped = len(list(lines_of(head[0]))) if head else 0
-    sheet = Sheet(str(file), tidy(str(settings.get("algname") or file.stem)), [], SPACES)
+    solver = tidy(str(settings.get("algname") or file.stem))
+    sheet = Sheet(str(file), solver, [], SPACES, is_perprof=True)
     sheet.remarks.append(f"perprof-py's format, with the cost in column {columns[2] + 1}")
+    if unused := listed(name for name in settings if name not in _USED):
+        sheet.remarks.append(f"settings not used: {unused}")
     sheet.lines.append(Line(max(skipped, 1), ("problem", "status", cost or "time")))
     for index, line in enumerate(islice(lines_of(text), skipped, None), skipped + 1):
         if not (cells := line.split()) or cells[0].startswith("#"):
@@ -50,13 +55,15 @@ def read_perprof(file: Path, text: str, cost: str | None) -> Sheet:
             raise ValueError(f"{sheet.where(index)}: expected {max(columns) + 1} columns")
         name, flag, time = (cells[column] for column in columns)
         if (value := number(time, ".")) is not None and value >= 0:
-            time = f">{most:g}" if value > most else repr(least) if value < least else time
+            # perprof-py fails a time that equals maxtime, though its help says "greater".
+            time = f"≥{most:g}" if max(value, least) >= most else repr(max(value, least))
         sheet.lines.append(Line(index, (name, flag, time)))
+    flags = {line.at(1) for line in sheet.lines[1:]}
     if success := settings.get("success"):
-        listed = success if isinstance(success, list) else str(success).split(",")
-        sheet.success = [str(word) for word in listed]
-    elif {line.at(1) for line in sheet.lines[1:]} <= {"c", "d"}:  # Converged, diverged.
-        sheet.success = ["c"]
+        successes = success if isinstance(success, list) else str(success).split(",")
+        sheet.success = [str(word).strip() for word in successes]
+    elif flags <= {"c", "d"} or (settings.get("free_format") and "c" in flags):
+        sheet.success = ["c"]  # Converged. A free format has any other word for d, diverged.
     return sheet
 
 
@@ -70,6 +77,9 @@ def _settings(file: Path, head: re.Match[str]) -> dict[str, Any]:
     yaml = require("yaml", "tables")
     try:
         settings = yaml.load(head[1], yaml.BaseLoader) or {}  # Which leaves `yes` and `0` as text.
+        for name in _TYPED:
+            if isinstance(settings, dict) and name in settings:
+                settings[name] = yaml.safe_load(str(settings[name]))  # Such as .inf or True.
     except yaml.YAMLError as error:
         raise ValueError(f"{file}: its YAML head cannot be read: {tidy(str(error))}") from None
     if not isinstance(settings, dict):

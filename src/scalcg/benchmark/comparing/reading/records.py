@@ -92,6 +92,9 @@ class _Names:
 
     def of(self, line: Line) -> tuple[str, str]:
         layout, above = self.layout, self.above
+        for column in (*self.naming, *layout.size):
+            if cells.is_unknown(cell := line.at(column)):
+                raise self._error(line, column, cells.complaint(cell))
         for column in self.naming:
             if (cell := line.at(column)) not in _DITTO:
                 if not cell.isprintable() and re.search(r"[\x00-\x1f\x7f]", cell):
@@ -170,6 +173,8 @@ def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | N
     for label in labels:
         if is_among(label, choices.ignore):
             return label
+        if layout.header.sheet.is_perprof:
+            continue
         # A solver may be called "best", and a row with a size is a problem.
         if words.is_summary(label, layout.is_wide) and not is_among(label, choices.keep):
             is_solver = layout.problem and label in map(line.at, layout.solver)

@@ -1,13 +1,16 @@
 """A file's cells, and what the user says about them."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-MOST_BYTES = 50_000_000  # Of a file, and of a workbook once unpacked.
+MOST_BYTES = 50_000_000  # Of a file, and of each part of a workbook once unpacked.
 MOST_CELLS = 5_000_000  # In the rectangle that a workbook's sheet fills.
 ROLES = ("solver", "problem", "size", "status")
 SPACES = " "
+UNSAVED = "#UNSAVED"  # The text of a formula that has no saved value.
+
+_LONGEST_LIST = 12
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,13 @@ class Sheet:
     lines: list[Line]  # None is blank.
     separator: str | None = None  # None in a workbook.
     success: Sequence[str] = ()  # The file's own words for it.
+    is_perprof: bool = False  # Then every line is a run, and a run with no line has failed.
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def point_is_usual(self) -> bool:
+        """Where commas or spaces separate the cells, 1.234 has its usual meaning."""
+        return self.separator in (",", "&", SPACES)
 
     def where(self, number: int) -> str:
         return f"{self.source}, {'line' if self.separator else 'row'} {number}"
@@ -71,5 +80,14 @@ def is_among(name: str, names: Sequence[str]) -> bool:
     return bool(names) and any(name.casefold() == tidy(other).casefold() for other in names)
 
 
-def too_large(what: str) -> ValueError:
-    return ValueError(f"{what} more than the limit of {MOST_BYTES // 10**6} MB for a table")
+def listed(names: Iterable[str]) -> str:
+    distinct: dict[str, None] = {}
+    for name in names:
+        if name not in distinct and len(distinct) == _LONGEST_LIST:
+            return ", ".join([*distinct, "..."])
+        distinct[name] = None
+    return ", ".join(distinct)
+
+
+def too_large(what: str) -> str:
+    return f"{what} more than the limit of {MOST_BYTES // 10**6} MB for a table"

@@ -1,0 +1,54 @@
+"""Excel's older, binary .xls."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from scalcg.benchmark.comparing.reading.sheet import tidy
+from scalcg.benchmark.comparing.reading.workbooks.tabs import Cell, Tab, column_name, excel_text
+from scalcg.inputs.extras import require
+
+
+def read_tabs(content: bytes) -> list[Tab]:
+    xlrd = require("xlrd", "tables")
+    book = xlrd.open_workbook(
+        file_contents=content,
+        formatting_info=True,  # For the formats of numbers, and for what is hidden.
+        ragged_rows=True,
+        logfile=io.StringIO(),
+    )
+    return [
+        Tab(tab.name, bool(tab.visibility), partial(_cells, xlrd, tab), partial(_blank, xlrd, tab))
+        for tab in book.sheets()
+    ]
+
+
+def _cells(xlrd: Any, tab: Any) -> Iterator[Cell]:
+    rows = {index for index, row in tab.rowinfo_map.items() if row.hidden}
+    columns = {index for index, column in tab.colinfo_map.items() if column.hidden}
+    for i, row in enumerate(tab.get_rows()):
+        for j, cell in enumerate(row):
+            if text := _text(xlrd, tab.book, cell):
+                yield Cell(i + 1, j + 1, text, i in rows, j in columns)
+
+
+def _text(xlrd: Any, book: Any, cell: Any) -> str:
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code[cell.value])
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return str(bool(cell.value))
+    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return tidy(cell.value)
+    # xlrd spells out every format but the built-in ones of East Asia.
+    known = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+    number_format = known or ("yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "")
+    return excel_text(float(cell.value), number_format, bool(book.datemode))
+
+
+def _blank(xlrd: Any, tab: Any) -> Iterator[str]:
+    """This format saves a formula that was never calculated as one that gave empty text."""
+    for i, row in enumerate(tab.get_rows()):
+        for j, cell in enumerate(row):
+            if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+                yield f"{column_name(j + 1)}{i + 1}"

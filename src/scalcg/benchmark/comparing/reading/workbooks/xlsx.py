@@ -1,0 +1,145 @@
+"""Excel's .xlsx (ECMA-376).
+
+The XML is read here because the libraries lose what a table of costs needs: they round durations
+to milliseconds, and give an error or a formula with no saved value as an empty cell.
+"""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import cache, partial
+from xml.etree.ElementTree import Element, iterparse, parse
+
+from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
+from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+    Cell,
+    RefusedError,
+    Tab,
+    excel_text,
+    unpacked,
+)
+
+_TRUE = ("1", "true")
+_LAST_COLUMN = 16_384
+# Of the formats that a file need not spell out, those for dates and times.
+_BUILT_IN = {
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd"),
+    **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], "h:mm:ss"),
+}
+
+
+def read_tabs(archive: zipfile.ZipFile) -> list[Tab]:
+    return _Book(archive).tabs
+
+
+class _Book:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        main = dict(self._links("").values())["officeDocument"]
+        if main.endswith(".bin"):
+            raise RefusedError("is a binary .xlsb workbook; save it as .xlsx")
+        book, links = self._tree(main), self._links(main)
+        parts = dict(links.values())
+        self._from_1904 = _is_set(book, "workbookPr", "date1904")
+        self._is_uncalculated = _is_set(book, "calcPr", "fullCalcOnLoad")
+        self._formats = self._number_formats(parts["styles"]) if "styles" in parts else {}
+        self._strings = []
+        if "sharedStrings" in parts:
+            self._strings = [_string(item) for item in self._elements(parts["sharedStrings"], "si")]
+        self.tabs = []
+        for sheet in book.iterfind("{*}sheets/{*}sheet"):
+            kind, part = links.get(_link_of(sheet), ("", ""))
+            if kind == "worksheet":
+                is_hidden = sheet.get("state", "visible") != "visible"
+                self.tabs.append(Tab(sheet.attrib["name"], is_hidden, partial(self._cells, part)))
+
+    def _cells(self, part: str) -> Iterator[Cell]:
+        hidden_columns: set[int] = set()
+        row = 0
+        for element in self._elements(part, "col", "row"):
+            is_hidden = element.get("hidden") in _TRUE
+            if element.tag.endswith("col"):
+                if is_hidden:
+                    first, last = (int(element.attrib[end]) for end in ("min", "max"))
+                    hidden_columns.update(range(first, min(last, _LAST_COLUMN) + 1))
+                continue
+            row, column = int(element.get("r", row + 1)), 0
+            for cell in element:  # One with no address follows the last.
+                column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
+                if len(cell) and (text := self._text(cell)):
+                    yield Cell(row, column, text, is_hidden, column in hidden_columns)
+
+    def _text(self, cell: Element) -> str:
+        inner = {child.tag.rpartition("}")[2]: child for child in cell}
+        kind, value = cell.get("t", "n"), inner["v"].text if "v" in inner else None
+        if "is" in inner:
+            return _string(inner["is"])
+        if "f" in inner:
+            # A program that cannot calculate saves nothing or 0, and asks for a calculation.
+            is_placeholder = self._is_uncalculated and value in (None, "0")
+            if is_placeholder or (value is None and not (kind == "str" and "v" in inner)):
+                return UNSAVED
+        if value is None:
+            return ""
+        if kind == "n":
+            number_format = self._formats.get(cell.get("s", "0"), "")
+            return excel_text(float(value), number_format, self._from_1904)
+        if kind == "s":
+            return self._strings[int(value)]
+        return str(value in _TRUE) if kind == "b" else tidy(value)
+
+    def _number_formats(self, part: str) -> dict[str, str]:
+        """By the number of a cell's style."""
+        styles = self._tree(part)
+        codes = _BUILT_IN | {
+            int(item.attrib["numFmtId"]): item.get("formatCode", "")
+            for item in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        return {
+            str(index): codes.get(int(style.get("numFmtId", 0)), "")
+            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        }
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that this one refers to, by the link's name."""
+        folder, name = posixpath.split(part)
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            )
+            for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
+
+    def _tree(self, part: str) -> Element:
+        with unpacked(self._archive, self._members[part.lower()]) as stream:
+            return parse(stream).getroot()
+
+    def _elements(self, part: str, *tags: str) -> Iterator[Element]:
+        """One at a time: a whole sheet's tree would take ten times the file's size."""
+        with unpacked(self._archive, self._members[part.lower()]) as stream:
+            for _, element in iterparse(stream):
+                if element.tag.rpartition("}")[2] in tags:
+                    yield element
+                    element.clear()
+
+
+def _is_set(book: Element, tag: str, option: str) -> bool:
+    return any(element.get(option) in _TRUE for element in book.iterfind("{*}" + tag))
+
+
+def _link_of(sheet: Element) -> str:
+    return next((value for name, value in sheet.items() if name.endswith("}id")), "")
+
+
+def _string(item: Element) -> str:
+    """Plain, or in runs of several fonts. A control character is spelt as in _x000D_."""
+    text = "".join(t.text or "" for path in ("{*}t", "{*}r/{*}t") for t in item.iterfind(path))
+    return tidy(re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text))
+
+
+@cache
+def _column(letters: str) -> int:
+    return 26 * _column(letters[:-1]) + int(letters[-1], 36) - 9 if letters else 0

@@ -1,0 +1,190 @@
+"""What a workbook holds that its CSV would not: sheets, formulas, formats and hidden parts."""
+
+import tracemalloc
+import zipfile
+from math import inf
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.comparing.spreadsheets import Days, Error, Far, Formula
+
+HEAD = ["problem", "A", "B"]
+TABLE = "problem,A\np,1"
+
+every_format = pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
+
+
+def timeouts(last):
+    return [["solver", "problem", "time", "timeout"], ["A", "p", 1.0, 0.0], ["B", "p", 2.0, last]]
+
+
+def rewritten(name, old, new):
+    """A copy of a zipped workbook, with a piece of its XML replaced."""
+    with zipfile.ZipFile(name) as source, zipfile.ZipFile(f"new-{name}", "w") as copy:
+        contents = {member: source.read(member) for member in source.namelist()}
+        contents = {member: content.replace(b" />", b"/>") for member, content in contents.items()}
+        assert any(old.encode() in content for content in contents.values())
+        for member, content in contents.items():
+            copy.writestr(member, content.replace(old.encode(), new.encode()))
+    return {f"new-{name}": None}
+
+
+@every_format
+def test_sheets_are_listed_and_chosen(costs, workbook, suffix):
+    book = workbook(f"b{suffix}", FR="problem,time\np,1.234", PRP="problem,time\np,2")
+    with pytest.raises(ValueError, match="has the sheets 'FR', 'PRP'; choose with --sheet"):
+        costs(book)
+    with pytest.raises(ValueError, match="no sheet 'HS'; it has 'FR', 'PRP'"):
+        costs(book, "--sheet HS")
+    assert costs(book, "--sheet fr --sheet PRP --decimal ,") == {"FR": [1.234], "PRP": [2]}
+    assert costs(workbook(f"HS{suffix}", a="", b="problem,time\np,3")) == {"HS": [3]}
+
+
+def test_merged_cells(costs, workbook):
+    text = "Problem,n,A,,B\n,,IT,NF,IT,NF\np,10,1,2,3,4\n,20,5,6,F"
+    book = openpyxl.load_workbook(*workbook("b.xlsx", s=text))
+    for cells in ("A1:A2", "B1:B2", "C1:D1", "E1:F1", "A3:A4", "E4:F4"):
+        book.active.merge_cells(cells)
+    book.save("b.xlsx")
+    assert costs({"b.xlsx": None}, "--cost NF") == {"A": [2, 6], "B": [4, inf]}
+
+
+@every_format
+def test_a_workbook_cut_short(costs, workbook, suffix):
+    content = Path(*workbook(f"b{suffix}", s="problem,A\np,1")).read_bytes()
+    with pytest.raises(ValueError, match="cannot be read"):
+        costs({f"c{suffix}": content[: len(content) // 3]})
+
+
+@every_format
+def test_an_error_is_never_empty(costs, workbook, suffix):
+    book = workbook(f"b{suffix}", s=timeouts(Error()))
+    with pytest.raises(ValueError, match="row 3: timeout holds the error #VALUE!"):
+        costs(book)
+    assert costs(book, "--failure '#VALUE!'") == {"A": [1], "B": [inf]}
+    assert costs(book, "--ignore timeout") == {"A": [1], "B": [2]}
+    assert "errors in: D3" in costs.said[0]
+    assert costs(workbook(f"b{suffix}", s=[HEAD, ["p", 1.0, Error()]])) == {"A": [1], "B": [inf]}
+    assert "1 failure, marked by '#VALUE!'" in costs.said[0]
+    sizes = [["problem", "n", "A"], ["p", 5.0, 1.0], [None, Error(), 2.0]]
+    with pytest.raises(ValueError, match="row 3: n holds the error #VALUE!"):
+        costs(workbook(f"b{suffix}", s=sizes))
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".ods"])
+def test_a_formula_with_no_saved_value_is_never_empty(costs, workbook, suffix):
+    for options in ("", "--success 0"):
+        with pytest.raises(ValueError, match="row 3: timeout is a formula with no saved value"):
+            costs(workbook(f"b{suffix}", s=timeouts(Formula())), options)
+    with pytest.raises(ValueError, match="row 2: B is a formula with no saved value"):
+        costs(workbook(f"b{suffix}", s=[HEAD, ["p", 1.0, Formula()]]), "--missing-failed")
+    totals = [HEAD, ["p", 1.0, 2.0], ["Total", Formula(), Formula()]]
+    assert costs(workbook(f"b{suffix}", s=totals)) == {"A": [1], "B": [2]}
+    assert "formulas with no saved value in: B3, C3" in costs.said[0]
+
+
+def test_in_xls_such_a_formula_can_only_be_pointed_out(costs, workbook):
+    costs(workbook("b.xls", s=timeouts(Formula())))
+    assert "perhaps of a formula with no saved value, in: D3" in costs.said[0]
+
+
+def test_a_formula_gives_its_saved_value(costs, workbook):
+    [name] = workbook("b.xlsx", s=[HEAD, ["p", 3, Formula()]])
+    assert costs(rewritten(name, "<v/>", "<v>6</v>")) == {"A": [3], "B": [6]}
+    zero = rewritten(name, "<v/>", "<v>0</v>")
+    with pytest.raises(ValueError, match="no saved value"):  # As XlsxWriter leaves a formula.
+        costs(zero)
+    assert costs(rewritten(*zero, 'fullCalcOnLoad="1"', "")) == {"A": [3], "B": [0]}
+
+
+@every_format
+@pytest.mark.parametrize("shown", ["h:mm:ss", "[h]:mm:ss", "mm:ss.000", "[s]"])
+def test_a_duration_keeps_its_value(costs, workbook, suffix, shown):
+    seconds = [0.0004, 90, 86_400, 90_000]
+    rows = [[f"p{k}", Days(value / 86_400, shown)] for k, value in enumerate(seconds)]
+    assert costs(workbook(f"b{suffix}", s=[HEAD[:2], *rows])) == {"A": seconds}
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+def test_only_a_format_of_time_makes_a_duration(costs, workbook, suffix):
+    for shown in ('0.0 "s"', r"0.0\ \s", "[Red]0.00E+00", "General"):
+        assert costs(workbook(f"b{suffix}", s=[HEAD[:2], ["p", Days(2.5, shown)]])) == {"A": [2.5]}
+    for shown in ("d-mmm", "m/d/yy h:mm", "h:mm"):
+        with pytest.raises(ValueError, match=r"sheet 's', row 2: A '2001-12-30' .* but a date"):
+            costs(workbook(f"b{suffix}", s=[HEAD[:2], ["p", Days(37_255, shown)]]))
+
+
+@every_format
+def test_what_is_hidden_is_mentioned(costs, workbook, suffix):
+    hide = {"sheets": ["old"], "rows": [3], "columns": [3]}
+    book = workbook(f"b{suffix}", hide, s="problem,A,B\np,1,2\nq,3,4", old=TABLE)
+    assert costs(book) == {"A": [1, 3], "B": [2, 4]}
+    assert costs.said[0].endswith(
+        "hidden rows read like the rest: 3; hidden columns read like the rest: C; "
+        "hidden sheets not read (see --sheet): 'old'"
+    )
+    book = workbook(f"b{suffix}", hide, s="", old=TABLE)
+    with pytest.raises(
+        ValueError, match="empty but for what is hidden: 'old'; choose with --sheet"
+    ):
+        costs(book)
+    assert costs(book, "--sheet old") == {"A": [1]}
+
+
+@every_format
+def test_a_stray_cell_is_refused_cheaply_and_only_if_its_sheet_is_read(costs, workbook, suffix):
+    sheets = {"good": TABLE, "stray": [HEAD, [Far(65_536, 256)]]}
+    book = workbook(f"b{suffix}", **sheets)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="5,000,000 cells in sheet 'stray', as far as IV65536"):
+            costs(book, "--sheet stray")
+        assert tracemalloc.get_traced_memory()[1] < 40e6
+    finally:
+        tracemalloc.stop()
+    with pytest.raises(ValueError, match="choose with --sheet"):
+        costs(book)
+    assert costs(book, "--sheet good") == {"A": [1]}
+    assert costs(workbook(f"b{suffix}", {"sheets": ["stray"]}, **sheets)) == {"A": [1]}
+
+
+def test_formatting_far_away_is_harmless(costs, workbook):
+    book = openpyxl.load_workbook(*workbook("b.xlsx", s=TABLE))
+    book.active["XFD1000"].number_format = "0.0"
+    book.save("b.xlsx")
+    assert costs({"b.xlsx": None}) == {"A": [1]}
+
+
+def test_a_value_repeated_to_the_edge_is_refused(costs, workbook):
+    filled = '-repeated="9" office:value-type="float" office:value="1"'
+    with pytest.raises(ValueError, match="limit of 5,000,000 cells"):
+        costs(rewritten(*workbook("b.ods", s="a"), '-repeated="1024"', filled))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (' r="B2"', ""),
+        ('<row r="2"', "<row"),
+        ("<t>A</t>", "<r><t>A</t></r><r><t>_x000D_</t></r><rPh><t>reading</t></rPh>"),
+        ('Target="/xl/worksheets', 'Target="worksheets'),
+        ("schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"),
+    ],
+)
+def test_xlsx_as_other_programs_spell_it(costs, workbook, old, new):
+    assert costs(rewritten(*workbook("b.xlsx", s=TABLE), old, new)) == {"A": [1]}
+
+
+def test_ods_text_keeps_its_spaces_and_drops_its_comment(costs, workbook):
+    comment = "<office:annotation><text:p>slow</text:p></office:annotation>"
+    spaced = f"{comment}<text:p>A<text:s/><text:span>B</text:span>C</text:p>"
+    assert costs(rewritten(*workbook("b.ods", s=TABLE), "<text:p>A</text:p>", spaced)) == {
+        "A BC": [1]
+    }
+
+
+def test_a_binary_workbook_is_named(costs, workbook):
+    with pytest.raises(ValueError, match=r"\.xlsb workbook; save it as \.xlsx"):
+        costs(rewritten(*workbook("b.xlsx", s=TABLE), "xl/workbook.xml", "xl/workbook.bin"))
