@@ -161,6 +161,13 @@ def test_a_numbers_value_follows_the_files_decimal_mark(costs, text, mark, expec
     assert [cost for [cost] in costs(text, f"--failure={mark}").values()] == expected
 
 
+def test_a_number_for_failure_does_not_hide_mixed_decimal_marks(costs):
+    with pytest.raises(
+        ValueError, match=r"'5\.000,0' is not a number with the file's decimal mark"
+    ):
+        costs("problem;A;B\np;17.5;5.000,0\nq;41;1.200", "--failure 5000")
+
+
 def test_statuses_and_other_costs_match_by_value_too(costs):
     assert costs(long("exit", "0.0", "2.0"), "--success 0") == B_FAILED
     assert costs(long("iterations", "7", "1e4"), "--failure 10000") == B_FAILED

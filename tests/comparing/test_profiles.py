@@ -1,5 +1,6 @@
 from math import inf, nan
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -110,3 +111,12 @@ def test_fonts_are_truetype(tmp_path, caplog, suffix, truetype, type_3):
     assert type_3 not in content
     assert b"CreationDate" not in content
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_names_reach_neither_mathtext_nor_tex():
+    name = r"_a$\foo$b"
+    with matplotlib.rc_context({"text.usetex": True}):
+        [ax] = plot_profiles(performance_profiles({name: [1]}), name, title=name).axes
+    for text in (ax.title, ax.xaxis.label, *ax.get_legend().get_texts()):
+        assert name in text.get_text()
+        assert (text.get_parse_math(), text.get_usetex()) == (False, False)

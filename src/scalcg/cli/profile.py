@@ -53,7 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_list("--columns", type=_role, metavar="ROLE=NAME", help=f"which is the {', '.join(ROLES)}")
     add_list("--success", metavar="WORD", help="the statuses or footnote marks of solved runs")
-    add_list("--failure", metavar="MARK", help="costs or footnote marks that mean a failure")
+    add_list(
+        "--failure", metavar="MARK", help="the costs, footnote marks or statuses of failed runs"
+    )
     add_list("--ignore", metavar="NAME", help="columns or rows to leave out")
     add_list("--keep", metavar="NAME", help="columns or rows that are no totals, sizes or the like")
     add("--missing-failed", action="store_true", help="count a missing row or cost as a failure")

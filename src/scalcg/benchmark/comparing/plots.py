@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -28,6 +28,8 @@ _MARKS_PER_CURVE = 7
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}, ".eps": {}}
 # 42 is TrueType. Journals refuse Matplotlib's default, Type 3.
 _SAVING = {"svg.hashsalt": "scalcg", "pdf.fonttype": 42, "ps.fonttype": 42}
+# The properties of a text that is shown as typed, whatever the user's matplotlibrc says.
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def plot_profiles(
@@ -85,14 +87,14 @@ def plot_profiles(
     ax.xaxis.set_minor_locator(ticker.NullLocator())
     ax.axhline(1, color="0.5", linewidth=0.7, zorder=1)
     ax.grid(color="0.9")
-    ax.set_xlabel(f"τ: {measure} as a multiple of the best solver's", parse_math=False)
-    ax.set_ylabel(f"Share of the {total} problems solved within τ")
+    ax.set_xlabel(f"τ: {measure} as a multiple of the best solver's", **PLAIN_TEXT)
+    ax.set_ylabel(f"Share of the {total} problems solved within τ", **PLAIN_TEXT)
     if title:
-        ax.set_title(title, parse_math=False)
+        ax.set_title(title, **PLAIN_TEXT)
     # Labels are set afterwards: a legend drops any that starts with an underscore.
     legend = ax.legend(handles, ["?"] * len(labels), handlelength=3.5, fontsize=9)
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)
+        text.set(text=label, **PLAIN_TEXT)
     return cast("Figure", ax.figure)
 
 

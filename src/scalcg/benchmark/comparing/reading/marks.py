@@ -18,6 +18,8 @@ class Marks:
     matched: set[str] = field(default_factory=set)
 
     def __contains__(self, text: str) -> bool:
+        if not self.given:
+            return False
         found = [m for m in self.given if is_among(text, [m]) or self._are_equal(text, m)]
         self.matched.update(found)
         return bool(found)
@@ -38,8 +40,9 @@ class Told(NamedTuple):
     def about(cls, layout: Layout, lines: Sequence[Line], choices: Choices) -> Self:
         decimals = choices.decimal or ".,"
         if (choices.failure or choices.success) and not choices.decimal:
-            fields = [f for series in layout.series for f in (series.cost, *series.others)]
-            texts = (f.text(line) for f in fields for line in lines)
+            fields = [f for series in layout.series for f in series.others]
+            costs = [f for f in fields if f.is_cost] + [series.cost for series in layout.series]
+            texts = (f.text(line) for f in costs for line in lines)
             decimals = _decimals(texts, layout.header.sheet.point_is_usual)
         return cls(Marks(choices.failure, decimals), Marks(choices.success, decimals))
 
@@ -55,6 +58,8 @@ class Told(NamedTuple):
 
     def is_solved_cost(self, text: str) -> bool:
         """Whether it is a number, with no footnote but one of success."""
+        if text.replace(".", "", 1).isdecimal():  # As nearly all are.
+            return True
         number, mark = cells.footnote(text)
         return bool(_values(number.lstrip("<≤ "), ".,")) and (not mark or mark in self.success)
 
@@ -64,7 +69,7 @@ def _values(text: str, decimals: str) -> set[float]:
 
 
 def _decimals(texts: Iterable[str], point_is_usual: bool) -> str:
-    """The mark that some number needs. If none does, the usual one, or else either."""
+    """The marks that suit every number. If both do, the point where that is usual."""
     suited = {"".join(m for m in ".," if cells.number(text, m) is not None) for text in texts}
-    needed = "".join(mark for mark in ".," if mark in suited)
-    return needed or ("." if point_is_usual else ".,")
+    marks = "".join(mark for mark in ".," if all(mark in each for each in suited if each))
+    return "." if point_is_usual and "." in marks else marks

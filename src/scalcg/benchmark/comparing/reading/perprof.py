@@ -17,7 +17,7 @@ _HEAD = re.compile(
 )
 _COLUMNS = {"col_name": 1, "col_exit": 2, "col_time": 3}
 _TYPED = ("mintime", "maxtime", "free_format")
-_USED = {*_COLUMNS, *_TYPED, "algname", "success", "subset"}
+_KNOWN = {*_COLUMNS, *_TYPED, "algname", "success", "subset", "col_fval", "col_primal", "col_dual"}
 
 
 def is_perprof(text: str) -> bool:
@@ -45,7 +45,7 @@ def read_perprof(file: Path, text: str, cost: str | None) -> Sheet:
     solver = tidy(str(settings.get("algname") or file.stem))
     sheet = Sheet(str(file), solver, [], SPACES, is_perprof=True)
     sheet.remarks.append(f"perprof-py's format, with the cost in column {columns[2] + 1}")
-    if unused := listed(name for name in settings if name not in _USED):
+    if unused := listed(name for name in settings if name not in _KNOWN):
         sheet.remarks.append(f"settings not used: {unused}")
     sheet.lines.append(Line(max(skipped, 1), ("problem", "status", cost or "time")))
     for index, line in enumerate(islice(lines_of(text), skipped, None), skipped + 1):

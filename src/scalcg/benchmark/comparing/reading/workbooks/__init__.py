@@ -7,7 +7,7 @@ read is not judged, and a stray cell is refused before the rectangle up to it is
 import io
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from scalcg.benchmark.comparing.reading.cells import is_unknown
 from scalcg.benchmark.comparing.reading.sheet import (
     MOST_CELLS,
     UNSAVED,
+    Exact,
     Line,
     Sheet,
     is_among,
@@ -101,20 +102,19 @@ def _sheet(file: Path, tab: Tab, name: str) -> Sheet:
             hidden_columns.add(cell.column)
     lines = [Line(number, tuple(rows.pop(number))) for number in sorted(rows)]
     sheet = Sheet(f"{file}, sheet {tab.name!r}", name, lines)
+    unknown = [
+        (f"{column_name(column)}{line.number}", text)
+        for line in lines
+        for column, text in enumerate(line.cells, 1)
+        if not isinstance(text, Exact) and is_unknown(text)
+    ]
     for about, places in (
         ("hidden rows read like the rest", map(str, sorted(hidden_rows))),
         ("hidden columns read like the rest", map(column_name, sorted(hidden_columns))),
-        ("errors in", _cells_where(lines, lambda text: text != UNSAVED and is_unknown(text))),
-        ("formulas with no saved value in", _cells_where(lines, UNSAVED.__eq__)),
+        ("errors in", (at for at, text in unknown if text != UNSAVED)),
+        ("formulas with no saved value in", (at for at, text in unknown if text == UNSAVED)),
         ("empty text, perhaps of a formula with no saved value, in", tab.doubtful()),
     ):
         if listing := listed(places):
             sheet.remarks.append(f"{about}: {listing}")
     return sheet
-
-
-def _cells_where(lines: Iterable[Line], test: Callable[[str], bool]) -> Iterator[str]:
-    for line in lines:
-        for column, text in enumerate(line.cells, 1):
-            if test(text):
-                yield f"{column_name(column)}{line.number}"

@@ -60,7 +60,7 @@ class _Book:
         row = 0
         for element in self._elements(part, "col", "row"):
             is_hidden = element.get("hidden") in _TRUE
-            if element.tag.endswith("col"):
+            if _name(element.tag) == "col":
                 if is_hidden:
                     first, last = (int(element.attrib[end]) for end in ("min", "max"))
                     hidden_columns.update(range(first, min(last, _LAST_COLUMN) + 1))
@@ -72,7 +72,7 @@ class _Book:
                     yield Cell(row, column, text, is_hidden, column in hidden_columns)
 
     def _text(self, cell: Element) -> str:
-        inner = {child.tag.rpartition("}")[2]: child for child in cell}
+        inner = {_name(child.tag): child for child in cell}
         kind, value = cell.get("t", "n"), inner["v"].text if "v" in inner else None
         if "is" in inner:
             return _string(inner["is"])
@@ -121,7 +121,7 @@ class _Book:
         """One at a time: a whole sheet's tree would take ten times the file's size."""
         with unpacked(self._archive, self._members[part.lower()]) as stream:
             for _, element in iterparse(stream):
-                if element.tag.rpartition("}")[2] in tags:
+                if _name(element.tag) in tags:
                     yield element
                     element.clear()
 
@@ -136,8 +136,15 @@ def _link_of(sheet: Element) -> str:
 
 def _string(item: Element) -> str:
     """Plain, or in runs of several fonts. A control character is spelt as in _x000D_."""
-    text = "".join(t.text or "" for path in ("{*}t", "{*}r/{*}t") for t in item.iterfind(path))
+    runs = (item, *(child for child in item if _name(child.tag) == "r"))
+    text = "".join(t.text or "" for run in runs for t in run if _name(t.tag) == "t")
     return tidy(re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text))
+
+
+@cache
+def _name(tag: str) -> str:
+    """Without its namespace, which differs between the format's two dialects."""
+    return tag.rpartition("}")[2]
 
 
 @cache
