@@ -102,9 +102,10 @@ def lint(session: nox.Session) -> None:
 
 @nox.session
 def types(session: nox.Session) -> None:
-    """Run strict mypy on the source of both packages."""
+    """Run strict mypy on the source of both packages, as each system would see it."""
     install(session, EVERY_EXTRA, "types")
-    session.run("mypy")
+    for platform in ("linux", "win32", "darwin"):
+        session.run("mypy", "--platform", platform)
 
 
 NUMPY_ALONE = """
