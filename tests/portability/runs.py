@@ -47,7 +47,7 @@ def solve(problem, watched, **options):
     iterates = []
     callback = (lambda x: iterates.append(x.copy())) if watched else None
     end = scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True, callback=callback, **options)
-    assert len(iterates) <= end.nit  # CONMIN's program counts a search that fails, too.
+    assert len(iterates) <= end.nit  # The original programs count a search that fails, too.
     return digest(*iterates, end.x, end.jac, end.fun, end.nit, end.nfev)
 
 

@@ -156,6 +156,7 @@ def test_an_uphill_direction_is_searched_and_never_replaced_by_minus_g():
     result = scalcg.minimize(objective, [3, 2], jac=True, maxiter=2, history=True, **options)
     (x, _, g), (trial, _, _) = objective.calls[result.history.nfev[1] - 1 :][:2]
     assert (trial - x) @ g == approx(np.linalg.norm(trial - x) * np.linalg.norm(g))
+    assert (result.status, result.nit, result.x.tolist()) == (Status.SMALL_CHANGE, 2, x.tolist())
 
 
 def test_a_direction_that_is_not_finite_ends_the_run():

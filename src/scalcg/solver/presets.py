@@ -94,11 +94,12 @@ ORIGINAL = replace(
     ),
     recovers=safeguards.end_the_run,
     redirect=safeguards.refuse_direction,
+    counting=tally.every_search,
 )
 ORIGINAL_SCALCG = replace(
     ORIGINAL,
     gives_up=safeguards.when_first_search_suffices,
-    counting=tally.every_step_but_the_first,
+    counting=tally.every_search_but_the_first,
 )
 ORIGINAL_CONMIN = replace(
     PAPER_CONMIN,
@@ -106,7 +107,7 @@ ORIGINAL_CONMIN = replace(
     substitutes=((restarts.powell, restarts.strict_powell),),
     recovers=safeguards.start_afresh,
     redirect=safeguards.refuse_direction,
-    counting=tally.every_search_begun,
+    counting=tally.every_search,
 )
 
 PRESETS = {"robust": ROBUST, "paper": PAPER, "original": ORIGINAL}

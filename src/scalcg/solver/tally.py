@@ -34,12 +34,12 @@ def every_step(searches: int, steps: int) -> int:
     return steps
 
 
-def every_step_but_the_first(searches: int, steps: int) -> int:
-    return max(steps - 1, 0)
-
-
-def every_search_begun(searches: int, steps: int) -> int:
+def every_search(searches: int, steps: int) -> int:
     return searches
+
+
+def every_search_but_the_first(searches: int, steps: int) -> int:
+    return max(searches - 1, 0)
 
 
 class Tally:

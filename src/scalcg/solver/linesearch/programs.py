@@ -41,7 +41,8 @@ class AuthorsSearch:
             if trial.alpha * norm <= SHORTEST_STEP or (trial.alpha == longest and trial.slope < 0):
                 break
             alpha, partner, sigma2 = _interpolate(partner, trial), trial, self.sigma2
-        return trial, Status.STALLED
+        # Uphill, the safeguard can halve a step of 0. That meets the second test of (38).
+        return trial, Status.STALLED if trial.alpha > 0 else Status.SMALL_CHANGE
 
     def note(self, step: Step) -> None:
         pass
