@@ -15,7 +15,8 @@ import numpy as np
 from scalcg.problems import Problem
 
 HOME = Path(find_spec("optiprofiler").origin).parent / "problem_libs" / "s2mpj"
-MOST_VARIABLES, MOST_GROUPS = 20, 40  # S2MPJ loops over the groups in Python.
+VARIABLES = range(10, 21)  # The largest of the small problems. Most of the rest have 2 to 5.
+MOST_GROUPS = 40  # S2MPJ loops over the groups in Python.
 
 
 class _Dense(np.ndarray):
@@ -47,7 +48,8 @@ def problem(name):
 
 
 def names():
+    """The unconstrained problems whose default size is in VARIABLES, if they have few groups."""
     with (HOME / "probinfo_python.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["ptype"] == "u"]
-    small = sorted(row["problem_name"] for row in rows if int(row["dim"]) <= MOST_VARIABLES)
+    small = sorted(row["problem_name"] for row in rows if int(row["dim"]) in VARIABLES)
     return [name for name in small if len(getattr(_load(name), "objgrps", ())) <= MOST_GROUPS]
