@@ -29,7 +29,7 @@ def is_absent(text: str) -> bool:
 
 
 def is_failure(text: str) -> bool:
-    if text[-1:].isdigit() and text[0].isdigit():
+    if not text or (text[-1].isdigit() and text[0].isdigit()):
         return False
     if is_absent(text) or _FAILED.fullmatch(text) or _ERROR.fullmatch(text):
         return True

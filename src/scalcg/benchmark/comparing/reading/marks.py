@@ -48,13 +48,8 @@ class Told(NamedTuple):
 
     def is_failure(self, text: str) -> bool:
         """Whether a cost marks a failure: by itself, by its number, or by its footnote."""
-        if not text:
-            return False
-        if text in self.failure or cells.is_failure(text):
-            return True
-        return bool(self.failure.given) and any(
-            piece in self.failure for piece in cells.footnote(text) if piece and piece != text
-        )
+        pieces = (text, *cells.footnote(text)) if self.failure.given else ()
+        return any(piece in self.failure for piece in pieces if piece) or cells.is_failure(text)
 
     def is_solved_cost(self, text: str) -> bool:
         """Whether it is a number, with no footnote but one of success."""

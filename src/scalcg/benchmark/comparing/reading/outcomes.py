@@ -63,13 +63,12 @@ def find_witnesses(
             layout.header.sheet.remarks.append(remark)
             break
         witnesses.append(Witness(f, {value for value in values if verdicts[value] is False}))
-    costs = [f for f in series.others if f.is_cost]
-    if witnesses:  # A status overrules the other columns, but not the cost's own cell.
-        packed = [f for f in costs if f.column == series.cost.column]
-        return witnesses + _marks_in_costs(layout, series, packed, records, told)
-    witnesses = _marks_in_costs(layout, series, costs, records, told)
-    _ask_about_the_rest(layout, series, records, witnesses)
-    return witnesses
+    # A status overrules the other columns, but not the cost's own cell.
+    others = [f for f in series.others if not witnesses or f.column == series.cost.column]
+    marks = _marks_in_costs(layout, series, [f for f in others if f.is_cost], records, told)
+    if not witnesses:
+        _ask_about_the_rest(layout, series, records, marks)
+    return witnesses + marks
 
 
 def _first_lines(f: Field, lines: Sequence[Line]) -> dict[str, Line]:
@@ -112,9 +111,7 @@ def _verdicts(
         return {value: _went_well(value, told) for value in values}
     # A status of 0 is a success in some programs and a failure in others.
     bits = _BITS if name in words.YES_OR_NO else {}
-    obvious = {
-        v: False if v and cells.is_failure(v) else bits.get(v, words.verdict(v)) for v in values
-    }
+    obvious = {v: False if cells.is_failure(v) else bits.get(v, words.verdict(v)) for v in values}
     failed = {value for value in values if value in told.failure}
     obvious |= dict.fromkeys(failed, False)
     if bits and None not in obvious.values():

@@ -29,9 +29,8 @@ class Records:
 def find_records(layout: Layout, choices: Choices) -> Records:
     records = _records(layout, choices, [])
     _check_last_is_no_total(layout, records, choices)
-    if layout.starts and len(set(zip(records.solvers, records.problems, strict=True))) < len(
-        records.lines
-    ):
+    runs = zip(records.solvers, records.problems, strict=True)
+    if layout.starts and len(set(runs)) < len(records.lines):
         return _records(layout, choices, layout.starts)
     layout.left_out += layout.starts
     return records

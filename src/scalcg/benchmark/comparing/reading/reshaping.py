@@ -70,6 +70,5 @@ def _lists_measures(header: Header, column: int) -> bool:
     if not words.is_measure(header.body[0].at(column)) or header.is_called(column, words.SOLVER):
         return False
     values = set(header.values(column))
-    return any(map(words.cost_kind, values)) and 2 * sum(map(words.is_measure, values)) > len(
-        values
-    )
+    measures = sum(map(words.is_measure, values))
+    return any(map(words.cost_kind, values)) and 2 * measures > len(values)
