@@ -1,9 +1,14 @@
-"""Write the same sheets in each format of workbook, with libraries that share no code with ours.
+"""Write the same sheets in each format of workbook, with writers that share no code with ours.
 
 `hide` lists the `sheets` by name, and the `rows` and `columns` of every sheet by number from 1.
 """
 
+import struct
+import zipfile
+from itertools import groupby
 from typing import NamedTuple
+
+SCHEMAS = "http://schemas.openxmlformats.org"
 
 
 class Error:
@@ -122,4 +127,80 @@ def ods_cell(value):
     return cell
 
 
-WRITERS = {".xlsx": write_xlsx, ".xls": write_xls, ".ods": write_ods}
+def write_xlsb(file, sheets, hide):
+    """Record by record, as [MS-XLSB] numbers them, since no usual library writes this format."""
+    values = [value for rows in sheets.values() for *_, value in placed(rows)]
+    strings = [value for value in values if isinstance(value, str)]
+    formats = [value.shown for value in values if isinstance(value, Days)]
+    book, links, parts = [record(131), record(153, bytes(12)), record(143)], "", {}
+    for k, (title, rows) in enumerate(sheets.items(), 1):
+        book.append(record(156, int(title in hide["sheets"]), k, f"rId{k}", title))
+        links += link(f"rId{k}", "worksheet", f"worksheets/sheet{k}.bin")
+        sheet = [record(129), record(148, 0, 0, 0, 0), record(390)]
+        sheet += [record(60, j - 1, j - 1, 2048, 0, b"\1\0") for j in hide["columns"]]
+        sheet += [record(391), record(145)]
+        for i, cells in groupby(placed(rows), lambda cell: cell[0]):
+            flags = struct.pack("<HHB", 300, 0x1000 * (i in hide["rows"]), 0)
+            sheet.append(record(0, i - 1, 0, flags, 0))
+            sheet += [xlsb_cell(j - 1, value, strings, formats) for _, j, value in cells]
+        parts[f"xl/worksheets/sheet{k}.bin"] = [*sheet, record(146), record(130)]
+    parts["xl/workbook.bin"] = [*book, record(144), record(157, bytes(26)), record(132)]
+    parts["xl/sharedStrings.bin"] = [
+        record(159, len(strings), len(strings)),
+        *(record(19, b"\0", text) for text in strings),
+        record(160),
+    ]
+    codes = range(164, 164 + len(formats))
+    parts["xl/styles.bin"] = [
+        record(278),
+        record(615, len(formats)),
+        *(record(44, struct.pack("<H", code), formats[code - 164]) for code in codes),
+        record(616),
+        record(617, 1 + len(formats)),
+        *(record(47, struct.pack("<HH12x", 0, code)) for code in (0, *codes)),
+        record(618),
+        record(279),
+    ]
+    links += link("s", "styles", "styles.bin") + link("t", "sharedStrings", "sharedStrings.bin")
+    main = link("b", "officeDocument", "xl/workbook.bin")
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, records in parts.items():
+            archive.writestr(name, b"".join(records))
+        for name, xml in (("_rels/.rels", main), ("xl/_rels/workbook.bin.rels", links)):
+            space = f"{SCHEMAS}/package/2006/relationships"
+            archive.writestr(name, f'<Relationships xmlns="{space}">{xml}</Relationships>')
+
+
+def xlsb_cell(column, value, strings, formats):
+    if isinstance(value, Days):
+        return record(5, column, 1 + formats.index(value.shown), float(value.value))
+    if isinstance(value, Error):  # A formula that gave it.
+        return record(11, column, 0, b"\x0f", bytes(10))
+    if isinstance(value, bool):
+        return record(4, column, 0, bytes([value]))
+    if isinstance(value, str):
+        return record(7, column, 0, strings.index(value))
+    return record(5, column, 0, float(value))
+
+
+def record(kind, *fields):
+    def packed(field):
+        if isinstance(field, str):
+            return packed(len(field)) + field.encode("utf-16-le")
+        if isinstance(field, bytes):
+            return field
+        return struct.pack("<d" if isinstance(field, float) else "<I", field)
+
+    def short(number):
+        return bytes([number] if number < 128 else [number % 128 + 128, number // 128])
+
+    body = b"".join(map(packed, fields))
+    return short(kind) + short(len(body)) + body
+
+
+def link(name, kind, target):
+    kind = f"{SCHEMAS}/officeDocument/2006/relationships/{kind}"
+    return f'<Relationship Id="{name}" Type="{kind}" Target="{target}"/>'
+
+
+WRITERS = {".xlsx": write_xlsx, ".xlsb": write_xlsb, ".xls": write_xls, ".ods": write_ods}

@@ -1,5 +1,7 @@
 """What a workbook holds that its CSV would not: sheets, formulas, formats and hidden parts."""
 
+import datetime
+import sys
 import tracemalloc
 import zipfile
 from math import inf
@@ -8,10 +10,13 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.comparing.spreadsheets import Days, Error, Far, Formula
+from scalcg.benchmark.comparing.reading.workbooks import read_workbook
+from scalcg.inputs.extras import MissingExtraError
+from tests.comparing.spreadsheets import WRITERS, Days, Error, Far, Formula
 
 HEAD = ["problem", "A", "B"]
 TABLE = "problem,A\np,1"
+UNCHECKED = "an error cell looks empty"
 
 every_format = pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 
@@ -31,7 +36,12 @@ def rewritten(name, old, new):
     return {f"new-{name}": None}
 
 
-@every_format
+def cells_of(book):
+    file = Path(*book)
+    return [line.cells for line in read_workbook(file, file.read_bytes(), [])[0].lines]
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
 def test_sheets_are_listed_and_chosen(costs, workbook, suffix):
     book = workbook(f"b{suffix}", FR="problem,time\np,1.234", PRP="problem,time\np,2")
     with pytest.raises(ValueError, match="has the sheets 'FR', 'PRP'; choose with --sheet"):
@@ -51,7 +61,7 @@ def test_merged_cells(costs, workbook):
     assert costs({"b.xlsx": None}, "--cost NF") == {"A": [2, 6], "B": [4, inf]}
 
 
-@every_format
+@pytest.mark.parametrize("suffix", WRITERS)
 def test_a_workbook_cut_short(costs, workbook, suffix):
     content = Path(*workbook(f"b{suffix}", s="problem,A\np,1")).read_bytes()
     with pytest.raises(ValueError, match="cannot be read"):
@@ -97,6 +107,8 @@ def test_a_formula_gives_its_saved_value(costs, workbook):
     with pytest.raises(ValueError, match="no saved value"):  # As XlsxWriter leaves a formula.
         costs(zero)
     assert costs(rewritten(*zero, 'fullCalcOnLoad="1"', "")) == {"A": [3], "B": [0]}
+    false = rewritten(*zero, '<c r="C2"', '<c r="C2" t="b"')
+    assert cells_of(false)[1] == ("p", "3", "False")
 
 
 @every_format
@@ -171,10 +183,13 @@ def test_a_value_repeated_to_the_edge_is_refused(costs, workbook):
         ("<t>A</t>", "<r><t>A</t></r><r><t>_x000D_</t></r><rPh><t>reading</t></rPh>"),
         ('Target="/xl/worksheets', 'Target="worksheets'),
         ("schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"),
+        ('</row><row r="2">', ""),
+        ("<t>A</t>", "<t>_x0041_</t>"),
     ],
 )
 def test_xlsx_as_other_programs_spell_it(costs, workbook, old, new):
     assert costs(rewritten(*workbook("b.xlsx", s=TABLE), old, new)) == {"A": [1]}
+    assert UNCHECKED not in costs.said[0]
 
 
 def test_ods_text_keeps_its_spaces_and_drops_its_comment(costs, workbook):
@@ -185,6 +200,94 @@ def test_ods_text_keeps_its_spaces_and_drops_its_comment(costs, workbook):
     }
 
 
-def test_a_binary_workbook_is_named(costs, workbook):
-    with pytest.raises(ValueError, match=r"\.xlsb workbook; save it as \.xlsx"):
-        costs(rewritten(*workbook("b.xlsx", s=TABLE), "xl/workbook.xml", "xl/workbook.bin"))
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ('t="n"><v>fail</v>', "fail"),
+        ('t="str"><v>a_x000D__x03B2__xD835__xDF0F_</v>', "a \u03b2\U0001d70f"),
+        ('t="d"><v>00:01:30.5</v>', "90.5"),
+        ('t="d"><v>2020-01-02T03:04:05</v>', "2020-01-02 03:04:05"),
+    ],
+)
+def test_a_cell_of_xlsx(costs, workbook, cell, text):
+    book = rewritten(*workbook("b.xlsx", s=TABLE), 't="n"><v>1</v>', cell)
+    assert cells_of(book)[1] == ("p", text)
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+def test_formats_at_the_edge_between_dates_and_durations(costs, workbook, suffix):
+    row = [Days(400, "[h]:mm:ss"), Days(1.5, "d hh:mm"), Days(0.5, "m/d/yy h:mm")]
+    row += [Days(2.5, "0.0;-0.0;d"), Days(37_255.25, "m/d/yy h:mm")]
+    assert cells_of(workbook(f"b{suffix}", s=[row])) == [
+        ("34560000", "129600", "43200", "2.5", "2001-12-30 06:00:00")
+    ]
+
+
+def test_dates_from_1904(costs):
+    book = openpyxl.Workbook()
+    book.epoch = datetime.datetime(1904, 1, 1)
+    book.active.append([datetime.date(2020, 1, 2), datetime.time(0, 1, 30), True])
+    book.save("b.xlsx")
+    assert cells_of(["b.xlsx"]) == [("2020-01-02", "90", "True")]
+
+
+@pytest.mark.parametrize(
+    ("cell", "texts"),
+    [
+        (' office:value="7.25"><text:p>7</text:p>', ["7.25"]),
+        (' office:value="7" table:number-columns-repeated="2">', ["7", "7"]),
+        (' office:date-value="2020-01-02T03:04:05">', ["2020-01-02 03:04:05"]),
+        ("><text:h>a</text:h><text:list><text:p>b</text:p></text:list>", ["a b"]),
+        ("><text:p>a<office:annotation><text:p>b</text:p></office:annotation></text:p>", ["a"]),
+        (' office:value="7"><frame><table:table><table:table-row/></table:table></frame>', ["7"]),
+    ],
+)
+def test_a_cell_of_ods(costs, workbook, cell, texts):
+    old = ' office:value-type="string"><text:p>p</text:p>'
+    book = rewritten(*workbook("b.ods", s=TABLE), old, cell)
+    assert cells_of(book) == [("problem", "A"), (*texts, "1")]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("b.xlsx", "<t>p</t>", "<t>p&#11;</t>"),
+        ("b.xlsx", "<row ", '<row undeclared:height="1" '),
+        ("b.xlsx", 'Target="styles.xml"', 'Target="absent.xml"'),
+        ("b.ods", "urn:oasis:names:tc:opendocument:xmlns:table:1.0", "another"),
+    ],
+)
+def test_a_faulty_workbook_is_read_with_a_remark(costs, workbook, name, old, new):
+    assert costs(rewritten(*workbook(name, s=TABLE), old, new)) == {"A": [1]}
+    assert UNCHECKED in costs.said[0]
+
+
+def test_xlsb(costs, workbook):
+    rows = [[], [None, "problem", "time", "solved"], [None, "Moré", 1.5, True]]
+    rows += [[None, "q", Days(90 / 86_400, "h:mm:ss"), True], [None, "r", 3, False]]
+    rows += [[None, "s", Days(90_000 / 86_400, "[h]:mm:ss"), True]]
+    book = workbook("b.xlsb", {"sheets": ["old"]}, empty="", s=rows, old=TABLE)
+    assert costs(book) == {"b": [1.5, 90, inf, 90_000]}
+    assert cells_of(book)[1] == ("", "Moré", "1.5", "True")
+    assert "hidden sheets not read (see --sheet): 'old'" in costs.said[0]
+
+
+def test_in_xlsb_an_error_can_only_be_warned_of(costs, workbook):
+    costs(workbook("b.xlsb", s=timeouts(Error())))
+    assert UNCHECKED in costs.said[0]
+    with pytest.raises(ValueError, match="row 3: B is empty"):
+        costs(workbook("b.xlsb", s=[[], HEAD, ["p", 1.0, Error()]]))
+
+
+def test_a_stray_cell_in_xlsb_matters_only_if_its_sheet_is_read(costs, workbook):
+    book = workbook("b.xlsb", good=TABLE, stray=[HEAD, [Far(20_000, 256)]])
+    with pytest.raises(ValueError, match="5,000,000 cells in sheet 'stray', as far as IV20000"):
+        costs(book, "--sheet stray")
+    assert costs(book, "--sheet good") == {"A": [1]}
+
+
+def test_xlsb_names_the_extra(costs, workbook, monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with pytest.raises(MissingExtraError, match=r"\.xlsb or damaged, .*\[tables\]"):
+        costs(workbook("b.xlsb", s=TABLE))
+    assert costs(workbook("b.xlsx", s=TABLE)) == {"A": [1]}

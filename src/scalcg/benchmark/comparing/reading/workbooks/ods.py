@@ -1,6 +1,5 @@
 """OpenDocument's .ods, in which one element may stand for a block of equal cells."""
 
-import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,8 +11,8 @@ from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
 from scalcg.benchmark.comparing.reading.workbooks.tabs import (
     Cell,
     Tab,
+    iso_text,
     number_text,
-    seconds_text,
     unpacked,
 )
 
@@ -23,8 +22,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
-_SPACES = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
-_SECONDS = {"D": 86_400, "H": 3600, "M": 60, "S": 1}
+_SPACED = {f"{_TEXT}{name}" for name in ("p", "h", "s", "tab", "line-break")}
 
 
 class _Span(NamedTuple):
@@ -43,8 +41,13 @@ def read_tabs(archive: zipfile.ZipFile) -> list[Tab]:
     blocks: list[_Block] = []
     columns: list[_Span] = []
     row = column = 1  # The next of each.
+    depth = 0
     with unpacked(archive, CONTENT) as stream:
-        for _, element in iterparse(stream):
+        for event, element in iterparse(stream, ("start", "end")):
+            if element.tag == f"{_TABLE}table":
+                depth += 1 if event == "start" else -1
+            if event == "start" or depth > 1:  # A drawing in a cell may hold a table of its own.
+                continue
             if element.tag == f"{_STYLE}style":
                 if any(child.get(f"{_TABLE}display") == "false" for child in element):
                     hidden_styles.add(element.get(f"{_STYLE}name"))
@@ -56,9 +59,9 @@ def read_tabs(archive: zipfile.ZipFile) -> list[Tab]:
                 blocks += _blocks(element, rows)
                 row = rows.numbers.stop
                 element.clear()
-            elif element.tag == f"{_TABLE}table":
+            elif element.tag == f"{_TABLE}table" and not depth:
                 is_hidden = element.get(f"{_TABLE}style-name") in hidden_styles
-                if name := element.get(f"{_TABLE}name"):  # The cache of a link has none.
+                if (name := element.get(f"{_TABLE}name")) is not None:  # A link's cache has none.
                     tabs.append(Tab(name, is_hidden, partial(_cells, blocks, columns)))
                 blocks, columns, row, column = [], [], 1, 1
     return tabs
@@ -90,30 +93,24 @@ def _cells(blocks: Sequence[_Block], columns: Sequence[_Span]) -> Iterator[Cell]
 
 
 def _text(cell: Element) -> str:
-    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
-    shown = tidy(" ".join(map(_paragraph, paragraphs)))
+    shown = tidy(_shown(cell))
     if is_unknown(shown):  # Some programs save an error with the value 0.
         return shown
-    if kind in ("float", "percentage", "currency"):
-        return number_text(float(cell.attrib[f"{_OFFICE}value"]))
-    if kind == "time":
-        return _duration(cell.attrib[f"{_OFFICE}time-value"])
-    if kind == "boolean":
-        return cell.attrib[f"{_OFFICE}boolean-value"].capitalize()
-    if not kind and not paragraphs and cell.get(f"{_TABLE}formula"):
+    if number := cell.get(f"{_OFFICE}value"):
+        return number_text(float(number))
+    if time := cell.get(f"{_OFFICE}time-value") or cell.get(f"{_OFFICE}date-value"):
+        return iso_text(time)
+    if truth := cell.get(f"{_OFFICE}boolean-value"):
+        return truth.capitalize()
+    is_saved = cell.get(f"{_OFFICE}value-type") or cell.find(f"{_TEXT}p") is not None
+    if cell.get(f"{_TABLE}formula") and not is_saved:
         return UNSAVED
-    return tidy(cell.get(f"{_OFFICE}{kind}-value", "")) or shown
+    return tidy(cell.get(f"{_OFFICE}string-value", "")) or shown
 
 
-def _paragraph(element: Element) -> str:
-    inner = (" " if child.tag in _SPACES else _paragraph(child) for child in element)
-    tails = (child.tail or "" for child in element)
-    return (element.text or "") + "".join(map(str.__add__, inner, tails))
-
-
-def _duration(text: str) -> str:
-    """ISO 8601, as in PT25H00M00.5S. One in years or months has no length in seconds."""
-    if not re.fullmatch(r"-?P(\d+D)?(T([\d.]+[HMS])+)?", text):
-        return text
-    seconds = sum(float(n) * _SECONDS[unit] for n, unit in re.findall(r"([\d.]+)([DHMS])", text))
-    return seconds_text(-seconds if text.startswith("-") else seconds)
+def _shown(element: Element) -> str:
+    """Its text, without that of comments and drawings."""
+    text = " " * (element.tag in _SPACED) + (element.text or "")
+    for child in element:
+        text += (_shown(child) if child.tag.startswith(_TEXT) else "") + (child.tail or "")
+    return text

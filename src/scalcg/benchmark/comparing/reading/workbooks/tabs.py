@@ -3,53 +3,74 @@
 import datetime
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import IO, NamedTuple
 
-from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Exact, too_large
+from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, MOST_CELLS, Exact, too_large
 
-_DAY = 86_400  # Seconds.
+_SECONDS = {"D": 86_400, "H": 3600, "M": 60, "S": 1}
 
 
 class Cell(NamedTuple):
     row: int  # From 1, as is the column.
     column: int
-    text: str  # Never empty.
-    in_hidden_row: bool
-    in_hidden_column: bool
+    text: str  # Empty only for what may be a formula with no saved value.
+    in_hidden_row: bool = False
+    in_hidden_column: bool = False
 
 
 class Tab(NamedTuple):
     name: str
     is_hidden: bool
     cells: Callable[[], Iterator[Cell]]
-    # The names of cells that may or may not be empty, where the format cannot tell.
-    doubtful: Callable[[], Iterable[str]] = tuple
+    remark: str = ""
 
 
 class RefusedError(Exception):
     """Why a sound workbook is not read, in words that follow the file's name."""
 
 
-def unpacked(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
-    if archive.getinfo(name).file_size > MOST_BYTES:
-        raise RefusedError(too_large("unpacks to"))
-    return archive.open(name)
-
-
-def column_name(column: int) -> str:
+def address(row: int, column: int) -> str:
+    """As in B7. Row 0 names a whole column, and column 0 a whole row."""
     before, letter = divmod(column - 1, 26)
-    return (column_name(before) if before else "") + chr(ord("A") + letter)
+    return (address(0, before) + chr(ord("A") + letter) if column else "") + str(row or "")
+
+
+def check_span(name: str, height: int, width: int) -> None:
+    if height * width > MOST_CELLS:
+        raise RefusedError(
+            f"spreads over more than the limit of {MOST_CELLS:,} cells in sheet {name!r}, "
+            f"as far as {address(height, width)}; look for a stray cell far from the table"
+        )
+
+
+def check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise RefusedError(too_large("unpacks to"))
+
+
+def unpacked(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    check_size(archive.getinfo(name).file_size)
+    return archive.open(name)
 
 
 def number_text(value: float) -> str:
     return Exact(repr(value).removesuffix(".0"))
 
 
-def seconds_text(seconds: float) -> str:
+def _seconds_text(seconds: float) -> str:
     """Rounded, since a fraction of a day is inexact, and equal times must tie."""
     return number_text(float(f"{seconds:.12g}"))
+
+
+def iso_text(text: str) -> str:
+    """A date, a time of day or a duration of ISO 8601. Years and months have no fixed length."""
+    text = re.sub(r"^T?(\d\d):(\d\d):([\d.]+)Z?$", r"PT\1H\2M\3S", text)
+    if not re.fullmatch(r"-?P(\d+D)?(T([\d.]+[HMS])+)?", text):
+        return re.sub(r"(?<=\d)T", " ", text).removesuffix(" 00:00:00")
+    seconds = sum(float(n) * _SECONDS[unit] for n, unit in re.findall(r"([\d.]+)([DHMS])", text))
+    return _seconds_text(-seconds if text.startswith("-") else seconds)
 
 
 def excel_text(value: float, number_format: str, from_1904: bool) -> str:
@@ -57,18 +78,19 @@ def excel_text(value: float, number_format: str, from_1904: bool) -> str:
     units = _units(number_format)
     if not units:
         return number_text(value)
-    # A time of day may be shown without its date. No run takes a year.
-    if units & {"h", "s", "["} and not units & {"y", "d"} and abs(value) < 366:
-        return seconds_text(value * _DAY)
-    epoch = datetime.date(1904, 1, 1) if from_1904 else datetime.date(1899, 12, 30)
+    # No date is below 1. One may be shown as just its time of day, but no run takes a year.
+    longest = 366 if units & {"h", "s"} and "y" not in units else 1
+    if "[" in units or abs(value) < longest:
+        return _seconds_text(value * _SECONDS["D"])
+    epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
     try:
-        return str(epoch + datetime.timedelta(value))
+        return iso_text(str(epoch + datetime.timedelta(seconds=round(value * _SECONDS["D"], 3))))
     except OverflowError:  # Excel can show no such date either.
         return number_text(value)
 
 
 @lru_cache(maxsize=256)
 def _units(number_format: str) -> frozenset[str]:
-    """The letters of date and time in a format, with [ for an elapsed time such as [mm]."""
-    literal = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]|general'
+    """The letters of date and time in a format's first part, with [ for one such as [mm]."""
+    literal = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]|general|;.*'
     return frozenset(re.sub(literal, "", number_format.lower())) & frozenset("ymdhs[")

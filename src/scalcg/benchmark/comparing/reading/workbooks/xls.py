@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from scalcg.benchmark.comparing.reading.sheet import tidy
-from scalcg.benchmark.comparing.reading.workbooks.tabs import Cell, Tab, column_name, excel_text
+from scalcg.benchmark.comparing.reading.workbooks.tabs import Cell, Tab, excel_text
 from scalcg.inputs.extras import require
 
 
@@ -18,10 +18,7 @@ def read_tabs(content: bytes) -> list[Tab]:
         ragged_rows=True,
         logfile=io.StringIO(),
     )
-    return [
-        Tab(tab.name, bool(tab.visibility), partial(_cells, xlrd, tab), partial(_blank, xlrd, tab))
-        for tab in book.sheets()
-    ]
+    return [Tab(s.name, bool(s.visibility), partial(_cells, xlrd, s)) for s in book.sheets()]
 
 
 def _cells(xlrd: Any, tab: Any) -> Iterator[Cell]:
@@ -29,7 +26,9 @@ def _cells(xlrd: Any, tab: Any) -> Iterator[Cell]:
     columns = {index for index, column in tab.colinfo_map.items() if column.hidden}
     for i, row in enumerate(tab.get_rows()):
         for j, cell in enumerate(row):
-            if text := _text(xlrd, tab.book, cell):
+            text = _text(xlrd, tab.book, cell)
+            # This format saves a formula that was never calculated as one that gave empty text.
+            if text or (cell.ctype == xlrd.XL_CELL_TEXT and not cell.value):
                 yield Cell(i + 1, j + 1, text, i in rows, j in columns)
 
 
@@ -44,11 +43,3 @@ def _text(xlrd: Any, book: Any, cell: Any) -> str:
     known = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
     number_format = known or ("yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "")
     return excel_text(float(cell.value), number_format, bool(book.datemode))
-
-
-def _blank(xlrd: Any, tab: Any) -> Iterator[str]:
-    """This format saves a formula that was never calculated as one that gave empty text."""
-    for i, row in enumerate(tab.get_rows()):
-        for j, cell in enumerate(row):
-            if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
-                yield f"{column_name(j + 1)}{i + 1}"

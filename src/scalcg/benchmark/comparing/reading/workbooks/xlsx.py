@@ -8,15 +8,16 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, partial
 from xml.etree.ElementTree import Element, iterparse, parse
 
 from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
 from scalcg.benchmark.comparing.reading.workbooks.tabs import (
     Cell,
-    RefusedError,
     Tab,
     excel_text,
+    iso_text,
     unpacked,
 )
 
@@ -25,7 +26,8 @@ _LAST_COLUMN = 16_384
 # Of the formats that a file need not spell out, those for dates and times.
 _BUILT_IN = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd"),
-    **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], "h:mm:ss"),
+    **dict.fromkeys([*range(18, 22), *range(32, 36), 45, 47], "h:mm:ss"),
+    46: "[h]:mm:ss",
 }
 
 
@@ -38,16 +40,13 @@ class _Book:
         self._archive = archive
         self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
         main = dict(self._links("").values())["officeDocument"]
-        if main.endswith(".bin"):
-            raise RefusedError("is a binary .xlsb workbook; save it as .xlsx")
         book, links = self._tree(main), self._links(main)
         parts = dict(links.values())
         self._from_1904 = _is_set(book, "workbookPr", "date1904")
         self._is_uncalculated = _is_set(book, "calcPr", "fullCalcOnLoad")
         self._formats = self._number_formats(parts["styles"]) if "styles" in parts else {}
-        self._strings = []
-        if "sharedStrings" in parts:
-            self._strings = [_string(item) for item in self._elements(parts["sharedStrings"], "si")]
+        items = self._elements(parts["sharedStrings"], "si") if "sharedStrings" in parts else ()
+        self._strings = [_string(item) for item in items]
         self.tabs = []
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             kind, part = links.get(_link_of(sheet), ("", ""))
@@ -67,7 +66,9 @@ class _Book:
                 continue
             row, column = int(element.get("r", row + 1)), 0
             for cell in element:  # One with no address follows the last.
-                column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
+                address = cell.get("r", "")
+                letters = address.rstrip("0123456789")
+                row, column = int(address[len(letters) :] or row), _column(letters) or column + 1
                 if len(cell) and (text := self._text(cell)):
                     yield Cell(row, column, text, is_hidden, column in hidden_columns)
 
@@ -78,17 +79,20 @@ class _Book:
             return _string(inner["is"])
         if "f" in inner:
             # A program that cannot calculate saves nothing or 0, and asks for a calculation.
-            is_placeholder = self._is_uncalculated and value in (None, "0")
+            is_placeholder = self._is_uncalculated and kind != "b" and value in (None, "0")
             if is_placeholder or (value is None and not (kind == "str" and "v" in inner)):
                 return UNSAVED
         if value is None:
             return ""
         if kind == "n":
             number_format = self._formats.get(cell.get("s", "0"), "")
-            return excel_text(float(value), number_format, self._from_1904)
+            with suppress(ValueError):  # Some programs leave text unmarked.
+                return excel_text(float(value), number_format, self._from_1904)
+        if kind == "d":
+            return iso_text(value)
         if kind == "s":
             return self._strings[int(value)]
-        return str(value in _TRUE) if kind == "b" else tidy(value)
+        return str(value in _TRUE) if kind == "b" else _unescaped(value)
 
     def _number_formats(self, part: str) -> dict[str, str]:
         """By the number of a cell's style."""
@@ -135,10 +139,15 @@ def _link_of(sheet: Element) -> str:
 
 
 def _string(item: Element) -> str:
-    """Plain, or in runs of several fonts. A control character is spelt as in _x000D_."""
+    """Plain, or in runs of several fonts."""
     runs = (item, *(child for child in item if _name(child.tag) == "r"))
-    text = "".join(t.text or "" for run in runs for t in run if _name(t.tag) == "t")
-    return tidy(re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text))
+    return _unescaped("".join(t.text or "" for run in runs for t in run if _name(t.tag) == "t"))
+
+
+def _unescaped(text: str) -> str:
+    """A character may be spelt by its code in UTF-16, as in _x000D_."""
+    text = re.sub(r"_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
+    return tidy(text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
 
 
 @cache
