@@ -21,6 +21,25 @@ def hestenes_stiefel(step, theta):
     return Direction(g=-1, s=step.gy / step.ys)
 
 
+def hs_plus(step, theta):
+    return Direction(g=-1, s=max(step.gy / step.ys, 0))
+
+
+def perry(step, theta):
+    return Direction(g=-1, s=(step.gy - step.gs) / step.ys)
+
+
+def gilbert_nocedal(step, theta):
+    """Their hybrid: Polak, Ribiere and Polyak's beta, cut to the size of Fletcher and Reeves's."""
+    beta = max(-step.gg, min(step.gy, step.gg)) / step.gg_old
+    return Direction(g=-1, s=beta / step.alpha)
+
+
+def wei_yao_liu(step, theta):
+    beta = (step.gg - sqrt(step.gg / step.gg_old) * (step.gg - step.gy)) / step.gg_old
+    return Direction(g=-1, s=beta / step.alpha)
+
+
 def conjugate_descent(step, theta):
     """Fletcher's."""
     return Direction(g=-1, s=-step.gg / step.gd_old / step.alpha)

@@ -36,6 +36,36 @@ def with_epsilon(step, theta):
     return Direction(-1, step.gy / (step.ys + 1e-12))
 
 
+def guarded_fletcher_reeves(step, theta):
+    beta = step.gg / step.gg_old
+    if ~np.isfinite(beta):
+        beta = 0
+    return Direction(-1, beta / step.alpha)
+
+
+def capped_fletcher_reeves(step, theta):
+    """NumPy takes this one's fractions without complaint, and ~ then means something else."""
+    beta = step.gg / step.gg_old
+    if ~(np.abs(beta) < 1e30):
+        beta = 0
+    return Direction(-1, beta / step.alpha)
+
+
+def seldom_uphill(step, theta):
+    """Chance does not find the steps that it gets wrong."""
+    return Direction(1 if 1000 * step.gg_old < 8100 * step.gg < 1001 * step.gg_old else -1)
+
+
+def seldom_undefined(step, theta):
+    return Direction(-1, 0 / (step.alpha - 12345))
+
+
+def seldom_not_secant(step, theta):
+    """Perry's rule, which has y'd = -g's, but for a few steps at which y'd = -2 g's."""
+    t = 2 if 12345 < step.alpha < 12346 else 1
+    return Direction(-1, (step.gy - t * step.gs) / step.ys)
+
+
 def steepest(step, theta):
     return Direction(-1.0)
 
@@ -69,3 +99,7 @@ def remembers(step, theta):
 
 
 negative_theta = Method(hestenes_stiefel, scaling=lambda step: -1)
+with_a_floor_on_theta = Method(
+    lambda step, theta: Direction(-1 if 1000 * step.theta_old >= 1 else 1),
+    scaling=lambda step: max(step.ss / step.ys, 1),
+)

@@ -1,12 +1,16 @@
 """`scalcg check`, as a user runs it."""
 
 import json
+import re
 import sys
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from scalcg.checking.properties import CONJUGATE, DAI_LIAO, SECANT
 from scalcg.checking.vectors import array
 from scalcg.cli import main
 
@@ -79,13 +83,109 @@ def test_the_json_gains_proved_and_keeps_its_verdicts(check):
     assert after["sufficient-descent"]["best_c_is_sharp"] is True
 
 
-def test_a_state_that_no_run_reaches_is_not_a_counterexample(check):
-    """Fletcher-Reeves descends if sigma2 < 1/2, but only by induction (Al-Baali)."""
-    options = "--prove --only descent --sigma2 0.4 --examples 40"
-    code, out, _ = check(f"{PUBLISHED}:fletcher_reeves", options)
+def test_a_state_that_no_run_reaches_is_shown_and_is_not_a_counterexample(check):
+    """The witness has theta_old < 0.001, and the scaling never gives that."""
+    code, out, _ = check(f"{RULES}:with_a_floor_on_theta", "--prove --only descent --examples 9")
     assert code == 0
     assert "descent:            not proved; no counterexample found" in out
     assert "no run need reach" in " ".join(out.split())
+    assert Fraction(re.search(r"step: .*theta_old=([\d/]+)", out, re.DOTALL)[1]) < 0.001
+
+
+def assert_is_an_uphill_run(facts, beta, sigma2):
+    """Rebuild the run from the report, without the checker. Long fractions come rounded."""
+    path = [
+        {
+            name: np.vectorize(lambda x: float(Fraction(x)))(point[name])
+            for name in "fgs"
+            if name in point
+        }
+        for point in facts["path"]
+    ]
+    d = -path[0]["g"]
+    for old, new in pairwise(path):
+        g, s = new["g"], new["s"]
+        assert s == pytest.approx(d * (s @ d) / (d @ d), rel=1e-9)
+        assert s @ d > 0
+        assert new["f"] - old["f"] <= 1e-4 * (old["g"] @ s) < 0
+        assert abs(g @ s) <= -sigma2 * (old["g"] @ s) * (1 + 1e-9)
+        d = -g + beta(g, old["g"], s, d) * d
+    assert g @ d > 0
+
+
+def fletcher_reeves(g, g_old, s, d):
+    return g @ g / (g_old @ g_old)
+
+
+def perry(g, g_old, s, d):
+    return g @ (g - g_old - s) / ((g - g_old) @ d)
+
+
+@pytest.mark.parametrize(
+    ("rule", "beta", "sigma2"),
+    [
+        (f"{PUBLISHED}:perry", perry, 0.9),
+        (f"{PUBLISHED}:fletcher_reeves", fletcher_reeves, 0.6),
+        (f"{PUBLISHED}:fletcher_reeves", fletcher_reeves, 0.501),
+        (f"{RULES}:guarded_fletcher_reeves", fletcher_reeves, 0.52),
+        (f"{RULES}:capped_fletcher_reeves", fletcher_reeves, 0.52),
+    ],
+    ids=["Perry", "FR at 0.6", "FR at 0.501", "guarded", "capped"],
+)
+def test_a_rule_that_can_go_uphill_gets_a_run_that_does(check, rule, beta, sigma2):
+    code, out, _ = check(rule, f"--prove --only descent --sigma2 {sigma2} --examples 1 --json")
+    row = findings(out)["descent"]
+    assert (code, row["proved"]) == (1, False)
+    assert_is_an_uphill_run(row["counterexample"], beta, sigma2)
+
+
+@pytest.mark.parametrize(
+    ("rule", "name"), [("seldom_uphill", "descent"), ("seldom_undefined", "defined")]
+)
+def test_a_witness_leads_to_a_run_that_the_search_missed(check, rule, name):
+    options = f"--only {name} --examples 9 --json"
+    assert check(f"{RULES}:{rule}", options)[0] == 0
+    code, out, _ = check(f"{RULES}:{rule}", options + " --prove")
+    row = findings(out)[name]
+    assert (code, row["verdict"]) == (1, "counterexample")
+    assert Fraction(row["witness"]["ys"]) > 0
+
+
+def test_a_witness_against_one_form_of_conjugacy_leaves_the_weaker_ones_to_try(check):
+    code, out, _ = check(
+        f"{RULES}:seldom_not_secant", "--only conjugacy --examples 9 --json --prove"
+    )
+    row = findings(out)["conjugacy"]
+    assert (code, row["proved"], row["statement"]) == (0, True, DAI_LIAO)
+    assert row["refuted"] == [SECANT, CONJUGATE]
+
+
+@pytest.mark.parametrize("rule", [f"{PUBLISHED}:dai_yuan", "scalcg"], ids=["Dai-Yuan", "SCALCG"])
+@pytest.mark.parametrize("flag", ["", "--prove"])
+def test_one_example_is_enough_to_pass(check, rule, flag):
+    code, out, _ = check(rule, f"--only descent --examples 1 {flag}")
+    assert code == 0
+    assert "not checked" not in out
+
+
+def test_a_proof_by_induction_gives_its_invariant(check):
+    options = "--prove --only sufficient-descent --sigma2 0.4 --examples 1 -c "
+    code, out, _ = check(f"{PUBLISHED}:fletcher_reeves", options + "1/3")
+    assert code == 0
+    assert "sufficient-descent: proved; no counterexample" in out
+    assert "induction: every direction has 1/3 <= -g'd / |g|^2 <= 5/3" in out
+    assert "the run began along -g" in out
+    code, out, _ = check(f"{PUBLISHED}:fletcher_reeves", options + "0.34")
+    assert code == 1
+    assert "sufficient-descent: not proved; counterexample" in out
+    assert "c = 1/3 is proved" in out
+
+
+def test_global_convergence_says_what_it_assumes(check):
+    code, out, _ = check(f"{PUBLISHED}:prp_plus", "--prove --only global-convergence --examples 1")
+    assert code == 0
+    assert "global-convergence: proved, assuming sufficient descent\n" in out
+    assert all(words in out for words in ("bounded level set", "Wolfe", "taken on trust"))
 
 
 def test_the_search_decides_what_is_assumed(check):
@@ -164,6 +264,7 @@ def test_a_rule_that_always_raises_passes_nothing(check):
         ("scg", "--search wolf", "did you mean 'wolfe'"),
         (f"{PUBLISHED}:dai_liao,tt=1", "", "did you mean 't'"),
         (f"{PUBLISHED}:dai_liao,t=small", "", "must be a number"),
+        ("scg", "--only global-convergence", "needs --prove"),
         ("scg", "--sigma2 1", "below 1"),
         ("scg", "-c 1/0", "positive number"),
         ("scg", "-c 0", "positive number"),
@@ -198,5 +299,5 @@ def test_help_has_an_example_and_every_property(check):
     code, out, _ = check("--help")
     assert code == 0
     assert "scalcg check scg" in out
-    names = findings(check("scalcg", "--examples 1 --json")[1])
+    names = findings(check("scalcg", "--examples 1 --json --prove")[1])
     assert all(name in "".join(out.split()) for name in names)

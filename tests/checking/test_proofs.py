@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import sqrt as root
-from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -26,27 +25,13 @@ from scalcg.checking.properties import CONJUGATE, DAI_LIAO, SECANT
 from scalcg.checking.proving.constants import largest
 from scalcg.checking.proving.deciding import Decision, implies
 from scalcg.checking.proving.hypotheses import one_step
-from scalcg.checking.proving.rules import Prover
 from scalcg.checking.refuting import Finding
 from scalcg.checking.searches import SEARCHES
 from scalcg.formulas import directions
-from scalcg.formulas.methods import METHODS, SCALCG
+from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.scaling import anticipative, spectral
-from scalcg.inputs.loading import load
 from tests.checking import rules
-
-PUBLISHED = Path(__file__).parents[2] / "docs" / "examples" / "published_rules.py"
-
-
-def prover(method, search="strong-wolfe", scaling=spectral, c="1/100"):
-    if isinstance(method, str):
-        method = METHODS.get(method) or load(f"{PUBLISHED}:{method}")
-    method = method if isinstance(method, Method) else Method(method)
-    return Prover(method, scaling, SEARCHES[search](Fraction(9, 10)), Fraction(c))
-
-
-def attempt(method, name="descent", statement="", **options):
-    return prover(method, **options).prove(name, Finding(statement))
+from tests.checking.proving import attempt, prover
 
 
 @pytest.mark.parametrize(
@@ -81,10 +66,11 @@ def test_an_irrational_constant_is_approached_and_not_called_the_best():
 
 @pytest.mark.parametrize("best", ["1/1000", "10/19", "355/113", "1", "70"])
 def test_a_simple_constant_is_met_exactly(best):
-    def holds(c):
-        return Decision("proved" if c <= Fraction(best) else "refuted")
+    def holds(limit, c):
+        return Decision("proved" if c <= limit else "refuted")
 
-    assert largest(holds, Fraction(10**6)) == Fraction(best)
+    limits = [Fraction(80), Fraction(best), Fraction(90)]
+    assert largest(holds, limits, Fraction(10**6), guess=Fraction(1))[0] == Fraction(best)
 
 
 def test_dai_yuan_descends_under_the_weak_conditions_but_not_sufficiently():
@@ -289,7 +275,12 @@ UNPROVABLE = [
     (lambda step, theta: Direction(-1, 0 * step.gy / step.gs), "division by zero"),
     (lambda step, theta: Direction(-1, 0 * step.gy**0.5), "root of a negative"),
     (lambda step, theta: Direction(-1 if step.gg != 12345 else 1), "breaks it"),
-    (lambda step, theta: Direction(-math.exp(step.gg)), "needs a float"),
+    (lambda step, theta: Direction(-math.exp(step.gg)), "math.exp"),
+    (
+        lambda step, theta: Direction(-1, 0 * math.copysign(1, step.gs)),
+        "copysign(x, y) where y can",
+    ),
+    (lambda step, theta: Direction(-1, 0 * np.copysign(1, step.gs)), "0.0 or -0.0"),
     (lambda step, theta: Direction(-np.cosh(step.gg)), "numpy.cosh"),
     (lambda step, theta: Direction(1 if isinstance(step.gg, float) else -1), "isinstance"),
     (lambda step, theta: Direction(1 if np.isscalar(step.gg) else -1), "isscalar"),
@@ -299,7 +290,7 @@ UNPROVABLE = [
     (lambda step, theta: Direction(-time.time()), "time"),
     (functools.cache(lambda step, theta: Direction(-1)), "not known to be plain"),
     (lambda step, theta: Direction(-1, math.nan), "nan"),
-    (catches, "needs a float"),
+    (catches, "math.exp"),
     (suppresses, "suppress"),
     (catches_what_floats_never_raise, "catches AttributeError"),
     (alters_its_step, "changes its step"),

@@ -77,6 +77,10 @@ class Turn:
     usable: bool
     step: Step
 
+    def bits(self) -> int:
+        """The length of the longest term of a fraction in d, which each step can multiply."""
+        return max(int(term).bit_length() for x in self.d for term in x.as_integer_ratio())
+
 
 def across(u: Array, v: Array) -> Array:
     """The part of u that is orthogonal to v."""

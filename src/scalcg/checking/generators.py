@@ -4,10 +4,10 @@ All of them shrink toward few variables and small whole numbers. `decades` is ho
 ten a magnitude may lie from 1. Building a strategy costs more than drawing from it, hence `cache`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, product
 from operator import neg
 
 from hypothesis import strategies as st
@@ -101,6 +101,28 @@ def walks(
         restart=st.sampled_from([False, False, False, True]),
     )
     return Walk(draw(nonzero_vectors(n, decades)), draw(st.lists(moves, min_size=1, max_size=3)))
+
+
+def extreme_walks(slopes: Slopes) -> Iterator[Walk]:
+    """Walks whose every slope is at a bound of the search, the shortest first.
+
+    A fault can build up over many such steps, which chance would seldom put in a row. The long
+    walks stay on a line, where fractions grow slowly.
+    """
+    extremes, axes = (
+        slopes.extremes(),
+        [array([Fraction(i == j) for j in range(2)]) for i in (0, 1)],
+    )
+
+    def move(ratio: Fraction, alpha: Fraction = Fraction(1), push: int = 0) -> Move:
+        return Move(alpha, ratio, Fraction(1, 2), axes[1] * push, True, False)
+
+    alphas = Fraction(1), Fraction(1, 10)
+    for first, last, alpha, push in product(extremes, extremes, alphas, (0, 1)):
+        yield Walk(axes[0], [move(first, alpha, push), move(last, alpha, push)])
+    for length, first, last in product((2, 3, 4, 6, 10, 16), extremes, extremes):
+        if first != last:
+            yield Walk(axes[0], [move(first)] * length + [move(last)])
 
 
 @st.composite

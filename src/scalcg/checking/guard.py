@@ -1,6 +1,7 @@
 """Make a user's method safe to run on fractions, whatever it computes with or raises."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any, cast
 import numpy as np
 
 from scalcg.checking.exact import as_fraction
+from scalcg.checking.reach import is_plain_python
 from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
 from scalcg.formulas.step import Direction, Rule, Step
@@ -42,8 +44,10 @@ def guard(method: Method, scaling: Scaling) -> Method:
 
 
 def _guard_rule(rule: Rule, has_pair: bool) -> Rule:
+    call = _caller(rule)
+
     def guarded(step: Step, theta: float) -> Direction:
-        direction: Direction = _call(rule, step, theta)
+        direction: Direction = call(step, theta)
         if fault := _fault(direction, has_pair):
             raise Breakdown(fault, step, theta)
         return direction
@@ -61,8 +65,10 @@ def _fault(direction: Any, has_pair: bool) -> str | None:
 
 
 def _guard_scaling(scaling: Scaling) -> Scaling:
+    call = _caller(scaling)
+
     def guarded(step: Step) -> Any:
-        theta = _call(scaling, step)
+        theta = call(step)
         if not (_is_finite(theta) and theta > 0):
             raise Breakdown("the scaling must return a positive, finite theta", step)
         return as_fraction(theta)
@@ -70,16 +76,20 @@ def _guard_scaling(scaling: Scaling) -> Scaling:
     return guarded
 
 
-def _call(formula: Callable[..., Any], step: Step, *theta: float) -> Any:
-    """On fractions if it accepts them, as `numpy.sqrt` does not, and otherwise on floats."""
-    try:
-        return formula(replace(step), *theta)  # A copy, which it may alter.
-    except Exception:
+def _caller(formula: Callable[..., Any]) -> Callable[..., Any]:
+    """Calls it on fractions if that is the same formula as on floats, and otherwise on floats."""
+    is_exact, on_floats = is_plain_python(formula), with_float_constants(formula)
+
+    def call(step: Step, *theta: float) -> Any:
+        if is_exact:
+            with suppress(Exception):
+                return formula(replace(step), *theta)  # A copy, which it may alter.
         try:
-            floats = Step(*map(float, _fields(step))), *map(float, theta)
-            return with_float_constants(formula)(*floats)
+            return on_floats(Step(*map(float, _fields(step))), *map(float, theta))
         except Exception as error:
             raise Breakdown(explain(error), step, *theta) from error
+
+    return call
 
 
 def with_float_constants(formula: Callable[..., Any]) -> Callable[..., Any]:

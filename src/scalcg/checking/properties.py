@@ -1,6 +1,6 @@
 """The properties that `scalcg check` tries to refute, each as inputs and a judge of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -19,7 +19,7 @@ from scalcg.checking.exact import (
     follow,
     minimize_exactly,
 )
-from scalcg.checking.generators import quadratics, walks
+from scalcg.checking.generators import extreme_walks, quadratics, walks
 from scalcg.checking.guard import Breakdown, guard
 from scalcg.checking.searches import Slopes, strong_wolfe
 from scalcg.checking.vectors import Array, Number
@@ -31,6 +31,10 @@ from scalcg.formulas.step import Step
 # half of their digits, relative to the size of its terms. One that stays in fractions loses none.
 FLOAT_ALLOWANCE = Fraction(1, 10**8)
 
+_LONGEST = 5000  # In bits. Past its third step, a walk ends once its fractions are longer.
+
+GLOBAL_CONVERGENCE = "global-convergence"  # No run can refute it, so it has no claims.
+CONVERGES = "liminf |g| = 0, whether or not f is convex"
 SECANT = "y'd = -g's, the secant condition"
 CONJUGATE = "y'd = 0, the conjugacy condition"
 DAI_LIAO = "y'd = -t g's for some t >= 0, Dai and Liao's condition"
@@ -65,11 +69,15 @@ class Claim:
     """A statement, the cases to try, and a judge of a case, which may raise `Breakdown`.
 
     The judge is not resumed after evidence against the claim.
+
+    Attributes:
+        extremes: Cases that are tried whatever the seed.
     """
 
     statement: str
     cases: st.SearchStrategy[Any]
     judge: Callable[[Any], Iterator[Evidence]]
+    extremes: Sequence[Any] = ()
 
 
 class Examiner:
@@ -87,6 +95,7 @@ class Examiner:
         self.scaling = scaling
         self.c = c
         self.walks = walks(sigma2, search=search)
+        self.extremes = list(extreme_walks(search(sigma2)))
 
     def properties(self) -> dict[str, list[Claim]]:
         """Each property, as its forms from the strongest to the weakest. Any one will do."""
@@ -94,7 +103,11 @@ class Examiner:
         # Of four, so that floats scale exactly, and their square roots too.
         factors = powers.map(lambda k: Fraction(4) ** k)
         return {
-            "defined": [Claim("the rule returns a finite Direction", self.walks, self._defined)],
+            "defined": [
+                Claim(
+                    "the rule returns a finite Direction", self.walks, self._defined, self.extremes
+                )
+            ],
             "descent": [self._of_each_turn("g'd < 0", _descent)],
             "sufficient-descent": [
                 self._of_each_turn(
@@ -112,6 +125,7 @@ class Examiner:
                     "multiplying f by a constant turns no direction",
                     st.tuples(self.walks, factors),
                     self._invariant,
+                    [(walk, Fraction(4)) for walk in self.extremes if len(walk.moves) == 2],
                 )
             ],
             "finite-termination": [
@@ -129,6 +143,8 @@ class Examiner:
         for turn in follow(self.method, self.scaling, walk):
             path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
             yield turn, path
+            if len(path) > 3 and turn.bits() > _LONGEST:
+                return
 
     def _of_each_turn(self, statement: str, judge: Callable[[Turn], Evidence | None]) -> Claim:
         def judge_walk(walk: Walk) -> Iterator[Evidence]:
@@ -136,7 +152,7 @@ class Examiner:
                 if evidence := judge(turn):
                     yield evidence.at(turn, path)
 
-        return Claim(statement, self.walks, judge_walk)
+        return Claim(statement, self.walks, judge_walk, self.extremes)
 
     def _defined(self, walk: Walk) -> Iterator[Evidence]:
         try:

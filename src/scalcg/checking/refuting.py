@@ -1,6 +1,7 @@
 """Search for a counterexample to a property, and shrink it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from random import Random
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from hypothesis import HealthCheck, Phase, find, settings, target
 from hypothesis.errors import Flaky, NoSuchExample
 
+from scalcg.checking.exact import Walk
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.properties import Claim, Evidence
 
@@ -39,18 +41,40 @@ class Finding:
         return "no counterexample found" if self.cases else "not checked"
 
 
+class NotSearched(Finding):
+    """For a statement about a limit, which no finite run can refute."""
+
+    @property
+    def passed(self) -> bool:
+        return True
+
+    @property
+    def verdict(self) -> str:
+        return "not searched"
+
+
 @dataclass
 class Proof:
     """What `--prove` adds to a finding.
 
     Attributes:
         reason: Why it is not proved.
+        invariant: The bounds that every direction inherits, if the proof is by induction.
+        assumes: What the proof needs besides the hypotheses on one step.
+        is_conditional: Whether one of those is about the rule itself.
+        witness: A step at which Z3 found the statement false.
+        walks: Runs that were built from that step, which may be counterexamples.
         best_c: For sufficient descent, the largest constant that was proved.
         best_c_is_sharp: Whether it was shown that no larger one follows from the hypotheses.
     """
 
     proved: bool = False
     reason: str | None = None
+    invariant: str | None = None
+    assumes: list[str] = field(default_factory=list)
+    is_conditional: bool = False
+    witness: dict[str, Fraction] | None = None
+    walks: Iterable[Walk] = ()
     best_c: Fraction | None = None
     best_c_is_sharp: bool = False
 
@@ -67,19 +91,51 @@ def examine(forms: list[Claim], examples: int, seed: int) -> Finding:
     return finding
 
 
+def examine_further(
+    forms: list[Claim],
+    finding: Finding,
+    prove: Callable[[Finding], Proof],
+    examples: int,
+    seed: int,
+) -> tuple[Finding, Proof]:
+    """Try to prove what the search has left standing, or to refute it by the prover's witness."""
+    proof = prove(finding)
+    if not forms:
+        return finding, proof
+    claim, *weaker = forms[len(finding.refuted) :]
+    further = replace(finding)
+    if not _try_cases(claim, proof.walks, further):
+        return finding, proof
+    if not weaker:
+        return further, replace(proof, reason="Z3's witness led to a counterexample")
+    further = examine(weaker, examples, seed)
+    further.refuted[:0] = [*finding.refuted, claim.statement]
+    return examine_further(forms, further, prove, examples, seed)
+
+
+def _try_cases(claim: Claim, cases: Iterable[Any], finding: Finding) -> bool:
+    """Add these cases to the finding, up to a counterexample, and say whether one was."""
+    return any(_record(_gather(claim, case), finding) for case in cases)
+
+
+def _record(evidence: list[Evidence], finding: Finding) -> bool:
+    """Add one case to the finding, and say whether it is a counterexample."""
+    if not evidence:
+        return False
+    finding.cases += not all(item.restarted for item in evidence)
+    finding.rounded |= evidence[-1].rounded
+    if not evidence[-1].holds:
+        finding.counterexample = evidence[-1].facts  # The last case run is the smallest.
+    return not evidence[-1].holds
+
+
 def _search(claim: Claim, examples: int, seed: int, shrink: bool) -> Finding:
     finding = Finding(claim.statement)
 
     def refutes(case: Any) -> bool:
-        evidence = _gather(claim, case)
-        if not evidence:
-            return False
-        finding.cases += not all(item.restarted for item in evidence)
-        finding.rounded |= evidence[-1].rounded
-        target(float(min(max(-1e6, *(item.strain for item in evidence)), 1e6)))
-        if not evidence[-1].holds:
-            finding.counterexample = evidence[-1].facts  # The last case run is the smallest.
-        return not evidence[-1].holds
+        if evidence := _gather(claim, case):
+            target(float(min(max(-1e6, *(item.strain for item in evidence)), 1e6)))
+        return _record(evidence, finding)
 
     phases = [Phase.generate, Phase.target, *([Phase.shrink] if shrink else [])]
     chosen = settings(
@@ -93,7 +149,7 @@ def _search(claim: Claim, examples: int, seed: int, shrink: bool) -> Finding:
     try:
         find(claim.cases, refutes, settings=chosen, random=Random(seed))
     except NoSuchExample:
-        pass
+        _try_cases(claim, claim.extremes, finding)
     except Flaky:
         raise ValueError(
             "the rule gave two answers for one step; it must depend on step and theta alone"

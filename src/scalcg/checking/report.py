@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.checking.refuting import Finding, Proof
+from scalcg.checking.refuting import Finding, NotSearched, Proof
 
 ABOUT_FLOATS = "\nThe rule computes in floats, so the search allows it 1e-8 of its terms."
 _LONGEST_TERM = 10**9  # A fraction with a longer term is rounded to a decimal.
@@ -24,7 +24,14 @@ def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str
         "counterexample": finding.counterexample and _spelt_out(finding.counterexample),
     }
     if proof is not None:
-        row |= {"proved": proof.proved, "reason": proof.reason}
+        row |= {
+            "proved": proof.proved,
+            "reason": proof.reason,
+            "invariant": proof.invariant,
+            "assumes": proof.assumes,
+            "conditional": proof.is_conditional,
+            "witness": proof.witness and _spelt_out(proof.witness),
+        }
         if name == "sufficient-descent":
             row["best_c"] = proof.best_c and str(proof.best_c)
             row["best_c_is_sharp"] = proof.best_c_is_sharp
@@ -32,10 +39,7 @@ def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str
 
 
 def as_text(name: str, finding: Finding, proof: Proof | None = None) -> Iterator[str]:
-    status = "" if proof is None else "proved; " if proof.proved else "not proved; "
-    yield (
-        f"{name + ':':20}{status}{finding.verdict}" + finding.passed * f" in {finding.cases} cases"
-    )
+    yield f"{name + ':':20}{'; '.join(_status(finding, proof))}"
     for statement in finding.refuted:
         yield f"    fails:  {statement}"
     if finding.counterexample is not None:
@@ -46,12 +50,37 @@ def as_text(name: str, finding: Finding, proof: Proof | None = None) -> Iterator
     else:
         yield f"    tried:  {finding.statement}"
         if proof is not None:
-            yield from wrap(f"    why:    {proof.reason}", 100, subsequent_indent=_INDENT)
-    if proof is not None and proof.best_c is not None:
-        larger = "no larger c follows from the hypotheses"
+            yield from _labelled("why", str(proof.reason))
+    if proof is not None:
+        yield from _details(proof)
+
+
+def _status(finding: Finding, proof: Proof | None) -> Iterator[str]:
+    if proof is not None:
+        condition = proof.is_conditional * ", assuming sufficient descent"
+        yield "proved" + condition if proof.proved else "not proved"
+    if not isinstance(finding, NotSearched):
+        yield finding.verdict + finding.passed * f" in {finding.cases} cases"
+
+
+def _details(proof: Proof) -> Iterator[str]:
+    if proof.witness is not None:
+        yield from _labelled("step", _inline(_spelt_out(proof.witness)))
+    for assumption in proof.assumes:
+        yield from _labelled("given", assumption)
+    if proof.invariant is not None:
+        yield from _labelled("by", f"induction: every direction has {proof.invariant}")
+    if proof.best_c is not None:
+        larger = (
+            f"no larger c follows from the hypotheses{bool(proof.invariant) * ' and these bounds'}"
+        )
         if not proof.best_c_is_sharp:
             larger = "it is the largest found, but not shown to be the best"
         yield f"    best:   c = {proof.best_c} is proved; {larger}"
+
+
+def _labelled(label: str, text: str) -> list[str]:
+    return wrap(text, 100, initial_indent=f"    {label + ':':8}", subsequent_indent=_INDENT)
 
 
 def hypotheses_as_text(hypotheses: list[str]) -> Iterator[str]:

@@ -17,6 +17,16 @@ class Slopes:
     least: Fraction | None = None
     most: Fraction | None = None
 
+    def extremes(self) -> list[Fraction]:
+        """The bounds, with a far-off ratio for one that is missing."""
+        most = Fraction(99, 100) if self.most is None else self.most
+        return list(dict.fromkeys([most, Fraction(-100) if self.least is None else self.least]))
+
+    def nearest(self, ratio: Fraction) -> Fraction:
+        """The nearest ratio within the bounds."""
+        ratio = ratio if self.most is None else min(ratio, self.most)
+        return ratio if self.least is None else max(ratio, self.least)
+
 
 def strong_wolfe(sigma2: Fraction) -> Slopes:
     return Slopes(f"|g's| <= -{sigma2} g_old's, the strong Wolfe condition", -sigma2, sigma2)

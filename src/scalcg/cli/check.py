@@ -7,6 +7,7 @@ none is found, 1 if one is found or a property could not be checked, and 2 for b
 examples:
   scalcg check scg
   scalcg check rule.py:hager_zhang --prove
+  scalcg check rule.py:wei_yao_liu --prove --sigma2 0.2 --only global-convergence
   scalcg check rule.py:dai_liao,t=0.1 --search wolfe --only sufficient-descent -c 7/8 --json
 """
 
@@ -15,6 +16,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from fractions import Fraction
+from functools import partial
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -38,16 +40,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--prove",
         action="store_true",
-        help="also try to prove descent, sufficient descent and conjugacy for every n, "
-        "and find the best c",
+        help="also try to prove descent, sufficient descent, conjugacy and global convergence "
+        "for every n, and find the best c",
     )
     add(
         "--only",
         nargs="+",
         action="extend",
         metavar="PROPERTY",
-        help="any of descent, sufficient-descent, conjugacy, scale-invariance and "
-        "finite-termination; that the rule is defined is always checked",
+        help="any of descent, sufficient-descent, conjugacy, scale-invariance, "
+        "finite-termination and, with --prove, global-convergence; "
+        "that the rule is defined is always checked",
     )
     add("-c", type=_positive, default="1/100", help="in g'd <= -c |g|^2 (default 1/100)")
     add(
@@ -72,8 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     require("hypothesis", "check")
     from scalcg.checking import report
-    from scalcg.checking.properties import Examiner
-    from scalcg.checking.refuting import examine
+    from scalcg.checking.properties import CONVERGES, GLOBAL_CONVERGENCE, Examiner
+    from scalcg.checking.refuting import NotSearched, examine, examine_further
 
     if args.sigma2 >= 1:
         raise ValueError(f"--sigma2 must be below 1, not {args.sigma2}")
@@ -82,6 +85,10 @@ def run(args: argparse.Namespace) -> int:
     with _contained():
         method = _method(args.rule)
     known = Examiner(method, scaling, args.sigma2, args.c, search).properties()
+    if args.prove:
+        known[GLOBAL_CONVERGENCE] = []
+    elif GLOBAL_CONVERGENCE in (args.only or ()):
+        raise ValueError(f"{GLOBAL_CONVERGENCE} needs --prove, since no finite run can test it")
     chosen = {name: lookup("property", name, known) for name in ["defined", *(args.only or known)]}
     if args.prove:
         require("z3", "check")
@@ -93,23 +100,27 @@ def run(args: argparse.Namespace) -> int:
         if not args.json:
             print(*lines, sep="\n", flush=True)
 
-    findings, proofs = {}, {}
+    findings, proofs, effort = {}, {}, (args.examples, args.seed)
     for name, forms in chosen.items():
         with _contained():
-            findings[name] = examine(forms, args.examples, args.seed)
+            findings[name] = examine(forms, *effort) if forms else NotSearched(CONVERGES)
         if not args.prove:
             show(report.as_text(name, findings[name]))
     if args.prove:  # After every search, since a rule that keeps state would keep the symbols.
-        for name, finding in findings.items():
+        for name, forms in chosen.items():
             with _contained():
-                proofs[name] = prover.prove(name, finding)
-            show(report.as_text(name, finding, proofs[name]))
+                prove = partial(prover.prove, name)
+                findings[name], proofs[name] = examine_further(
+                    forms, findings[name], prove, *effort
+                )
+            show(report.as_text(name, findings[name], proofs[name]))
         if any(proof.proved or proof.best_c for proof in proofs.values()):
             show(report.hypotheses_as_text(prover.hypotheses()))
     if any(finding.rounded for finding in findings.values()):
         show([report.ABOUT_FLOATS])
 
-    passed = all(finding.passed for finding in findings.values())
+    proved = {name for name, proof in proofs.items() if proof.proved}
+    passed = all(finding.passed or name in proved for name, finding in findings.items())
     if args.json:
         given = ("rule", "scaling", "search", "examples", "seed")
         options = {name: vars(args)[name] for name in given}

@@ -12,7 +12,8 @@ Term = Any  # A Z3 real.
 
 EFFORT = 2_000_000  # In Z3's own count of resources, which is the same on every machine.
 # Efforts and orders. In a long try, orders 3 and 4 can spend minutes on work that is not counted.
-_TRIES = [(40_000, 0), (40_000, 1), (40_000, 3), (40_000, 4), (400_000, 0), (400_000, 1)]
+_SHORT_TRIES = [(40_000, 0), (40_000, 1), (40_000, 3), (40_000, 4)]
+_LONG_TRIES = [(400_000, 0), (400_000, 1)]
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,14 @@ def decide(hypotheses: Iterable[Formula], goal: Formula, effort: int = EFFORT) -
     return Decision("vacuous" if outcome == "proved" else "unknown")
 
 
-def insist(premises: Sequence[list[Formula]], goal: Formula) -> Decision:
+def insist(premises: Sequence[list[Formula]], goal: Formula, briefly: bool = False) -> Decision:
     """As `implies` for the last set of hypotheses, of which the others are subsets.
 
     The order of the variables and a needless hypothesis can each decide between a hundredth of a
-    second and never. So each gets short tries before any gets a long one.
+    second and never. So each gets short tries before any gets a long one, which `briefly` omits.
     """
     hopeful = list(premises)
-    for effort, order in _TRIES:
+    for effort, order in _SHORT_TRIES if briefly else _SHORT_TRIES + _LONG_TRIES:
         for hypotheses in hopeful:
             decision = implies(hypotheses, goal, effort, order)
             if decision or (decision.outcome == "refuted" and hypotheses is premises[-1]):
@@ -80,6 +81,11 @@ def fails_for_every(parameter: Term, where: Formula, claim: Formula) -> bool:
     rest = [z3.Real(name) for name in sorted(variables(claim) - {str(parameter)})]
     question = z3.And(where, z3.ForAll(rest, claim) if rest else claim)
     return bool(_check(question, "nlqsat", EFFORT // 5)[0] == z3.unsat)
+
+
+def mentions(formula: Formula, name: str) -> bool:
+    """As `name in variables(formula)`, and far faster."""
+    return not z3.substitute(formula, (z3.Real(name), z3.RealVal(0))).eq(formula)
 
 
 def variables(formula: Formula) -> set[str]:

@@ -2,6 +2,9 @@
 
 A comparison gives a plain bool, so `if`, `max` and `min` work as they are. `cases` reruns the
 function until each comparison has gone both ways, and each divisor has been zero and not.
+
+A symbol knows whether the float that it stands for would be NumPy's. A comparison of that one gives
+NumPy's bool, on which ~, + and - mean other things than on Python's.
 """
 
 from collections import Counter
@@ -17,16 +20,29 @@ from typing import Any, NoReturn
 
 import numpy as np
 import z3
+from numpy import asarray  # By name, since `np.asarray` may be a stand-in.
 
 from scalcg.checking.proving.deciding import EFFORT, Decision, Formula, Term, decide, implies
+from scalcg.checking.reach import CannotFollow
 
 MOST_CASES = 200
 MOST_BRANCHES = 60  # In one case. A loop that runs until a symbol is small would never end.
 _PRUNING_EFFORT = 20_000  # Too little only keeps a case that cannot occur.
 
 
-class CannotFollow(Exception):
-    """The function does what polynomials cannot express."""
+def as_written(number: float) -> Fraction:
+    """The number that a float was meant for: 1/10 for 0.1, and 1/3 for 1 / 3. It rounds back."""
+    simple = Fraction(number).limit_denominator(10**4)
+    return simple if abs(number) < 1e4 and float(simple) == number else Fraction(repr(number))
+
+
+def as_intended(number: float) -> Fraction:
+    """The same, but for a few roundings: 3/10 for 1 - 0.7. No proof may read a float so."""
+    simple = Fraction(number).limit_denominator(10**4)
+    return simple if abs(simple - number) < 1e-14 * min(abs(number), 1) else as_written(number)
+
+
+Reading = Callable[[float], Fraction]
 
 
 @dataclass
@@ -35,11 +51,15 @@ class Case:
 
     Attributes:
         conditions: When it is taken. They also define the square roots on the way.
+        choices: The conditions without those definitions.
+        roots: The symbol for each square root, in order, and its square.
         error: What went wrong on the way, even if the function caught it.
         floats: How each float that met a symbol was read.
     """
 
     conditions: list[Formula] = field(default_factory=list)
+    choices: list[Formula] = field(default_factory=list)
+    roots: list[tuple[Term, "Real"]] = field(default_factory=list)
     value: Any = None
     error: Exception | None = None
     floats: dict[float, Fraction] = field(default_factory=dict)
@@ -48,15 +68,15 @@ class Case:
 class _Run:
     """A call that makes the given choices first, and notes the others that it could have made."""
 
-    def __init__(self, given: list[Formula], choices: list[bool]) -> None:
-        self.given, self.choices = given, choices
+    def __init__(self, given: list[Formula], choices: list[bool], read: Reading) -> None:
+        self.given, self.choices, self.read = given, choices, read
         self.case = Case()
         self.made = 0
         self.untried: list[list[bool]] = []
 
     def branch(self, condition: Formula) -> bool:
         if self.made == MOST_BRANCHES:
-            _fail(CannotFollow(f"it makes over {MOST_BRANCHES} comparisons in one call"))
+            fail(CannotFollow(f"it makes over {MOST_BRANCHES} comparisons in one call"))
         condition = z3.simplify(condition)
         if self.made == len(self.choices):
             can_hold = not self._excludes(condition)
@@ -65,7 +85,9 @@ class _Run:
             self.choices.append(can_hold)
         choice = self.choices[self.made]
         self.made += 1
-        self.case.conditions.append(condition if choice else z3.Not(condition))
+        taken = condition if choice else z3.Not(condition)
+        self.case.conditions.append(taken)
+        self.case.choices.append(taken)
         return choice
 
     def _excludes(self, condition: Formula) -> bool:
@@ -81,20 +103,23 @@ def _run() -> _Run:
     return run
 
 
-def _fail(error: Exception) -> NoReturn:
+def fail(error: Exception) -> NoReturn:
+    """Raise it, and keep it on record in case the function catches it."""
     case = _run().case
     case.error = case.error or error
     raise error
 
 
-def cases(function: Callable[[], Any], given: Iterable[Formula] = ()) -> list[Case]:
+def cases(
+    function: Callable[[], Any], given: Iterable[Formula] = (), read: Reading = as_written
+) -> list[Case]:
     """Cases that between them cover all numbers that meet `given`. Some may be empty."""
     given, found = list(given), list[Case]()
     untried: list[list[bool]] = [[]]
     while untried:
         if len(found) == MOST_CASES:
             raise CannotFollow(f"it has over {MOST_CASES} cases")
-        run = _Run(given, untried.pop())
+        run = _Run(given, untried.pop(), read)
         token = _running.set(run)
         try:
             run.case.value = function()
@@ -116,33 +141,50 @@ def prove(
         if case.error is not None and not isinstance(case.error, ArithmeticError):
             raise case.error
         goal = case.error is None and case.value
+        goal = bool(goal) if isinstance(goal, np.bool_) else goal
         if not (decision := implies(given + case.conditions, goal, effort)):
             return decision
     return decide(given, True, effort)
 
 
-def as_written(number: float) -> Fraction:
-    """The number that a float was meant for: 1/10 for 0.1, and 1/3 for 1 / 3. It rounds back."""
-    simple = Fraction(number).limit_denominator(10**4)
-    return simple if abs(number) < 1e4 and float(simple) == number else Fraction(repr(number))
-
-
 def real(number: Any) -> "Real":
     """A symbol, a Z3 term or a finite Python or NumPy number, as a `Real`."""
     if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
-        number = number.item()
+        return real(number.item()).typed(is_numpy=True)
     if isinstance(number, Real):
         return number
     if isinstance(number, z3.ArithRef):
         return Real(number)
     if isinstance(number, float) and isfinite(number):
-        written = as_written(number)
-        if written != number and (run := _running.get(None)):
+        run = _running.get(None)
+        written = run.read(number) if run else as_written(number)
+        if run and written != number:
             run.case.floats[number] = written
         number = written
     if not isinstance(number, Rational):
-        _fail(CannotFollow(f"it computes with {number!r}, which is not a real number"))
+        fail(CannotFollow(f"it computes with {number!r}, which is not a real number"))
     return Real(z3.RealVal(str(Fraction(number))))
+
+
+def from_numpy(value: Any) -> Any:
+    """What NumPy has computed from symbols, in the types that it would give for floats."""
+    if isinstance(value, np.ndarray):
+        if value.dtype != object:
+            return value
+        entries = np.frompyfunc(from_numpy, 1, 1)(value)
+        are_bools = value.ndim and all(isinstance(x, bool | np.bool_) for x in value.flat)
+        return entries.astype(bool) if are_bools else entries
+    if isinstance(value, bool | np.bool_):
+        return np.bool_(value)
+    if isinstance(value, float) and not isfinite(value):
+        return np.float64(value)
+    return real(value).typed(is_numpy=True)
+
+
+def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
+    """As NumPy applies it, to numbers or to each entry of arrays."""
+    arrays = [asarray(x).astype(object) for x in operands]
+    return from_numpy(np.frompyfunc(function, len(arrays), 1)(*arrays))
 
 
 def reals(names: str) -> list["Real"]:
@@ -154,23 +196,28 @@ def _arithmetic(operation: Callable[["Real", "Real"], "Real"]) -> tuple[Any, Any
 
     def forward(a: Any, b: Any) -> Any:
         if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-            return np.frompyfunc(forward, 2, 1)(np.asarray(a), np.asarray(b))
-        return operation(real(a), real(b))
+            return elementwise(forward, a, b)
+        a, b = real(a), real(b)
+        return operation(a, b).typed(a.is_numpy or b.is_numpy)
 
     return forward, lambda a, b: forward(b, a)
 
 
 def _comparison(holds: Callable[[Any, Any], Any]) -> Any:
-    def compare(a: "Real", b: Any) -> bool:
+    def compare(a: "Real", b: Any) -> Any:
+        if isinstance(b, np.ndarray):
+            return elementwise(holds, a, b)
         if isinstance(b, float) and abs(b) == inf:
-            return bool(holds(0, b))
-        return _run().branch(holds((a - real(b)).sign, 0))
+            return np.bool_(holds(0, b)) if a.is_numpy else holds(0, b)
+        difference = a - real(b)
+        answer = _run().branch(holds(difference.sign, 0))
+        return np.bool_(answer) if difference.is_numpy else answer
 
     return compare
 
 
 def _refusal(what: str) -> Any:
-    return lambda *_: _fail(CannotFollow(f"it {what}"))
+    return lambda *_: fail(CannotFollow(f"it {what}"))
 
 
 class _Factor:
@@ -196,10 +243,21 @@ class Real:
     Z3 never sees a division, to which it would give a value even at zero.
     """
 
-    __slots__ = ("_above", "_below")
+    __slots__ = ("_above", "_below", "is_numpy")
 
     def __init__(self, above: Term, below: Counter[_Factor] | None = None) -> None:
         self._above, self._below = above, below or Counter()
+        self.is_numpy = False
+
+    def typed(self, is_numpy: bool) -> "Real":
+        """The same number, standing for NumPy's float or for Python's."""
+        number = Real(self._above, self._below)
+        number.is_numpy = is_numpy
+        return number
+
+    def at(self, evaluate: Callable[[Term], Fraction]) -> Fraction:
+        """Its value, given a way to evaluate a polynomial."""
+        return evaluate(self._above) / prod(evaluate(f.term) ** k for f, k in self._below.items())
 
     @property
     def sign(self) -> Term:
@@ -218,7 +276,7 @@ class Real:
         divisor = z3.simplify(other._above)
         is_number = z3.is_rational_value(divisor)
         if divisor.as_fraction() == 0 if is_number else _run().branch(divisor == 0):
-            _fail(ZeroDivisionError("a division by zero"))
+            fail(ZeroDivisionError("a division by zero"))
         return self.over(other)
 
     def over(self, other: "Real") -> "Real":
@@ -237,7 +295,7 @@ class Real:
     __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, (lt, le, gt, ge, eq, ne))
 
     def __neg__(self) -> "Real":
-        return Real(-self._above, self._below)
+        return Real(-self._above, self._below).typed(self.is_numpy)
 
     def __pos__(self) -> "Real":
         return self
@@ -250,37 +308,51 @@ class Real:
 
     def sqrt(self) -> "Real":
         if self < 0:
-            _fail(FloatingPointError("the square root of a negative number"))
+            fail(FloatingPointError("the square root of a negative number"))
         # Named after its square, so that equal roots are one symbol and no others are.
         square = " / ".join(x.sexpr() for x in (self._above, _times(z3.RealVal(1), self._below)))
         root = Real(z3.Real("root " + sha256(square.encode()).hexdigest()[:16]))
-        _run().case.conditions += [root.sign >= 0, (root * root - self)._above == 0]
-        return root
+        case = _run().case
+        case.conditions += [root.sign >= 0, (root * root - self)._above == 0]
+        case.roots.append((root.sign, self))
+        return root.typed(self.is_numpy)
 
     def __pow__(self, exponent: Any) -> Any:
+        if isinstance(exponent, np.generic):
+            return self.typed(is_numpy=True) ** exponent.item()
         if isinstance(exponent, Real) or not abs(exponent) <= 16 or 4 * exponent % 1:
-            _fail(
+            fail(
                 CannotFollow("it takes a power other than 1/4, 1/2, 3/4, 1, ..., 16 or 1 over one")
             )
         if exponent % 1:
             return self.sqrt() ** (2 * exponent)
-        power = prod([self] * abs(int(exponent)), start=real(1))
+        power = prod([self] * abs(int(exponent)), start=real(1).typed(self.is_numpy))
         return power if exponent >= 0 else 1 / power
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         if ufunc.__name__ not in ELEMENTARY or method != "__call__" or options:
-            _fail(CannotFollow(f"it calls numpy.{ufunc.__name__}, which is not algebraic"))
-        plain = [np.asarray(x).astype(object) for x in inputs]
-        return np.frompyfunc(ELEMENTARY[ufunc.__name__], len(inputs), 1)(*plain)
+            fail(CannotFollow(f"it calls numpy.{ufunc.__name__}, which is not algebraic"))
+        return elementwise(ELEMENTARY[ufunc.__name__], *inputs)
 
     def __format__(self, _: str) -> str:
         return "<symbol>"
 
-    __float__ = _refusal("needs a float, as for exp, log or another function that is not algebraic")
+    __float__ = _refusal("needs a true float, as to store in an array of floats")
     __int__ = __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("rounds a number")
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __int__
     __rpow__ = _refusal("has a variable exponent")
     __hash__ = _refusal("uses a number as a key, as a cache does")
+
+
+def _copysign(x: Any, y: Any) -> Any:
+    if y == 0 and x != 0:
+        fail(
+            CannotFollow(
+                "it calls copysign(x, y) where y can be 0, and the result then depends on whether "
+                "that is 0.0 or -0.0; write `abs(x) if y >= 0 else -abs(x)`"
+            )
+        )
+    return abs(x) if y > 0 else -abs(x)
 
 
 ELEMENTARY: dict[str, Callable[..., Any]] = {
@@ -293,7 +365,7 @@ ELEMENTARY: dict[str, Callable[..., Any]] = {
     "sqrt": lambda x: real(x).sqrt(),
     "hypot": lambda *xs: real(sum(x * x for x in xs)).sqrt(),
     "sign": lambda x: 1 if x > 0 else -1 if x < 0 else 0,
-    "copysign": lambda x, y: abs(x) * (y / abs(y)),  # At y = 0 it depends on the sign of zero.
+    "copysign": _copysign,
     "isfinite": lambda x: True,
     "isnan": lambda x: False,
     "isinf": lambda x: False,

@@ -1,46 +1,44 @@
-"""Make sure that what a user's formula does to symbols is what it does to floats, at every call.
+"""Run a user's formula, and make sure that its answer depends on its arguments alone.
 
 That would fail if it kept state, asked for a number's type, drew on the world outside or caught
 an error. This guards against honest mistakes; it is no sandbox.
 """
 
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from types import CodeType
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scalcg.checking.proving.reach import Place, Reach
-from scalcg.checking.proving.symbolic import ELEMENTARY, CannotFollow, Real
+from scalcg.checking.guard import with_float_constants
+from scalcg.checking.proving.standins import STAND_INS
+from scalcg.checking.reach import CannotFollow, Place, Reach, is_plain_python
 from scalcg.inputs.loading import explain
 
 
-def _on_symbols(original: Callable[..., Any], symbolic: Callable[..., Any]) -> Any:
-    def either(*numbers: Any) -> Any:
-        plain = [x[()] if isinstance(x, np.ndarray) else x for x in numbers]
-        return symbolic(*plain) if any(isinstance(x, Real) for x in plain) else original(*numbers)
+class Instruction(NamedTuple):
+    """One that the user's code has carried out."""
 
-    return staticmethod(either)  # Callable, and not bound if it is a class's attribute.
-
-
-# These insist on a float, so while a formula runs they are replaced wherever it would find them.
-_STAND_INS = {id(float): _on_symbols(float, lambda x: x)} | {
-    id(original): _on_symbols(original, symbolic)
-    for name, symbolic in ELEMENTARY.items()
-    if (original := getattr(math, name, None))
-}
+    code: CodeType
+    offset: int
+    line: int
 
 
 class Watched:
-    """A formula, and all that it could read when it was first seen."""
+    """A formula, and all that it could read when it was first seen.
+
+    Attributes:
+        is_plain: Whether it keeps clear of NumPy, so that its constants can stay exact.
+    """
 
     def __init__(self, formula: Callable[..., Any]) -> None:
-        self.formula = formula
+        self.is_plain = is_plain_python(formula)
+        self.formula = formula if self.is_plain else with_float_constants(formula)
         self.refusal: CannotFollow | None = None
         try:
-            self.places = Reach(formula).places
+            self.reach = Reach(self.formula)
         except CannotFollow as refusal:
             self.refusal = refusal
 
@@ -49,21 +47,27 @@ class Watched:
         if self.refusal:
             raise self.refusal
         now = Reach(self.formula).places
-        for before, after in zip([*self.places, None], [*now, None], strict=False):
+        for before, after in zip([*self.reach.places, None], [*now, None], strict=False):
             if before is not after and not (before and after and _same(before, after)):
                 name = next(place.name for place in (after, before) if place)
                 raise CannotFollow(f"it keeps state between calls, in or near `{name}`")
 
-    def __call__(self, *arguments: Any) -> Any:
+    def on_symbols(self, *arguments: Any) -> tuple[Any, list[Instruction]]:
+        """Its answer, and the way that it took."""
         self.require_pure()
-        with ExitStack() as undo, _nothing_caught():
-            for _, value, put in self.places:
-                if put and id(value) in _STAND_INS:
-                    put(_STAND_INS[id(value)])
+        with ExitStack() as undo, _traced(self.reach.codes) as trail:
+            for _, value, put in self.reach.places:
+                if put and id(value) in STAND_INS:
+                    put(STAND_INS[id(value)])
                     undo.callback(put, value)
             value = self.formula(*arguments)
         self.require_pure()
-        return value
+        return value, trail
+
+    def on_floats(self, *arguments: Any) -> tuple[Any, list[Instruction]]:
+        """The same, as the solver would call it."""
+        with np.errstate(all="ignore"), _traced(self.reach.codes) as trail:
+            return with_float_constants(self.formula)(*arguments), trail
 
 
 def _same(before: Place, after: Place) -> bool:
@@ -72,22 +76,34 @@ def _same(before: Place, after: Place) -> bool:
 
 
 @contextmanager
-def _nothing_caught() -> Iterator[None]:
-    """Refuse a formula that recovers from an error, which floats might not have raised."""
+def _traced(codes: set[CodeType]) -> Iterator[list[Instruction]]:
+    """List the instructions of the user's code, and refuse it if it recovers from an error.
+
+    Floats and symbols do not raise the same errors.
+    """
+    trail: list[Instruction] = []
     caught: list[BaseException] = []
 
-    def trace(frame: Any, event: str, argument: Any) -> Any:
+    def enter(frame: Any, *_: Any) -> Any:
         package = frame.f_globals.get("__name__", "").partition(".")[0]
         if package in ("z3", "numpy", "scalcg") or package in sys.stdlib_module_names:
             return None
-        if event == "exception" and not isinstance(argument[1], StopIteration | GeneratorExit):
+        frame.f_trace = note  # Python 3.13 wants this before the next line.
+        frame.f_trace_opcodes = frame.f_code in codes  # And not, say, a callback of the collector.
+        return note
+
+    def note(frame: Any, event: str, argument: Any) -> Any:
+        if event == "opcode":
+            trail.append(Instruction(frame.f_code, frame.f_lasti, frame.f_lineno))
+        elif event == "exception" and not isinstance(argument[1], StopIteration | GeneratorExit):
             caught.append(argument[1])
-        return trace
+        return note
 
     previous = sys.gettrace()
-    sys.settrace(trace)
+    sys._getframe().f_trace_opcodes = True  # Python 3.12 wants this of some frame beforehand.
+    sys.settrace(enter)
     try:
-        yield
+        yield trail
     finally:
         sys.settrace(previous)
     if caught:

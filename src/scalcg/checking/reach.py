@@ -17,16 +17,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scalcg.checking.proving.symbolic import CannotFollow
 from scalcg.formulas.step import Direction, Step
 
 _CONSTANTS = (Number, str, bytes, range, type(None), Enum, np.bool_, np.ufunc)
-# What gives the same answer for a symbol as for a float, or else raises.
+ARRAY_FUNCTIONS: list[Any] = [
+    *(np.array, np.asarray, np.clip, np.where),
+    *(np.all, np.any, np.dot, np.max, np.min, np.prod, np.sum),
+]
+# What a proof can follow, if need be through a stand-in, or else refuses as it is called.
 _PURE = [
     *(abs, all, any, bool, dict, enumerate, float, int, len, list, map, max, min, object, pow),
     *(print, range, reversed, round, sorted, sum, tuple, zip, Fraction, Direction, Step),
-    *(np.array, np.asarray, np.clip, np.dot, np.errstate, np.finfo, np.float64, np.where),
-    *(np.max, np.min, np.prod, np.sum, operator.add, operator.sub, operator.mul, operator.truediv),
+    *(*ARRAY_FUNCTIONS, np.bool_, np.errstate, np.finfo, np.float64),
+    *(operator.add, operator.sub, operator.mul, operator.truediv),
     *filter(callable, vars(math).values()),
 ]
 # Methods that `dataclass` and `NamedTuple` write, and that arithmetic never calls.
@@ -34,6 +37,10 @@ _HOUSEKEEPING = {
     "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__getstate__", "__setstate__",
     "__getnewargs__", "__replace__",
 }  # fmt: skip
+
+
+class CannotFollow(Exception):
+    """The function does what polynomials cannot express."""
 
 
 class Place(NamedTuple):
@@ -45,10 +52,15 @@ class Place(NamedTuple):
 
 
 class Reach:
-    """Every place that a function can read, as far as the names in its code lead."""
+    """Every place that a function can read, as far as the names in its code lead.
+
+    Attributes:
+        codes: The Python code that it can run, apart from the libraries'.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.places: list[Place] = []
+        self.codes: set[CodeType] = set()
         self._seen = {id(pure) for pure in _PURE}
         self._names: set[str] = set()
         self._namespaces: list[ModuleType | type] = []
@@ -110,6 +122,7 @@ class Reach:
 
     def _read_by(self, function: FunctionType) -> Iterator[Place]:
         for code in _codes(function.__code__):
+            self.codes.add(code)
             self._names.update(code.co_names)
             for instruction in dis.get_instructions(code):
                 name = instruction.argval
@@ -128,6 +141,23 @@ class Reach:
             yield Place(names[k - len(defaults)], default, partial(_put_default, function, k))
         yield from _entries(function.__kwdefaults__ or {})
         yield from _entries(vars(function), function.__name__ + ".{}")
+
+
+def is_plain_python(function: Callable[..., Any]) -> bool:
+    """Whether it is known to keep clear of NumPy, and so to treat a fraction as it does a float.
+
+    NumPy makes its own bool of a comparison of floats, and leaves Python's for any other number.
+    On the first ~ means "not" and + means "or"; on the second they are the arithmetic of integers.
+    """
+    try:
+        values = [place.value for place in Reach(function).places]
+    except CannotFollow:
+        return False
+    numpys = [np, np.bool_, np.finfo, np.float64, *ARRAY_FUNCTIONS]
+    return not any(
+        isinstance(value, np.ndarray | np.generic | np.ufunc) or any(value is x for x in numpys)
+        for value in values
+    )
 
 
 def _is_library(thing: Any) -> bool:
