@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from paper_checks import printed
-from paper_checks.proofs import gram
 from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.formulas import restarts, scaling, wolfe
 from scalcg.formulas.directions import (
@@ -143,6 +142,16 @@ def test_35_keeps_to_2l_only_if_delta_is_small(concave_step):
     assert 1 / scaling.anticipative(concave_step, lambda f: fall) == Fraction(4900, 2381) > 2 * L
 
 
+@statement("theta-lower-bound")
+def test_our_delta_is_not_small_enough_for_2l_if_f_is_large():
+    def raised(x):
+        f, g = dip(x)
+        return f + 10**11, g
+
+    gamma = 1 / scaling.SCALINGS["anticipative"](Move(raised, vector(0), "17/70").step)
+    assert round(gamma, 3) == Fraction("2.042")  # L = 1.
+
+
 @statement("step-10")
 def test_step_10_needs_the_previous_y(at_step_10):
     theta, move = at_step_10
@@ -161,17 +170,11 @@ def test_step_10_needs_the_previous_y(at_step_10):
 
 
 @statement("step-7")
-def test_step_7_stores_the_wrong_pair(at_step_10):
+def test_step_7_and_28_give_different_directions(at_step_10):
     theta, move = at_step_10
     literal = Move(bowl, move.x - move.s, 1, move.s, pair=(move.s, move.y))
     assert np.array_equal(move.direction(double_update, theta), direction_26(move, theta))
     assert not np.array_equal(literal.direction(double_update, theta), direction_26(move, theta))
-
-
-@statement("step-7")
-def test_updating_by_the_stored_pair_changes_nothing():
-    literal = gram.direction(double_update, pair=(gram.s, gram.y))
-    gram.assert_identity(literal, gram.direction(memoryless_bfgs))
 
 
 @statement("restart-25")

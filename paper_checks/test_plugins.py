@@ -34,6 +34,11 @@ def test_skips(): pytest.skip()
 @pytest.mark.parametrize("case", ["wanted", "omitted"])
 def test_cases(case): pass
 
+@statement("sound")
+@pytest.mark.thorough
+@pytest.mark.parametrize("answers", [["unsat"], ["unsat", "unknown"]])
+def test_rechecks(answers, record_property): record_property("cvc5", answers)
+
 @given(strategies.integers())
 def test_search(n):
     with open("examples", "a", encoding="utf-8") as file:
@@ -73,6 +78,16 @@ def test_only_a_fully_checked_statement_gets_its_verdict(run, workers):
             "NOT RUN: absent",
         ],
         consecutive=True,
+    )
+
+
+def test_thorough_adds_the_second_opinion_and_counts_it(run):
+    output = run("-n1", "--thorough", "test_a.py", "-k", "passes or rechecks")
+    output.re_match_lines(
+        [
+            r"sound +3 passed +holds \(proved\)",
+            "cvc5 confirms 2 of 3 steps .* leaves 1 undecided; .* every step of 1 of 2 theorems",
+        ]
     )
 
 

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 NEEDS = {  # A verdict, and the evidence of which it needs some.
     "holds": {"proved", "sampled", "arithmetic"},
     "false as printed": {"example"},
+    "they differ": {"example"},
     "unconfirmed": {"example", "arithmetic"},
 }
 
@@ -65,7 +66,11 @@ def test_verdicts_are_backed():
         assert NEEDS[statement.verdict] & set(statement.evidence.values()), name
 
 
-@pytest.mark.parametrize("page", [PAGE, Path("docs/errata.md")], ids=str)
+@pytest.mark.parametrize(
+    "page",
+    [PAGE, *(Path(f"docs/{name}.md") for name in ("errata", "checking", "own-method"))],
+    ids=str,
+)
 def test_markdown_leaves_the_mathematics_alone(page):
     """GitHub reads Markdown first, so emphasis, an escape or a table's pipe breaks a formula."""
     source = (ROOT / page).read_text(encoding="utf-8")

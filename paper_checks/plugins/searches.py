@@ -1,4 +1,7 @@
-"""How long Hypothesis searches: the same 100 examples each time, or far more from a fresh seed."""
+"""How long Hypothesis searches: the same 100 examples each time, or far more from a fresh seed.
+
+`--thorough` also adds the tests marked `thorough`, in which cvc5 checks Z3's proofs.
+"""
 
 import secrets
 
@@ -13,12 +16,14 @@ def pytest_addoption(parser):
     parser.addoption(
         "--thorough",
         action="store_true",
-        help=f"search {THOROUGH_FACTOR} times longer, from a fresh seed or from --hypothesis-seed",
+        help=f"search {THOROUGH_FACTOR} times longer, from a fresh seed or from --hypothesis-seed, "
+        "and have cvc5 check the proofs",
     )
 
 
 @pytest.hookimpl(tryfirst=True)  # Before Hypothesis's own plugin reads the seed.
 def pytest_configure(config):
+    config.addinivalue_line("markers", "thorough: runs only under --thorough")
     option = config.option
     if hasattr(config, "workerinput"):
         option.hypothesis_seed = config.workerinput["hypothesis_seed"]
@@ -34,6 +39,15 @@ def pytest_configure(config):
         suppress_health_check=[HealthCheck.too_slow],
     )
     settings.load_profile("scalcg")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem(collector):
+    """Leave those tests uncollected. A skipped one would make its statement incomplete."""
+    made = yield
+    if collector.config.option.thorough or not isinstance(made, list):
+        return made
+    return [item for item in made if not item.get_closest_marker("thorough")]
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -22,6 +22,7 @@ class Summary:
         self.config = config
         self.statements = {}  # By test, for every marked test that was found, selected or not.
         self.outcomes = {}
+        self.cvc5 = []  # For each theorem, its answer to each step of the proof.
 
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(self):
@@ -46,6 +47,8 @@ class Summary:
         says_something = report.when == "call" or not report.passed
         if says_something and self.outcomes.get(report.nodeid) != "failed":
             self.outcomes[report.nodeid] = report.outcome
+        if report.when == "call":
+            self.cvc5 += [answers for name, answers in report.user_properties if name == "cvc5"]
 
     def tally(self, statement, files):
         tests = [test for test, marked in self.statements.items() if statement in marked]
@@ -82,3 +85,16 @@ class Summary:
             terminalreporter.write_line(line, **{colour: True})
         if not_run:
             terminalreporter.write_line(f"NOT RUN: {', '.join(not_run)}", yellow=True)
+        if self.cvc5:
+            terminalreporter.write_line(second_opinion(self.cvc5))
+
+
+def second_opinion(theorems):
+    """A theorem that cvc5 contradicts has failed, and is not among these."""
+    steps = Counter(answer for answers in theorems for answer in answers)
+    whole = sum("unknown" not in answers for answers in theorems)
+    return (
+        f"cvc5 confirms {steps['unsat']} of {steps.total()} steps of the proofs, and leaves "
+        f"{steps['unknown']} undecided; "
+        f"it confirms every step of {whole} of {len(theorems)} theorems"
+    )

@@ -15,6 +15,7 @@ from inspect import signature
 import pytest
 import z3
 
+from paper_checks.proofs.second_opinion import ask_cvc5
 from paper_checks.proofs.vectors import constants, coordinates
 from scalcg.checking.proving.deciding import implies
 from scalcg.checking.proving.symbolic import cases, reals
@@ -73,21 +74,35 @@ def theorem(*statements, kind=coordinates, example=None):
 
 @cache
 def prove(theorem):
+    for lemma in theorem.about(theorem.kind, {}).by:
+        prove(lemma.theorem)
+    for known, goal, where in deductions(theorem):
+        decision = implies(known, goal)
+        assert decision, f"{where}: {decision.outcome}: {goal}"
+
+
+def deductions(theorem):
+    """Each step of the proof: what is known by then, what must follow, and where that is."""
     claim = theorem.about(theorem.kind, {})
     known = list(claim.given)
     for lemma in claim.by:
-        prove(lemma.theorem)
-        _deduce(known, lemma.given, f"{theorem.name}, in citing {lemma.theorem.name}")
-        known += lemma.then
+        yield from _new(known, lemma.given, f"{theorem.name}, in citing {lemma.theorem.name}")
+        known = known + lemma.then
     divisions = [condition for goal in claim.then for condition in _defined(goal)]
-    _deduce(known, divisions + claim.then, theorem.name)
+    yield from _new(known, divisions + claim.then, theorem.name)
 
 
-def _deduce(known, goals, where):
-    for goal in goals:
-        if not any(goal.eq(fact) for fact in known):
-            decision = implies(known, goal)
-            assert decision, f"{where}: {decision.outcome}: {goal}"
+def _new(known, goals, where):
+    return [(known, goal, where) for goal in goals if not any(goal.eq(fact) for fact in known)]
+
+
+def recheck(theorem):
+    """cvc5's answer for each step of the proof. None may be a counterexample."""
+    answers = []
+    for known, goal, where in deductions(theorem):
+        answers.append(ask_cvc5(known, goal))
+        assert answers[-1] != "sat", f"{where}: cvc5 refutes {goal}"
+    return answers
 
 
 def exemplify(theorem):
@@ -112,7 +127,7 @@ def _defined(formula):
 
 
 def checks_of(module):
-    """Two tests of each theorem that a module declares, given its `globals()`."""
+    """Three tests of each theorem that a module declares, given its `globals()`."""
     each = pytest.mark.parametrize(
         "theorem",
         [
@@ -131,7 +146,12 @@ def checks_of(module):
     def test_example_and_control(theorem):
         exemplify(theorem)
 
-    return test_proof, test_example_and_control
+    @each
+    @pytest.mark.thorough
+    def test_second_opinion(theorem, record_property):
+        record_property("cvc5", recheck(theorem))
+
+    return test_proof, test_example_and_control, test_second_opinion
 
 
 def returns(theta, scaling, step):

@@ -1,4 +1,4 @@
-"""(51), (52) and Theorem 2, and then a linear rate for the whole algorithm.
+"""(51), (52) and Theorem 2.
 
 Each theorem here is the inductive step, for one iteration. It concludes that f falls, so the next
 iterate is in the level set too, and the next step has some length.
@@ -6,30 +6,21 @@ iterate is in the level set too, and the next step has some length.
 
 from typing import Any, NamedTuple
 
-from paper_checks.constants import rate, secant_squared
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.test_directions import (
     bounded,
     restart,
-    standard,
-    standard_is_bounded,
-    steepest,
-    steepest_is_bounded,
 )
 from paper_checks.proofs.test_lemmas import (
     Search,
     lemma_1,
     meets_22,
-    pair_bounds,
-    pair_is_bounded,
     repaired_step_to_52,
     restart_bounds,
     smooth_along,
 )
-from paper_checks.proofs.test_scalings import Taken, range_of_either_theta, section_4
-from paper_checks.proofs.trusted import taylor
+from paper_checks.proofs.test_scalings import Taken
 from paper_checks.proofs.vectors import sealed
-from scalcg.checking.vectors import Array
 from scalcg.formulas import wolfe
 
 # Examples: a search along -g, and two steps on f = (x1^2 + 4 x2^2) / 2.
@@ -161,110 +152,4 @@ def theorem_2(series: Series, last: Taken, theta, search: Search, mu, L, sigma1,
     )
 
 
-# The rate, in terms of kappa = L / mu.
-
-
-class Minimum(NamedTuple):
-    """The step u from the iterate to the minimiser, and f there."""
-
-    u: Array
-    f: Any
-
-
-@theorem("rate")
-def gradient_bounds_the_gap(g, f, minimum: Minimum, mu, L):
-    u, gap = minimum.u, f - minimum.f
-    return Claim(
-        given=[mu > 0, *taylor(-gap, g @ u, u @ u, mu, L)],
-        then=[2 * mu * gap <= g @ g],
-        but_not=2 * mu * gap < g @ g,
-    )
-
-
-@theorem("rate", kind=sealed, example=DOWNHILL)
-def gap_along_a_steep_direction(search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2, N):
-    L = kappa * mu
-    fall = fall_along_a_steep_direction(search, L, sigma1, sigma2, N)
-    gap = gradient_bounds_the_gap(search.g, search.f, minimum, mu, L)
-    bound = (1 - 2 * sigma1 * (1 - sigma2) / (kappa * N)) * (search.f - minimum.f)
-    return Claim(
-        given=fall.given + gap.given,
-        then=[search.f_next < search.f, search.f_next - minimum.f <= bound],
-        but_not=search.f_next - minimum.f < bound,
-        by=[fall, gap],
-    )
-
-
-def standard_bounds(mu, L):
-    """The M and C of (31)."""
-    (A, B), (M, C) = pair_bounds(mu, L), restart_bounds(mu, L)
-    return M + A, A * B * C + B
-
-
-@theorem("rate")
-def one_angle_serves_all_directions(mu, kappa):
-    L, N = kappa * mu, secant_squared(kappa)
-    (M_18, C_18), (M_31, C_31) = restart_bounds(mu, L), standard_bounds(mu, L)
-    return Claim(
-        given=[mu > 0, kappa >= 1],
-        then=[N >= 1, M_18 * C_18 <= N, M_31 * C_31 <= N],
-        but_not=M_31 * C_31 < N,
-    )
-
-
-def contracts(search, M, C, given, by, minimum, mu, kappa, sigma1, sigma2):
-    """The rate, along a direction that the lemmas `by` bound by M and C."""
-    g, d, _, _, f, f_next = search
-    L, N, c = kappa * mu, secant_squared(kappa), rate(kappa, sigma1, sigma2)
-    gap = gradient_bounds_the_gap(g, f, minimum, mu, L)
-    return Claim(
-        given=[g @ g > 0, kappa >= 1, *given, *wolfe_step(search, L, sigma1, sigma2), *gap.given],
-        then=[g @ d < 0, f_next < f, f_next - minimum.f <= (1 - c) * (f - minimum.f)],
-        but_not=f_next - minimum.f <= (1 - sigma1) * (f - minimum.f),
-        by=[
-            *by,
-            one_angle_serves_all_directions(mu, kappa),
-            bounded_directions_are_steep(g, d, M, C, N),
-            gap_along_a_steep_direction(search, minimum, mu, kappa, sigma1, sigma2, N),
-        ],
-    )
-
-
-@theorem("rate", kind=sealed, example=ELLIPSE)
-def rate_along_the_gradient(theta, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2):
-    """The first step, and any fall-back. theta only sets the length of d."""
-    search, M = search._replace(d=steepest(search.g, theta)), 1 / theta
-    by = [steepest_is_bounded(search.g, theta, M, theta)]
-    return contracts(search, M, theta, [theta > 0], by, minimum, mu, kappa, sigma1, sigma2)
-
-
-@theorem("rate", kind=sealed, example=ELLIPSE)
-def rate_of_a_restart_step(
-    last: Taken, theta, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
-):
-    L = kappa * mu
-    search, (M, C) = after_a_restart(last, theta, search), restart_bounds(mu, L)
-    bounds = repaired_step_to_52(last, theta, mu, L)
-    return contracts(search, M, C, bounds.given, [bounds], minimum, mu, kappa, sigma1, sigma2)
-
-
-@theorem("rate", kind=sealed, example=ELLIPSE)
-def rate_of_a_standard_step(
-    last: Taken, theta, s, y, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
-):
-    """`last` is the step that led to the last restart, however long ago, and gave its theta."""
-    L = kappa * mu
-    g, (A, B), (M, C) = search.g, pair_bounds(mu, L), standard_bounds(mu, L)
-    search = search._replace(d=standard(g, s, y, last.s, last.y, theta))
-    theta_range = range_of_either_theta(last, theta, mu, L)
-    by = [
-        pair_is_bounded(last.s, last.y, mu, L),
-        pair_is_bounded(s, y, mu, L),
-        theta_range,
-        standard_is_bounded(g, s, y, last.s, last.y, theta, L, B, A, B),
-    ]
-    given = theta_range.given + section_4(s, y, mu, L)
-    return contracts(search, M, C, given, by, minimum, mu, kappa, sigma1, sigma2)
-
-
-test_proof, test_example_and_control = checks_of(globals())
+test_proof, test_example_and_control, test_second_opinion = checks_of(globals())

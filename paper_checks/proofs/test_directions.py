@@ -9,6 +9,7 @@ import z3
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.vectors import combinations, direction, same, sealed
 from scalcg.formulas import directions
+from scalcg.formulas.methods import METHODS
 
 # Two steps on f = (x1^2 + 4 x2^2) / 2, for the examples that Z3 cannot find unaided.
 ELLIPSE = {"s_r": (-2, -2), "y_r": (-2, -8), "s": (-1, 1), "y": (-1, 4), "g": (1, 2)}
@@ -24,11 +25,11 @@ def pair_within(s, y, A, B):
 
 
 def restart(g, s, y, theta):
-    return direction(directions.memoryless_bfgs, g, s, y, theta)
+    return direction(METHODS["scalcg"].restart_direction, g, s, y, theta)
 
 
 def standard(g, s, y, s_r, y_r, theta):
-    return direction(directions.double_update, g, s, y, theta, pair=(s_r, y_r))
+    return direction(METHODS["scalcg"].direction, g, s, y, theta, pair=(s_r, y_r))
 
 
 def steepest(g, theta):
@@ -182,7 +183,7 @@ def standard_is_bounded(g, s, y, s_r, y_r, theta, M, C, A, B):
     )
 
 
-@theorem("descent-31")
+@theorem("descent-31", "descent-step-7")
 def any_two_pairs_are_bounded(s, y, s_r, y_r):
     A, B = bounds_of_both(s, y, s_r, y_r)
     return Claim(
@@ -192,23 +193,34 @@ def any_two_pairs_are_bounded(s, y, s_r, y_r):
     )
 
 
+@theorem("descent-31", "descent-step-7")
+def length_is_not_negative(v):
+    return Claim(given=[], then=[v @ v >= 0], but_not=v @ v > 0)
+
+
 def bounds_of_both(s, y, s_r, y_r):
     ys, ys_r = y @ s, y_r @ s_r
     return (y @ y) / ys + (y_r @ y_r) / ys_r, (s @ s) / ys + (s_r @ s_r) / ys_r
 
 
-@theorem("descent-31", "definite", kind=sealed, example=ELLIPSE)
+@theorem("descent-31", "descent-step-7", "definite", kind=sealed, example=ELLIPSE)
 def standard_is_downhill(g, s, y, s_r, y_r, theta):
+    """Nothing ties theta to either pair, so the stored one may be that of (28) or of Step 7."""
     slope, (A, B) = g @ standard(g, s, y, s_r, y_r, theta), bounds_of_both(s, y, s_r, y_r)
+    z = moved(g, s, y)[1]
     return Claim(
         given=[y @ s > 0, y_r @ s_r > 0, theta > 0, g @ g > 0],
-        then=[slope < 0],
+        then=[slope < 0, slope <= -(g @ s) * (g @ s) / (y @ s)],  # As (23).
         but_not=slope <= -theta * (g @ g),
         by=[
             any_two_pairs_are_bounded(s, y, s_r, y_r),
             standard_is_bounded(g, s, y, s_r, y_r, theta, 1 / theta, theta, A, B),
+            restart_is_bounded(z, s_r, y_r, theta, 1 / theta, theta, A, B),
+            length_is_not_negative(z),
+            slope_after_an_update(restart(z, s_r, y_r, theta), g, s, y),
+            standard_is_an_update_of_restart(g, s, y, s_r, y_r, theta),
         ],
     )
 
 
-test_proof, test_example_and_control = checks_of(globals())
+test_proof, test_example_and_control, test_second_opinion = checks_of(globals())

@@ -32,12 +32,12 @@ from paper_checks.proofs.gram import (
 )
 from paper_checks.proofs.test_scalings import trace_and_determinant
 from scalcg.formulas import scaling
-from scalcg.formulas.directions import (
-    birgin_martinez,
-    double_update,
-    fletcher_reeves,
-    memoryless_bfgs,
-    polak_ribiere,
+from scalcg.formulas.methods import METHODS
+
+# Each rule is taken from the table of methods, as the solver takes it.
+memoryless_bfgs, double_update = METHODS["scalcg"].restart_direction, METHODS["scalcg"].direction
+birgin_martinez, polak_ribiere, fletcher_reeves = (
+    METHODS[name].direction for name in ("scg", "sprp", "sfr")
 )
 
 statement = pytest.mark.statement
@@ -76,6 +76,34 @@ def h_g():
 @statement("direction-31")
 def test_31_is_minus_h_g(h_g):
     assert_identity(-direction(double_update), h_g)
+
+
+@statement("methods")
+@pytest.mark.parametrize("name", ["scalcg", "conmin"])
+def test_the_method_restarts_by_18_and_keeps_that_pair_for_31(name, h_g):
+    method, Q = METHODS[name], printed.scaled_bfgs_matrix(theta, s, y, row)
+    assert method.keeps_pair
+    assert_identity(-direction(method.restart_direction), Q @ g)
+    assert_identity(-direction(method.direction), h_g)
+
+
+@statement("methods")
+@pytest.mark.parametrize("name", ["scg", "sprp", "sfr"])
+def test_the_method_restarts_along_theta_g_and_takes_a_new_theta_at_each_step(name):
+    assert not METHODS[name].keeps_pair
+    assert_identity(-direction(METHODS[name].restart_direction), g * theta)
+
+
+@statement("methods")
+def test_conmin_alone_overrides_the_scaling():
+    assert [name for name, method in METHODS.items() if method.scaling] == ["conmin"]
+    assert_identity(METHODS["conmin"].scaling(step()), ys / dot(y, y))
+    assert_identity(scaling.SCALINGS["spectral"](step()), dot(s, s) / ys)  # (5)
+
+
+@statement("first-standard-step")
+def test_updating_by_the_stored_pair_changes_nothing():
+    assert_identity(direction(double_update, pair=(s, y)), direction(memoryless_bfgs))
 
 
 @control
@@ -198,7 +226,7 @@ def test_33_inverts_the_taylor_formula():
 def test_scalings_agree_on_a_quadratic():
     """There the trapezoidal rule gives f exactly."""
     quadratic = step(f=f_old + dot((g - y) + g, s) / 2)
-    assert_identity(1 / scaling.gamma(quadratic), scaling.spectral(quadratic))
+    assert_identity(1 / scaling.gamma(quadratic), scaling.SCALINGS["spectral"](quadratic))
 
 
 @statement("gamma-35")

@@ -77,7 +77,7 @@ def lemma_1(search: Search, L, sigma2):
 
 
 def pair_bounds(mu, L):
-    """The A and B of `update_keeps_bounds`."""
+    """The A and B of `update_keeps_bounds`, from the paper's own (45) and (46)."""
     return L * L / mu, 1 / mu
 
 
@@ -118,7 +118,7 @@ def restart_is_no_longer_than(constant, g, s, y, theta, theta_range, m, mu, L):
 
 @theorem("lemma-2", kind=sealed, example={"s": (1, 0), "y": (1, 7), "mu": 1})
 def lemma_2(g, s, y, mu, L):
-    theta = scaling.spectral(make_step(g, s, y))
+    theta = scaling.SCALINGS["spectral"](make_step(g, s, y))
     theta_range = range_of_the_spectral_theta(g, s, y, mu, L)
     return restart_is_no_longer_than(bound_44(mu, L), g, s, y, theta, theta_range, mu, mu, L)
 
@@ -157,4 +157,4 @@ def repaired_step_to_52(last: Taken, theta, mu, L):
     )
 
 
-test_proof, test_example_and_control = checks_of(globals())
+test_proof, test_example_and_control, test_second_opinion = checks_of(globals())

@@ -1,12 +1,13 @@
 """The prover accepts no faulty proof, and the proofs are about the shipped formulas."""
 
+import sys
 from dataclasses import replace
 from functools import partial
 
 import pytest
 
 from paper_checks.proofs import prover
-from paper_checks.proofs.prover import Claim, exemplify, prove, theorem
+from paper_checks.proofs.prover import Claim, exemplify, prove, recheck, theorem
 from paper_checks.proofs.test_convergence import fall_in_one_step
 from paper_checks.proofs.test_directions import (
     restart_is_one_update,
@@ -14,10 +15,16 @@ from paper_checks.proofs.test_directions import (
     theorem_1,
 )
 from paper_checks.proofs.test_lemmas import lemma_1
-from paper_checks.proofs.test_scalings import range_of_either_theta
+from paper_checks.proofs.test_scalings import (
+    anticipative_theta_where_33_is_not_positive,
+    range_of_either_theta,
+    range_of_the_spectral_theta,
+)
 from paper_checks.proofs.vectors import combinations, sealed
 from scalcg.checking.proving.deciding import implies
-from scalcg.formulas import directions, scaling, wolfe
+from scalcg.formulas import scaling, wolfe
+from scalcg.formulas.methods import METHODS, SCG
+from scalcg.formulas.scaling import SCALINGS
 
 
 @theorem()
@@ -76,6 +83,14 @@ def test_a_faulty_proof_fails(faulty, complaint):
         prove(faulty)
 
 
+@pytest.mark.thorough
+def test_cvc5_confirms_a_truth_and_contradicts_a_falsehood():
+    assert recheck(positive_square) == ["unsat"]
+    for faulty in (parallel, cites_for_another_vector):
+        with pytest.raises(AssertionError, match="cvc5 refutes"):
+            recheck(faulty)
+
+
 def test_hypotheses_that_nothing_meets_fail():
     @theorem(kind=sealed)
     def vacuous(u):
@@ -109,21 +124,44 @@ def without(name):
     return lambda rule: lambda step, theta: replace(rule(step, theta), **{name: 0})
 
 
+def spoilt(role, spoil):
+    """A change to one of a method's rules."""
+    return lambda method: replace(method, **{role: spoil(getattr(method, role))})
+
+
 def halved(gamma):
     return lambda step: gamma(step) / 2
 
 
+def without_35(_):
+    return lambda step: 1 / scaling.gamma(step)
+
+
+def without_abs(anticipative):
+    return partial(anticipative, delta=lambda f: max(f, sys.float_info.min) / 10**8)
+
+
 FAULTS = {
-    "18": (directions, "memoryless_bfgs", without("y"), restart_is_one_update),
-    "31": (directions, "double_update", without("yr"), standard_is_an_update_of_restart),
-    "33": (scaling, "gamma", halved, range_of_either_theta),
-    "21": (wolfe, "sufficient_decrease", lambda _: lambda *at: at[3] < at[0], fall_in_one_step),
-    "22": (wolfe, "curvature", lambda _: lambda slope0, slope, sigma2: slope >= slope0, lemma_1),
-}
+    "18": (METHODS, "scalcg", spoilt("restart_direction", without("y")), restart_is_one_update),
+    "31": (METHODS, "scalcg", spoilt("direction", without("yr")), standard_is_an_update_of_restart),
+    "SCG's direction": (
+        METHODS, "scalcg", spoilt("direction", lambda _: SCG.direction),
+        standard_is_an_update_of_restart,
+    ),
+    "SCG for SCALCG": (METHODS, "scalcg", lambda _: SCG, theorem_1),
+    "5": (SCALINGS, "spectral", halved, range_of_the_spectral_theta),
+    "33": (vars(scaling), "gamma", halved, range_of_either_theta),
+    "35": (SCALINGS, "anticipative", without_35, anticipative_theta_where_33_is_not_positive),
+    "delta": (SCALINGS, "anticipative", without_abs, anticipative_theta_where_33_is_not_positive),
+    "21": (
+        vars(wolfe), "sufficient_decrease", lambda _: lambda *at: at[3] < at[0], fall_in_one_step
+    ),
+    "22": (vars(wolfe), "curvature", lambda _: lambda old, new, sigma2: new >= old, lemma_1),
+}  # fmt: skip
 
 
-@pytest.mark.parametrize(("module", "name", "spoil", "lemma"), FAULTS.values(), ids=FAULTS)
-def test_a_faulty_formula_is_refuted(module, name, spoil, lemma, afresh, monkeypatch):
-    monkeypatch.setattr(module, name, spoil(getattr(module, name)))
+@pytest.mark.parametrize(("table", "name", "spoil", "lemma"), FAULTS.values(), ids=FAULTS)
+def test_a_faulty_formula_is_refuted(table, name, spoil, lemma, afresh, monkeypatch):
+    monkeypatch.setitem(table, name, spoil(table[name]))
     with pytest.raises(AssertionError, match=f"^{lemma.name}: refuted"):
         afresh(lemma)

@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import z3
 
+from paper_checks import printed
 from paper_checks.proofs.prover import Claim, checks_of, returns, theorem
 from paper_checks.proofs.trusted import lipschitz, mean_value, strongly_convex, taylor
 from paper_checks.proofs.vectors import sealed
 from scalcg.checking.vectors import Array, make_step
 from scalcg.formulas import scaling, wolfe
+from scalcg.formulas.methods import METHODS
 
 
 class Taken(NamedTuple):
@@ -133,6 +135,56 @@ def bound_for_35_with_the_papers_sigma2(last: Taken, f_between, L, root2, delta)
     )
 
 
+def is_anticipative(theta, last):
+    """That theta is what `scaling="anticipative"` gives."""
+    return returns(theta, scaling.SCALINGS["anticipative"], last.step)
+
+
+def is_ours(delta, f):
+    """Our delta is 10^-8 |f|. Where that would underflow, the solver uses a constant."""
+    return z3.And(10**8 * delta == z3.If(f > 0, f, -f), 10**300 * delta >= 1)
+
+
+@theorem("theta-36", "theta-lower-bound", kind=sealed, example=UNITS)
+def anticipative_theta_where_33_is_positive(last: Taken, theta, L):
+    step = last.step
+    gamma = printed.gamma_33(step.f, step.f_old, step.alpha, step.gd_old, step.dd)
+    return Claim(
+        given=[*curved(step, -L, L), gamma > 0, is_anticipative(theta, last)],
+        then=[theta * gamma == 1, L * theta >= 1],  # (36)
+        but_not=L * theta > 1,
+    )
+
+
+@theorem("theta-36", kind=sealed, example=UNITS)
+def anticipative_theta_where_33_is_not_positive(last: Taken, theta, delta):
+    """test_identities.py checks `corrected_gamma` against (35)."""
+    step = last.step
+    downhill = [step.alpha > 0, step.ss > 0, step.gd_old < 0]
+    ours = [is_ours(delta, step.f), is_anticipative(theta, last)]
+    return Claim(
+        given=[*downhill, scaling.gamma(step) <= 0, *ours],
+        then=[theta > 0, theta * scaling.corrected_gamma(step, delta) == 1],  # (36)
+        but_not=theta * scaling.gamma(step) == 1,
+    )
+
+
+CONCAVE = UNITS | {"last.g": (-63, 0), "last.y": (7, 0), "last.s": (17, 0)}
+
+
+@theorem("theta-lower-bound", kind=sealed, example=CONCAVE)
+def lower_bound_on_theta_where_35_is_used(last: Taken, theta, delta, f_between, L, root2):
+    """With the paper's sigma2 and our delta, which is not small enough for the paper's 2L."""
+    inverse = anticipative_theta_where_33_is_not_positive(last, theta, delta)
+    bound = bound_for_35_with_the_papers_sigma2(last, f_between, L, root2, delta)
+    return Claim(
+        given=inverse.given + bound.given,
+        then=[2072 * L * theta >= 1000],
+        but_not=2 * L * theta >= 1,
+        by=[inverse, bound],
+    )
+
+
 def section_4(s, y, mu, L):
     """(45) and (46), for a step of some length."""
     return [s @ s > 0, *strongly_convex(s, y, mu), *lipschitz(s, y, L)]
@@ -145,7 +197,7 @@ def between(theta, least, most):
 
 @theorem("theta-range")
 def range_of_the_spectral_theta(g, s, y, mu, L):
-    theta = scaling.spectral(make_step(g, s, y))
+    theta = scaling.SCALINGS["spectral"](make_step(g, s, y))
     return Claim(
         given=section_4(s, y, mu, L),
         then=between(theta, mu, L),  # (47)
@@ -156,7 +208,7 @@ def range_of_the_spectral_theta(g, s, y, mu, L):
 @theorem("theta-range")
 def range_of_the_anticipative_theta(last: Taken, theta, m, L):
     return Claim(
-        given=[m > 0, *curved(last.step, m, L), returns(theta, scaling.anticipative, last.step)],
+        given=[m > 0, *curved(last.step, m, L), is_anticipative(theta, last)],
         then=between(theta, m, L),  # (49)
         but_not=theta < 1 / m,
     )
@@ -164,7 +216,8 @@ def range_of_the_anticipative_theta(last: Taken, theta, m, L):
 
 @theorem("theta-range")
 def range_of_either_theta(last: Taken, theta, mu, L):
-    either = z3.Or([returns(theta, rule, last.step) for rule in scaling.SCALINGS.values()])
+    rules = [METHODS["scalcg"].scaling or rule for rule in scaling.SCALINGS.values()]
+    either = z3.Or([returns(theta, rule, last.step) for rule in rules])
     return Claim(
         given=[*section_4(last.s, last.y, mu, L), *curved(last.step, mu, L), either],
         then=between(theta, mu, L),
@@ -196,7 +249,7 @@ def extreme_eigenvalues_lie_on_the_plane(s, y, theta, small, large):
 @theorem("conmin-scaling", kind=sealed, example={"s": (1, 0), "y": (1, 1)})
 def conmin_scaling_minimises_their_ratio(s, y, theta, small, large, small_best, large_best):
     step = make_step(s, s, y)
-    best = eigenvalues(step, scaling.oren_spedicato(step), small_best, large_best)
+    best = eigenvalues(step, METHODS["conmin"].scaling(step), small_best, large_best)
     given = [step.ss > 0, step.ys > 0, step.yy > 0, theta > 0]
     return Claim(
         given=[*given, *eigenvalues(step, theta, small, large), *best],
@@ -205,4 +258,4 @@ def conmin_scaling_minimises_their_ratio(s, y, theta, small, large, small_best, 
     )
 
 
-test_proof, test_example_and_control = checks_of(globals())
+test_proof, test_example_and_control, test_second_opinion = checks_of(globals())

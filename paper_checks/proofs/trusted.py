@@ -14,6 +14,11 @@ def strongly_convex(s, y, mu):
     return [mu > 0, y @ s >= mu * (s @ s)]
 
 
+def cocoercive(s, y, L):
+    """Of a convex f with (40). There y = As, for a mean Hessian A with eigenvalues in [0, L]."""
+    return [y @ y <= L * (y @ s)]
+
+
 def mean_value(rise, slope, s, share, u, L):
     """The mean value theorem: f changes by `rise` along s, and `slope` is g's at the start.
 
