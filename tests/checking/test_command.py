@@ -89,7 +89,7 @@ def test_a_state_that_no_run_reaches_is_shown_and_is_not_a_counterexample(check)
     assert code == 0
     assert "descent:            not proved; no counterexample found" in out
     assert "no run need reach" in " ".join(out.split())
-    assert Fraction(re.search(r"step: .*theta_old=([\d/]+)", out, re.DOTALL)[1]) < 0.001
+    assert Fraction(re.search(r"witness is .*theta_old=([\d/]+)", out, re.DOTALL)[1]) < 0.001
 
 
 def assert_is_an_uphill_run(facts, beta, sigma2):

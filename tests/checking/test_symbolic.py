@@ -2,11 +2,12 @@
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from scalcg.checking.proving.deciding import decide, implies
+from scalcg.checking.proving.deciding import Patience, decide, implies
 from scalcg.checking.proving.symbolic import CannotFollow, as_written, cases, prove, reals
 
 a, b, c = reals("a b c")
@@ -50,6 +51,18 @@ def test_running_out_of_effort_is_not_a_proof():
     assert decide(POSITIVE, goal)
     assert implies(POSITIVE, goal, effort=10).outcome == "unknown"
     assert not decide(POSITIVE, goal, effort=10)
+
+
+def test_patience_ends_a_question_that_would_run_on_and_is_then_spent():
+    """Motzkin's polynomial of two sums in twelve symbols is never negative."""
+    xs = reals(" ".join(f"x{k}" for k in range(12)))
+    u, v = sum(x * x * y for x, y in pairwise(xs)), sum(x * y * y for x, y in pairwise(xs)) - 1
+    motzkin = u**4 * v**2 + u**2 * v**4 - 3 * u**2 * v**2 + 1
+    with Patience(0.2):
+        assert implies(POSITIVE, (a + b).sign > 0)
+        assert implies([], motzkin.sign >= 0, effort=0).outcome == "unknown"  # 0 sets no limit.
+        assert implies(POSITIVE, (a + b).sign > 0).outcome == "unknown"
+    assert implies(POSITIVE, (a + b).sign > 0)
 
 
 def test_a_caught_error_is_remembered():

@@ -65,7 +65,7 @@ def _status(finding: Finding, proof: Proof | None) -> Iterator[str]:
 
 def _details(proof: Proof) -> Iterator[str]:
     if proof.witness is not None:
-        yield from _labelled("step", _inline(_spelt_out(proof.witness)))
+        yield from _labelled("Z3", f"its witness is {_inline(_spelt_out(proof.witness))}")
     for assumption in proof.assumes:
         yield from _labelled("given", assumption)
     if proof.invariant is not None:

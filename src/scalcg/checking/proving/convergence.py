@@ -4,9 +4,9 @@ Their theorem is trusted. It is about d = -g + beta d_old with beta >= 0, Wolfe 
 descent, on an f with a bounded level set and a Lipschitz gradient. It gives liminf |g| = 0 if beta
 has property (*): in a run that keeps |g| away from zero, beta is bounded, and small on short steps.
 
-In such a run g'g, g_old'g_old and -g_old'd_old stay above a positive constant. Any product with s or
-y is at most a multiple of |s|, since |g| and |s| are bounded and |y| <= L |s|. So each of `bounds`
-gives beta <= K |s|, and that is property (*).
+In such a run g'g, g_old'g_old and -g_old'd_old stay above a positive constant. Any product with s
+or y is at most a multiple of |s|, since |g| and |s| are bounded and |y| <= L |s|. So each of
+`bounds` gives beta <= K |s|, and that is property (*).
 """
 
 from collections.abc import Iterator

@@ -1,8 +1,12 @@
-"""Ask Z3 about polynomial inequalities, within a limit that does not depend on the clock."""
+"""Ask Z3 about polynomial inequalities, within a limit on its work and, if need be, on its time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
+from threading import Event, Thread
+from time import process_time
 from typing import Any, Literal
 
 import z3
@@ -30,6 +34,25 @@ class Decision:
 
     def __bool__(self) -> bool:
         return self.outcome == "proved"
+
+
+class Patience:
+    """Within `with`, Z3 gives up once undecided questions have cost this much processor time.
+
+    Its own count of work leaves out the arithmetic of long numbers, which can take minutes.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+
+    def __enter__(self) -> None:
+        self._token = _patience.set(self)
+
+    def __exit__(self, *_: object) -> None:
+        _patience.reset(self._token)
+
+
+_patience: ContextVar[Patience | None] = ContextVar("patience", default=None)
 
 
 def implies(
@@ -100,15 +123,42 @@ def variables(formula: Formula) -> set[str]:
 
 
 def _check(question: Formula, tactic: str, effort: int, **options: int) -> tuple[Any, Any]:
+    patience, start = _patience.get(), process_time()
+    if patience and patience.seconds <= 0:
+        return z3.unknown, None
     # Z3's choices depend on what its context has seen, so each question gets a new one.
     context = z3.Context()
     solver = z3.With(z3.Tactic(tactic, context), ctx=context, **options).solver()
     solver.set("rlimit", effort)
     solver.add(question.translate(context))
-    answer = solver.check()
-    if answer == z3.unknown and "interrupted" in solver.reason_unknown():
+    with _stopped_at(start + patience.seconds, context) if patience else nullcontext():
+        answer = solver.check()
+    is_late = patience and process_time() - start > patience.seconds
+    if answer == z3.unknown and not is_late and "interrupted" in solver.reason_unknown():
         raise KeyboardInterrupt  # Z3 catches Ctrl-C.
+    if patience and (is_late or answer == z3.unknown):
+        patience.seconds -= process_time() - start
+        return z3.unknown, None
     return answer, solver
+
+
+@contextmanager
+def _stopped_at(deadline: float, context: Any) -> Iterator[None]:
+    """Z3's own timeout goes by the clock, and would make a verdict depend on the machine's load."""
+    done = Event()
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            if process_time() > deadline:
+                context.interrupt()
+
+    watcher = Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
 
 
 def _fraction(value: Term) -> Fraction:

@@ -12,7 +12,7 @@ from scalcg.checking.properties import CONJUGATE, DAI_LIAO, GLOBAL_CONVERGENCE, 
 from scalcg.checking.proving import convergence, witnesses
 from scalcg.checking.proving.branches import RULE, Branch, Formulas, NotProved
 from scalcg.checking.proving.constants import RESOLUTION, is_least, largest
-from scalcg.checking.proving.deciding import Formula
+from scalcg.checking.proving.deciding import Formula, Patience
 from scalcg.checking.proving.hypotheses import in_words
 from scalcg.checking.proving.induction import Invariant, find_invariant
 from scalcg.checking.proving.symbolic import as_intended, as_written, real
@@ -24,6 +24,8 @@ from scalcg.formulas.scaling import Scaling
 Goal = Callable[[Branch], Formula]
 
 _CEILING = Fraction(10**6)  # No constant of sufficient descent is sought above it.
+# Seconds for questions that stay open: in a proof, and in each search for a bound or a constant.
+_FOR_A_PROOF, _FOR_A_SEARCH = 4, 1.5
 _CONJUGACY: dict[str, Callable[[Any, Any], Formula]] = {
     SECANT: lambda yd, gs: (yd + gs).sign == 0,
     CONJUGATE: lambda yd, gs: yd.sign == 0,
@@ -61,14 +63,22 @@ class Prover:
             if name == "sufficient-descent":
                 self._find_best_constant(self._branches, proof)
             if finding.counterexample is None:
-                self._establish(name, finding.statement, self._branches, proof)
+                with Patience(_FOR_A_PROOF):
+                    self._establish(name, finding.statement, self._branches, proof)
                 proof.proved = True
         except NotProved as failure:
             proof.reason = str(failure)
             if failure.witness and finding.counterexample is None:
-                proof.reason += self._blame_rounding(name, finding.statement)
-                proof.witness = witnesses.facts(failure.witness)
-                proof.walks = witnesses.walks_to(failure.witness, self.guarded, self.slopes)
+                with Patience(_FOR_A_SEARCH):
+                    proof.witness = witnesses.facts(failure.witness)
+                    proof.reason += self._blame_rounding(name, finding.statement)
+                proof.walks = witnesses.walks_to(
+                    failure.witness,
+                    proof.witness,
+                    self.guarded,
+                    self.slopes,
+                    Patience(_FOR_A_SEARCH),
+                )
         if finding.counterexample is not None:
             proof.reason = "the search found a counterexample"
         return proof
@@ -76,14 +86,16 @@ class Prover:
     @cached_property
     def _branches(self) -> list[Branch] | NotProved:
         try:
-            return self.formulas.branches(as_written)
+            with Patience(_FOR_A_PROOF):
+                return self.formulas.branches(as_written)
         except NotProved as failure:
             return failure
 
     @cached_property
     def _invariant(self) -> Invariant | None:
         assert isinstance(self._branches, list)
-        return find_invariant(self._branches)
+        with Patience(_FOR_A_SEARCH):
+            return find_invariant(self._branches)
 
     def _establish(self, name: str, statement: str, branches: list[Branch], proof: Proof) -> None:
         """Or raise `NotProved`. That the rule is defined was shown as its branches were found."""
@@ -154,8 +166,10 @@ def _best_constant(
     """The largest c that is proved for them all, and whether it is shown that no larger holds."""
     # The restart direction comes first, since its simple constant shortens the other searches.
     ordered = sorted(branches, key=lambda branch: branch.role == RULE)
-    best, limiting = largest(lambda b, c: b.decide(b.descends_by(c)), ordered, _CEILING, guess)
-    return best, best is not None and any(
-        is_least(b.premises(b.descends_by(best))[-1] + b.state.generic, -b.gd, b.unit, best)
-        for b in limiting
-    )
+    with Patience(_FOR_A_SEARCH):
+        best, limiting = largest(lambda b, c: b.decide(b.descends_by(c)), ordered, _CEILING, guess)
+    with Patience(_FOR_A_SEARCH):
+        return best, best is not None and any(
+            is_least(b.premises(b.descends_by(best))[-1] + b.state.generic, -b.gd, b.unit, best)
+            for b in limiting
+        )

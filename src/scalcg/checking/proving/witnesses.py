@@ -6,7 +6,6 @@ is only a candidate: the search runs it like any other case, and judges it.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -17,7 +16,7 @@ from scalcg.checking.exact import Move, Turn, Walk, across, follow
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.proving.agreement import Point
 from scalcg.checking.proving.branches import RESTART, Witness
-from scalcg.checking.proving.deciding import implies, insist
+from scalcg.checking.proving.deciding import Patience, implies, insist
 from scalcg.checking.proving.symbolic import real
 from scalcg.checking.searches import Slopes
 from scalcg.checking.vectors import Array, array
@@ -40,17 +39,21 @@ def facts(witness: Witness) -> dict[str, Fraction]:
     return {name: x for name, x in inputs.items() if has_pair or not name.endswith(("_sr", "_yr"))}
 
 
-def walks_to(witness: Witness, method: Method, slopes: Slopes) -> Iterator[Walk]:
-    """Walks of a guarded method that end in a step like the witness, the shortest first."""
+def walks_to(
+    witness: Witness, step: dict[str, Fraction], method: Method, slopes: Slopes, patience: Patience
+) -> Iterator[Walk]:
+    """Walks of a guarded method that end as the witness does, whose `facts` are `step`."""
     assert method.scaling is not None
-    for lead in _leads(facts(witness), slopes):
+    for lead in _leads(step, slopes):
         try:
             turns = list(follow(method, method.scaling, lead))
         except Breakdown:
             continue
         if len(turns) < len(lead.moves) or not all(turn.usable for turn in turns):
             continue
-        if move := _last_move(witness, lead, turns, slopes):
+        with patience:
+            move = _last_move(witness, lead, turns, slopes)
+        if move:
             yield Walk(lead.g0, [*lead.moves, move])
 
 
@@ -96,8 +99,8 @@ def _last_move(witness: Witness, lead: Walk, turns: list[Turn], slopes: Slopes) 
         return None
     t, along, off = (found.get(name, Fraction(0)) for name in ("ratio", "u", "w"))
     push: Array = sideways * along + _AXES[-1] * off
-    move = Move(found["alpha"], slopes.nearest(t), found["decrease"], push, True, False)
-    return replace(move, restart=branch.role == RESTART)
+    restart = branch.role == RESTART
+    return Move(found["alpha"], slopes.nearest(t), found["decrease"], push, True, restart)
 
 
 def _root(square: Fraction) -> Fraction:
