@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from paper_checks.constants import rate, secant_squared
+from paper_checks.constants import bounds_18, bounds_31, rate, secant_squared
 from property_tests.functions import lines, strongly_convex
 from property_tests.runs import ONLY_18, REDUCTION, cases, record, solve
 from property_tests.search import assert_within, effort, refute
@@ -48,8 +48,10 @@ def uniform_descent(line, scaling, constant):
 
 def converges(case, method, **options):
     """Judged by the exact gradient at the answer, and not by the solver's verdict."""
-    start, answer = case.x0.astype(float), solve(case, method, **options).x
-    first, last = (np.abs(case.fun_and_grad(x)[1]).max() for x in (start, answer))
+    start, result = case.x0.astype(float), solve(case, method, **options)
+    # The author's SCALCG has a looser test for stopping after its first search, iteration 0.
+    assume(case.preset != "original" or result.nit > 0)
+    first, last = (np.abs(case.fun_and_grad(x)[1]).max() for x in (start, result.x))
     assert last <= REDUCTION * first, "no convergence"
 
 
@@ -76,10 +78,26 @@ def stays_steep(run, bound=secant_squared, kinds=(True, False)):
     assert_within(*((turn.step.gg * turn.dd, most * turn.gd**2) for turn in turns))
 
 
-def mixtures(decades):
+def stays_bounded(run, factor=1):
+    """g'g <= -M g'd and d'd <= -C g'd, with M and C times `factor`."""
+    case, _, restart = run
+    mu, kappa = case.function.mu, case.function.L / case.function.mu
+    comparisons = []
+    for turn in record(case, restart=restart).turns:
+        M, C = (factor * float(x) for x in (bounds_18 if turn.is_18 else bounds_31)(mu, kappa))
+        assert turn.gd < 0
+        comparisons += [(turn.step.gg, -M * turn.gd), (turn.dd, -C * turn.gd)]
+    assert_within(*comparisons)
+
+
+def mixtures(decades, presets=("robust", "paper")):
     """Runs of SCALCG. The rate says most where L / mu is small and sigma1 is large."""
     sigma1, restart = st.sampled_from([0.4, 1e-4]), st.sampled_from(list(RESTARTS))
-    return st.tuples(cases(strongly_convex(decades)), sigma1, restart)
+    runs = st.builds(replace, cases(strongly_convex(decades)), preset=st.sampled_from(presets))
+    return st.tuples(runs, sigma1, restart)
+
+
+STEP_7 = mixtures(decades=2, presets=["original"])
 
 
 @statement("step-to-52")
@@ -171,6 +189,33 @@ def test_the_rate_holds_along_runs(run):
 @given(mixtures(decades=2))
 def test_directions_stay_steep_along_runs(run):
     stays_steep(run)
+
+
+@statement("rate-step-7")
+@effort(0.3)
+@given(STEP_7)
+def test_the_rate_holds_with_step_7_as_printed(run):
+    contracts(run)
+
+
+@statement("convex-bounds")
+@effort(0.3)
+@given(mixtures(decades=2))
+def test_directions_are_bounded_along_runs(run):
+    stays_bounded(run)
+
+
+@statement("bounds-step-7")
+@effort(0.3)
+@given(STEP_7)
+def test_directions_are_bounded_with_step_7_as_printed(run):
+    stays_bounded(run)
+
+
+@control
+@statement("convex-bounds", "bounds-step-7")
+def test_a_quarter_of_those_bounds_is_too_little():
+    refute(stays_bounded, STEP_7, match="exceeds", factor=0.25)
 
 
 @control

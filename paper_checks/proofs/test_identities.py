@@ -33,6 +33,7 @@ from paper_checks.proofs.gram import (
 from paper_checks.proofs.test_scalings import trace_and_determinant
 from scalcg.formulas import scaling
 from scalcg.formulas.methods import METHODS
+from scalcg.formulas.step import as_restart_pair
 
 # Each rule is taken from the table of methods, as the solver takes it.
 memoryless_bfgs, double_update = METHODS["scalcg"].restart_direction, METHODS["scalcg"].direction
@@ -80,7 +81,7 @@ def test_31_is_minus_h_g(h_g):
 
 @statement("methods")
 @pytest.mark.parametrize("name", ["scalcg", "conmin"])
-def test_the_method_restarts_by_18_and_keeps_that_pair_for_31(name, h_g):
+def test_the_method_restarts_by_18_and_keeps_a_pair_for_31(name, h_g):
     method, Q = METHODS[name], printed.scaled_bfgs_matrix(theta, s, y, row)
     assert method.keeps_pair
     assert_identity(-direction(method.restart_direction), Q @ g)
@@ -103,6 +104,7 @@ def test_conmin_alone_overrides_the_scaling():
 
 @statement("first-standard-step")
 def test_updating_by_the_stored_pair_changes_nothing():
+    assert as_restart_pair(step()) == step(pair=(s, y))
     assert_identity(direction(double_update, pair=(s, y)), direction(memoryless_bfgs))
 
 

@@ -6,6 +6,8 @@ stored pair: that of (28), and that of Step 7 as printed.
 
 from typing import Any, NamedTuple
 
+import pytest
+
 from paper_checks.constants import bounds_18, bounds_31, rate, secant_squared
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.test_convergence import (
@@ -29,7 +31,12 @@ from paper_checks.proofs.test_lemmas import Search, length_is_bounded
 from paper_checks.proofs.test_scalings import Taken, range_of_either_theta
 from paper_checks.proofs.trusted import cocoercive, strongly_convex, taylor
 from paper_checks.proofs.vectors import sealed
+from scalcg.checking.proving.symbolic import prove, reals
 from scalcg.checking.vectors import Array
+from scalcg.formulas.methods import METHODS
+from scalcg.formulas.scaling import SCALINGS
+from scalcg.formulas.step import Step
+from scalcg.solver.presets import PRESETS
 
 # In the examples, Step 7 stores the second step, and the standard direction follows a third.
 THREE_STEPS = ELLIPSE | {
@@ -180,6 +187,23 @@ def rate_of_a_standard_step(
         last, theta, last.s, last.y, s, y, search, minimum, mu, kappa, sigma1, sigma2
     )
     return Claim(claim.given, claim.then, claim.but_not, by=[claim])
+
+
+@pytest.mark.statement("bounds-step-7", "rate-step-7")
+def test_the_guarded_formulas_of_the_original_preset_are_the_plain_ones_within_their_range():
+    theta, *fields = reals(" ".join(["theta", *Step.__slots__]))
+    step, guarded = Step(*fields), dict(PRESETS["original"].substitutes)
+    spectral, restart_rule = SCALINGS["spectral"], METHODS["scalcg"].restart_direction
+    assert guarded.keys() == {spectral, restart_rule}
+
+    def same_theta():
+        return guarded[spectral](step) == spectral(step)
+
+    curved = [step.ys.sign > 0]
+    in_range = [(10**10 * step.ss - step.ys).sign >= 0, (10**10 * step.ys - step.ss).sign >= 0]
+    assert prove(lambda: guarded[restart_rule](step, theta) == restart_rule(step, theta), curved)
+    assert prove(same_theta, curved + in_range)
+    assert prove(same_theta, curved).outcome == "refuted"
 
 
 test_proof, test_example_and_control, test_second_opinion = checks_of(globals())
