@@ -31,6 +31,7 @@ NUMBERS = [
     "np.float64({a})", "np.clip({a}, -1, {b})", "np.sqrt(step.ys)", "math.sqrt(step.ys)",
     "np.max([{a}, {b}])", "np.sum([{a}, {b}])", "np.dot([{a}, 1], [{b}, {c}])",
     "np.array([{a}, {b}], dtype=float)[1]", "(np.array([1, 2]) * {a}).sum()",
+    "np.where({p}, {a}, 0.0).item()",
     "np.where({p}, {a}, {b})", "({a} if {p} else {b})", "({a} * {p})", "(1.0 * ({p} + {q}))",
 ]  # fmt: skip
 TRUTHS = [

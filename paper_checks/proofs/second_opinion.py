@@ -1,16 +1,21 @@
 """cvc5's answer to a question that Z3 has found to have no solution.
 
-cvc5 does not always heed its own time limit, so it runs in a process that can be ended.
+cvc5's own time limit goes by the clock, and so by the machine's load. It runs in a process instead,
+which is ended once it has had its share of the processor.
 """
 
-import subprocess
 import sys
+import time
+from contextlib import suppress
+from subprocess import PIPE
+from tempfile import TemporaryFile
 
+import psutil
 import z3
 
 from scalcg.checking.proving.deciding import variables
 
-SECONDS = 2  # For each question. Running out of them confirms nothing, and fails nothing.
+SECONDS = 2  # Of processor time, for each question. To run out neither confirms nor fails.
 
 
 def ask_cvc5(hypotheses, goal):
@@ -20,25 +25,27 @@ def ask_cvc5(hypotheses, goal):
     names = [(z3.Real(old), z3.Real(f"x{k}")) for k, old in enumerate(sorted(variables(question)))]
     solver = z3.Solver()
     solver.add(z3.substitute(question, *names))
-    try:
-        answer = subprocess.run(
-            [sys.executable, "-c", _SOLVE, str(1000 * SECONDS)],
-            input=solver.to_smt2(),
-            capture_output=True,
-            text=True,
-            timeout=3 * SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        return "unknown"
-    assert answer.returncode == 0, f"cvc5 did not run: {answer.stderr}"
-    (outcome,) = {"sat", "unsat", "unknown"} & set(answer.stdout.split())
+    with TemporaryFile("w+") as text:
+        text.write(solver.to_smt2())
+        text.seek(0)
+        with psutil.Popen(
+            [sys.executable, "-c", _SOLVE], stdin=text, stdout=PIPE, text=True
+        ) as cvc5:
+            while cvc5.poll() is None:
+                with suppress(psutil.NoSuchProcess):
+                    if sum(cvc5.cpu_times()[:2]) > SECONDS:
+                        cvc5.kill()
+                        return "unknown"
+                time.sleep(0.02)
+            assert cvc5.returncode == 0, "cvc5 did not run"
+            printed = cvc5.stdout.read()
+    (outcome,) = {"sat", "unsat", "unknown"} & set(printed.split())
     return outcome
 
 
 _SOLVE = """
 import sys, cvc5
 solver = cvc5.Solver(cvc5.TermManager())
-solver.setOption("tlimit-per", sys.argv[1])
 solver.setLogic("QF_NRA")
 parser = cvc5.InputParser(solver)
 parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, sys.stdin.read(), "question")

@@ -90,6 +90,17 @@ def test_a_difference_that_vanishes_at_simple_numbers_is_noticed():
     assert "floats give s = " in attempt(rule).reason
 
 
+def test_a_difference_in_a_tiny_coefficient_is_noticed_but_cancellation_is_none():
+    def tiny(step, theta):
+        return Direction(-1, 1e-20 * ((step.gg + 1e30) - 1e30 - step.gg))
+
+    def cancels(step, theta):
+        return Direction(-1, (step.gy + step.gs) / 3 - step.gy / 3 - step.gs / 3)
+
+    assert "floats give s = " in attempt(tiny).reason
+    assert attempt(cancels).proved
+
+
 def test_a_case_that_floats_cannot_reach_is_refused():
     def rule(step, theta):
         return Direction(-2 if step.gg > 10**400 else -1)

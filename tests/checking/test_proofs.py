@@ -281,6 +281,7 @@ UNPROVABLE = [
         "copysign(x, y) where y can",
     ),
     (lambda step, theta: Direction(-1, 0 * np.copysign(1, step.gs)), "0.0 or -0.0"),
+    (lambda step, theta: Direction(np.divide(-1, step.gg, where=True)), "divide with where="),
     (lambda step, theta: Direction(-np.cosh(step.gg)), "numpy.cosh"),
     (lambda step, theta: Direction(1 if isinstance(step.gg, float) else -1), "isinstance"),
     (lambda step, theta: Direction(1 if np.isscalar(step.gg) else -1), "isscalar"),

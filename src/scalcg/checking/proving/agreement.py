@@ -26,7 +26,7 @@ from scalcg.checking.reach import CannotFollow
 from scalcg.formulas.step import Step
 from scalcg.inputs.loading import explain
 
-TOLERANCE = 1e-9  # Relative to the largest number of the answer.
+TOLERANCE = 1e-9  # Of each number; or of the answer's largest, for one that rounding decides.
 _NUDGE = 2.0**-46  # What a change this small can alter is decided by rounding.
 _ORDINARY = 1e150  # Beyond it, and below its inverse, a product can overflow or underflow.
 _POINTS = 4  # Of each case: enough for both types of theta and of theta_old.
@@ -132,15 +132,17 @@ class FloatCheck:
             return False
         inputs = {name: float(x) for name, x in exact.items()}
         # Where floats may overflow, only the way that they take is compared.
-        expected = {name: float(x) for name, x in numbers.items() if is_ordinary}
+        compared = {name: float(x) for name, x in numbers.items() if is_ordinary}
+        expected = Answer(compared, case.value.trail)
         answer = self._answer(inputs, types)
-        fault = _difference(Answer(expected, case.value.trail), answer)
+        fault = _difference(expected, answer)
         if fault is None:
             return True
         for _ in range(8):
             nudged = {name: x * (1 + random.uniform(-_NUDGE, _NUDGE)) for name, x in inputs.items()}
             if _difference(self._answer(nudged, types), answer):
-                return False
+                size = max(map(abs, compared.values()), default=0)
+                return _difference(expected, answer, size) is None
         if is_ordinary:
             raise CannotFollow(fault)
         return False
@@ -156,7 +158,7 @@ class FloatCheck:
             return explain(error)
 
 
-def _difference(expected: Answer | str, answer: Answer | str) -> str | None:
+def _difference(expected: Answer | str, answer: Answer | str, size: float = 0) -> str | None:
     """How the answer on floats departs from that on symbols, if it does."""
     if isinstance(expected, str) or isinstance(answer, str):
         return None if expected == answer else f"on floats it raises {answer}"
@@ -164,9 +166,8 @@ def _difference(expected: Answer | str, answer: Answer | str) -> str | None:
         pairs = enumerate(zip(expected.trail, answer.trail, strict=False))
         fork = next((k for k, (one, other) in pairs if one != other), 1)
         return f"floats and symbols go different ways at {_quoted(answer.trail[fork - 1])}"
-    size = max(map(abs, expected.numbers.values()), default=0)
     for name, number in expected.numbers.items():
-        if not abs(answer.numbers[name] - number) <= TOLERANCE * size:
+        if not abs(answer.numbers[name] - number) <= TOLERANCE * max(abs(number), size):
             place = f", in {_quoted(answer.trail[-1])}" if answer.trail else ""
             return (
                 f"floats give {name} = {answer.numbers[name]:.12g} "

@@ -255,6 +255,10 @@ class Real:
         number.is_numpy = is_numpy
         return number
 
+    def item(self) -> "Real":
+        """As NumPy's numbers have it."""
+        return self.typed(is_numpy=False)
+
     def at(self, evaluate: Callable[[Term], Fraction]) -> Fraction:
         """Its value, given a way to evaluate a polynomial."""
         return evaluate(self._above) / prod(evaluate(f.term) ** k for f, k in self._below.items())
@@ -330,8 +334,10 @@ class Real:
         return power if exponent >= 0 else 1 / power
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        if ufunc.__name__ not in ELEMENTARY or method != "__call__" or options:
-            fail(CannotFollow(f"it calls numpy.{ufunc.__name__}, which is not algebraic"))
+        name = ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}"
+        if name not in ELEMENTARY or options:
+            call = f"numpy.{name}" + "".join(f" with {option}=" for option in options)
+            fail(CannotFollow(f"it calls {call}, which a proof cannot follow"))
         return elementwise(ELEMENTARY[ufunc.__name__], *inputs)
 
     def __format__(self, _: str) -> str:
