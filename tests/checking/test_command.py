@@ -168,6 +168,11 @@ def test_one_example_is_enough_to_pass(check, rule, flag):
     assert "not checked" not in out
 
 
+def test_a_long_walk_ends_before_floats_underflow(check):
+    options = "--only defined --sigma2 1e-12 --examples 1"
+    assert check(f"{RULES}:guarded_fletcher_reeves", options)[0] == 0
+
+
 def test_a_proof_by_induction_gives_its_invariant(check):
     options = "--prove --only sufficient-descent --sigma2 0.4 --examples 1 -c "
     code, out, _ = check(f"{PUBLISHED}:fletcher_reeves", options + "1/3")

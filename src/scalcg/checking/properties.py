@@ -31,7 +31,9 @@ from scalcg.formulas.step import Step
 # half of their digits, relative to the size of its terms. One that stays in fractions loses none.
 FLOAT_ALLOWANCE = Fraction(1, 10**8)
 
-_LONGEST = 5000  # In bits. Past its third step, a walk ends once its fractions are longer.
+# Past its third step, a walk ends once its fractions are too long to compute with, in bits, or once
+# g or d is so far from 1 that a rule in floats might overflow.
+_LONGEST, _FARTHEST = 5000, 10**30
 
 GLOBAL_CONVERGENCE = "global-convergence"  # No run can refute it, so it has no claims.
 CONVERGES = "liminf |g| = 0, whether or not f is convex"
@@ -143,7 +145,7 @@ class Examiner:
         for turn in follow(self.method, self.scaling, walk):
             path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
             yield turn, path
-            if len(path) > 3 and turn.bits() > _LONGEST:
+            if len(path) > 3 and _is_unwieldy(turn):
                 return
 
     def _of_each_turn(self, statement: str, judge: Callable[[Turn], Evidence | None]) -> Claim:
@@ -211,6 +213,11 @@ class Examiner:
             facts["next d, not downhill"] = turns[-1].d
         holds = abs(g).max() <= rounded * FLOAT_ALLOWANCE * abs(g0).max()
         yield Evidence(holds, facts, rounded=rounded)
+
+
+def _is_unwieldy(turn: Turn) -> bool:
+    sizes = abs(turn.g).max(), abs(turn.d).max()
+    return turn.bits() > _LONGEST or not all(1 / _FARTHEST < size < _FARTHEST for size in sizes)
 
 
 def _is_minus(coefficient: Number, theta: Number, rounded: bool) -> bool:

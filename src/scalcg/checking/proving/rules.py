@@ -48,7 +48,7 @@ class Prover:
             for x, meant in sorted(self.formulas.floats.items())
         )
         exact = "arithmetic is exact" + (f", reading {readings}" if readings else "")
-        earlier = "for a proof by induction, the run began along -g and all its steps were such"
+        earlier = "for a proof by induction, the run began along -g, and all this held at each step"
         one_step = in_words(self.slopes, self.formulas.has_pair)
         return [*one_step, *self.has_used_induction * [earlier], exact]
 
