@@ -25,13 +25,14 @@ def install(session: nox.Session, extras: str, *groups: str) -> None:
 
 
 def run_tests(session: nox.Session) -> None:
-    install(session, EVERY_EXTRA, "test")
+    thorough = ["thorough"] if "--thorough" in session.posargs else []
+    install(session, EVERY_EXTRA, "test", *thorough)
     session.run("pytest", "-q", "-n", "auto", "--dist=worksteal", *session.posargs, env=ONE_THREAD)
 
 
 @nox.session
 def verify(session: nox.Session) -> None:
-    """Run every test, and check the paper's statements. `-- --thorough` searches far longer."""
+    """Run every test, and check the paper's statements. `-- --thorough` adds cvc5, and effort."""
     run_tests(session)
 
 
