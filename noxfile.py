@@ -66,9 +66,16 @@ def reproduce(session: nox.Session) -> None:
 
 @nox.session
 def sensitivity(session: nox.Session) -> None:
-    """Measure how much the results depend on what the paper leaves unstated."""
+    """Measure what the results owe to rounding, to the caps and to CONMIN's search."""
     install(session, "reproduce")
     session.run("python", "-m", "scalcg_reproduction.sensitivity", *session.posargs)
+
+
+@nox.session
+def replicate(session: nox.Session) -> None:
+    """Compare the methods on CUTEst's large problems. Importing them can take over a minute."""
+    install(session, "reproduce,peers", "replicate")
+    session.run("python", "-m", "scalcg_reproduction.replication", *session.posargs)
 
 
 @nox.session

@@ -20,7 +20,6 @@ from scalcg.formulas.directions import birgin_martinez
 from scalcg.formulas.methods import METHODS
 from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import SCALINGS
-from scalcg.solver.presets import PRESETS
 
 pytestmark = pytest.mark.statement("scale-invariance")
 
@@ -52,7 +51,7 @@ class Scaled:
 
 def scaled(objectives, backend="numpy"):
     options = {
-        "preset": st.sampled_from(list(PRESETS)),
+        "preset": st.sampled_from(["robust", "paper"]),  # "original" has absolute bounds.
         "scaling": st.sampled_from(list(SCALINGS)),
         "restart": st.sampled_from(list(RESTARTS)),
         "backend": st.just(backend),

@@ -1,228 +1,100 @@
-"""The paper's claims about its runs, and the rules that turn rows into a verdict on each."""
+"""The paper's claims about its counts, and the rule that turns rows into a verdict on each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from scalcg_reproduction import published
+from scalcg_reproduction.experiment import CONMIN, SCALCG, SCG
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.ratios import (
-    CLOSE,
-    MATCHES,
-    Estimate,
-    band,
-    geometric_mean,
-    ratio_of_totals,
-)
+from scalcg_reproduction.published import Contest
+from scalcg_reproduction.ratios import Estimate, geometric_mean
 
-# What the paper argues from: sums over all problems, problems won, or problems solved.
-TOTALS, WINS, SOLVED = "in total", "in problems won", "in problems solved"
-TYPICAL = "on a typical problem"
-# What one statistic says.
-HOLDS, IN_PART, UNCLEAR, REVERSED = "holds", "holds in part", "no clear gap", "reversed"
-SMALLER, LARGER = "a smaller factor", "a larger factor"
+HOLDS, TYPICALLY, PARTLY, UNSUPPORTED = "Holds", "Typically", "Partly", "Not supported"
 
-SCALCG, SCG, CONMIN = "scalcg-anticipative", "scg-anticipative", "conmin"
-_SIMPLER = (SCG, "sprp", "sfr")
-_FEWER, _FASTER = published.CONMIN_EVALUATIONS_FACTOR, published.CONMIN_SECONDS_FACTOR
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The paper says that `winner` does better than `loser`, perhaps by a stated `factor`."""
-
-    winner: str
-    loser: str
-    measure: str
-    factor: float | None = None
-
-    @property
-    def published_ratio(self) -> float:
-        """The winner's published total over the loser's."""
-        winner, loser = published.TOTALS[self.winner], published.TOTALS[self.loser]
-        return float(getattr(winner, self.measure) / getattr(loser, self.measure))
+SIMPLER = (SCG, "sprp", "sfr")
+FACTOR = published.CONMIN_EVALUATIONS_FACTOR[SCALCG]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`source` is where the paper makes it. Those that are not `minor` go in the README."""
+    """The paper says that `winner` costs less than each rival, perhaps by a `factor`.
 
-    label: str
+    It argues from the problems won in a `contest` if there is one, and otherwise from totals.
+    """
+
     statement: str
-    source: str
-    comparisons: tuple[Comparison, ...]
-    statistic: str = TOTALS
-    minor: bool = False
+    winner: str
+    rivals: Sequence[str]
+    measure: str = "evaluations"
+    factor: float = 1.0
+    contest: Contest | None = None
 
-    @property
-    def is_of_time(self) -> bool:
-        return self.comparisons[0].measure == "seconds"
+    def published(self) -> list[float]:
+        totals = {solver: getattr(each, self.measure) for solver, each in published.TOTALS.items()}
+        return [totals[self.winner] / totals[rival] for rival in self.rivals]
+
+    def in_total(self, outcomes: Outcomes) -> list[float]:
+        """As in the paper, every run counts, at what it had cost when it ended."""
+        mine = outcomes.total(self.winner, self.measure)
+        return [mine / (outcomes.total(rival, self.measure) or 1) for rival in self.rivals]
+
+    def typical(self, outcomes: Outcomes) -> list[Estimate]:
+        return [typical(outcomes, self.winner, rival, self.measure) for rival in self.rivals]
+
+    def holds_typically(self, outcomes: Outcomes) -> list[bool]:
+        """For each rival: whether the interval lies under 1, and reaches any claimed factor."""
+        return [r.high < 1 and r.low <= 1 / self.factor for r in self.typical(outcomes)]
+
+    def holds_by_its_own_measure(self, outcomes: Outcomes) -> bool:
+        if self.contest:
+            wins = outcomes.wins(self.winner, self.rivals[0], self.measure)
+            return wins.first > wins.second
+        return max(self.in_total(outcomes)) < 1
+
+    def verdict(self, experiment: Outcomes, others: Iterable[Outcomes]) -> str:
+        sets = (experiment, *others)
+        found = [held for each in sets for held in self.holds_typically(each)]
+        if not all(found):
+            return PARTLY if any(found) else UNSUPPORTED
+        return HOLDS if all(map(self.holds_by_its_own_measure, sets)) else TYPICALLY
 
 
-def _each(winners: Iterable[str], losers: Iterable[str], measure: str) -> tuple[Comparison, ...]:
-    return tuple(Comparison(winner, loser, measure) for winner in winners for loser in losers)
+def typical(outcomes: Outcomes, solver: str, rival: str, measure: str = "evaluations") -> Estimate:
+    """The geometric mean of one's cost over the other's, on the problems that both solve."""
+    both = outcomes.solved(solver) & outcomes.solved(rival)
+    return geometric_mean(outcomes.cost(solver, measure), outcomes.cost(rival, measure), both)
 
 
-CLAIMS = (
+WINS = Claim(
+    "SCALCG beats SCG in evaluations on most problems (Table 6)",
+    SCALCG,
+    [SCG],
+    contest=published.TABLE_6,
+)
+OVER_SIMPLER = Claim("SCALCG needs fewer evaluations than SCG, sPRP and sFR", SCALCG, SIMPLER)
+FEWEST_ITERATIONS = Claim(
+    "CONMIN needs the fewest iterations", CONMIN, (SCALCG, *SIMPLER), "iterations"
+)
+OVER_CONMIN = Claim(
+    f"SCALCG needs {FACTOR:g} times fewer evaluations than CONMIN", SCALCG, [CONMIN], factor=FACTOR
+)
+SCALING = Claim(
+    "The anticipative scaling needs fewer evaluations than the spectral",
+    SCALCG,
+    ["scalcg-spectral"],
+)
+MAIN = (WINS, OVER_SIMPLER, FEWEST_ITERATIONS, OVER_CONMIN, SCALING)
+MINOR = (
     Claim(
-        "over SCG",
-        "SCALCG needs fewer evaluations than SCG, sPRP and sFR",
-        "abstract, Table 7",
-        _each([SCALCG], _SIMPLER, "evaluations"),
+        "SCALCG beats SCG in iterations on most problems (Table 6)",
+        SCALCG,
+        [SCG],
+        "iterations",
+        contest=published.TABLE_6,
     ),
+    Claim("SCALCG needs fewer evaluations than CONMIN, by any factor", SCALCG, [CONMIN]),
+    Claim("SCG needs fewer evaluations than CONMIN", SCG, [CONMIN]),
     Claim(
-        "over CONMIN",
-        "SCALCG needs fewer evaluations than CONMIN",
-        "abstract, Table 7",
-        _each([SCALCG], [CONMIN], "evaluations"),
-    ),
-    Claim(
-        "by 1.8",
-        f"It needs {_FEWER[SCALCG]:g} times fewer",
-        "Table 7",
-        (Comparison(SCALCG, CONMIN, "evaluations", _FEWER[SCALCG]),),
-    ),
-    Claim(
-        "CONMIN last",
-        "CONMIN needs more evaluations than SCG, sPRP and sFR",
-        "Table 7, Figure 7",
-        _each(_SIMPLER, [CONMIN], "evaluations"),
-    ),
-    Claim(
-        "CONMIN's iterations",
-        "CONMIN needs the fewest iterations",
-        "Table 7, Figure 6",
-        _each([CONMIN], (SCALCG, *_SIMPLER), "iterations"),
-    ),
-    Claim(
-        "SCALCG's iterations",
-        "SCALCG needs fewer iterations than SCG",
-        "Table 6, Figure 3",
-        _each([SCALCG], [SCG], "iterations"),
-        WINS,
-        minor=True,
-    ),
-    Claim(
-        "scaling",
-        "The anticipative scaling needs fewer evaluations than the spectral",
-        "Table 1, Figure 1",
-        _each([SCALCG], ["scalcg-spectral"], "evaluations"),
-    ),
-    Claim(
-        "restart",
-        "Powell's restart is slightly better than the angle restart",
-        "Tables 3 and 4",
-        tuple(
-            Comparison(solver, f"{solver}-angle", measure)
-            for measure in ("evaluations", "iterations")
-            for solver in (SCG, "scg-spectral")
-        ),
-    ),
-    Claim(
-        "robustness",
-        "Robustness falls in the order SCALCG, sPRP, sFR, SCG, CONMIN",
-        "Figure 8",
-        tuple(Comparison(*pair, "solved") for pair in pairwise(published.ROBUSTNESS)),
-        SOLVED,
-        minor=True,
-    ),
-    Claim(
-        "twice as fast",
-        "SCALCG is twice as fast as CONMIN",
-        "Table 7",
-        (Comparison(SCALCG, CONMIN, "seconds", _FASTER[SCALCG]),),
-    ),
-    Claim(
-        "SCG's speed",
-        f"SCG is {_FASTER[SCG]:g} times as fast as CONMIN, or {_FASTER[f'{SCG}-angle']:g} with the "
-        "angle restart",
-        "Tables 4 and 7",
-        tuple(Comparison(scg, CONMIN, "seconds", _FASTER[scg]) for scg in (SCG, f"{SCG}-angle")),
-        minor=True,
-    ),
-    Claim(
-        "SCALCG's speed",
-        "SCALCG is faster than SCG, sPRP and sFR",
-        "Table 7, Figure 8",
-        _each([SCALCG], _SIMPLER, "seconds"),
-        minor=True,
-    ),
-    Claim(
-        "scaling's speed",
-        "The anticipative scaling is faster than the spectral",
-        "Table 1, Figure 2",
-        _each([SCALCG], ["scalcg-spectral"], "seconds"),
-        minor=True,
-    ),
-    Claim(
-        "restart's speed",
-        "Anticipative SCG is faster with Powell's restart than with the angle restart",
-        "Tables 3 and 4",
-        _each([SCG], [f"{SCG}-angle"], "seconds"),
-        minor=True,
+        "SCG needs fewer evaluations with Powell's restart than with (25)", SCG, [f"{SCG}-angle"]
     ),
 )
-
-
-def finding(ratio: Estimate, factor: float | None = None) -> str:
-    """What a ratio says of the claim that it is under 1, perhaps by a factor."""
-    if not ratio.high < 1:
-        return REVERSED if ratio.low > 1 else UNCLEAR
-    if factor is None:
-        return HOLDS
-    otherwise = SMALLER if ratio.value * factor > 1 else LARGER
-    return {MATCHES: HOLDS, CLOSE: IN_PART}.get(band(1 / ratio.value, factor), otherwise)
-
-
-def together(findings: Iterable[str]) -> str:
-    """What several comparisons say of the claim that makes them all."""
-    found = set(findings)
-    if len(found) == 1:
-        return found.pop()
-    if found & {HOLDS, IN_PART}:
-        return IN_PART
-    return f"{REVERSED} in part" if REVERSED in found else UNCLEAR
-
-
-def verdict(findings: dict[str, str]) -> str:
-    """From the finding of each statistic. If they disagree it gives both."""
-    (statistic, first), *others = findings.items()
-    for other, second in others:
-        if second != first:
-            return f"{first} {statistic}; {second} {other}"
-    return {HOLDS: "reproduced", IN_PART: "partly reproduced"}.get(
-        first, f"not reproduced: {first}"
-    )
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """For each statistic, a ratio for each comparison. The paper expects all to be under 1."""
-
-    claim: Claim
-    ratios: dict[str, list[Estimate]]
-
-    @property
-    def verdict(self) -> str:
-        factors = [comparison.factor for comparison in self.claim.comparisons]
-        return verdict(
-            {name: together(map(finding, each, factors)) for name, each in self.ratios.items()}
-        )
-
-
-def weigh(comparison: Comparison, statistic: str, outcomes: Outcomes) -> Estimate:
-    """As in the paper, every run counts, at what it had cost when it ended."""
-    winner = outcomes.cost(comparison.winner, comparison.measure)
-    loser = outcomes.cost(comparison.loser, comparison.measure)
-    if statistic == WINS:
-        return ratio_of_totals((loser < winner).astype(float), (winner < loser).astype(float))
-    if statistic == SOLVED:
-        return ratio_of_totals(loser, winner)
-    return (geometric_mean if statistic == TYPICAL else ratio_of_totals)(winner, loser)
-
-
-def judge(claim: Claim, outcomes: Outcomes) -> Judgement:
-    statistics = [SOLVED] if claim.statistic == SOLVED else [claim.statistic, TYPICAL]
-    return Judgement(
-        claim, {name: [weigh(c, name, outcomes) for c in claim.comparisons] for name in statistics}
-    )

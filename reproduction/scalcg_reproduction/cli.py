@@ -1,4 +1,4 @@
-"""Run the paper's experiment, write the report, and print the verdict on each claim.
+"""Run the paper's experiment, write the report, and say whether the paper reproduces.
 
 After an interruption the same command resumes. The exit code is 1 if any run raised an error.
 
@@ -19,15 +19,14 @@ from scalcg.benchmark import Run
 from scalcg.benchmark.comparing.tables import as_text
 from scalcg.benchmark.running.rows import ERROR
 from scalcg.benchmark.running.store import ROWS, read_metadata
-from scalcg.cli.options import add_run_options, count, run_options
+from scalcg.compiler import availability
+from scalcg.inputs.arguments import add_run_options, count, run_options
 from scalcg.inputs.extras import require
 from scalcg.problems import ANDREI70
-from scalcg_reproduction import command, experiment, published, recorded, report
-from scalcg_reproduction.gate import identity
-from scalcg_reproduction.report import figures, opening, readme, verdicts
-from scalcg_reproduction.report.material import Material
-from scalcg_reproduction.sensitivity import study
-from scalcg_reproduction.text import document
+from scalcg_reproduction import command, experiment, identity, published, recorded, report
+from scalcg_reproduction.report import answer, totals
+from scalcg_reproduction.report.material import Material, with_the_record
+from scalcg_reproduction.text import document, paragraph
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,30 +38,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--repeats",
         type=count,
         metavar="K",
-        help=f"solve each run K times, in turns, and keep its least time; a verdict on time needs "
-        f"{experiment.TIMINGS} (default 1, or {experiment.TIMINGS} with --record)",
+        help=f"solve each run K times, in turns, and keep its least time "
+        f"(default 1, or {experiment.TIMINGS} with --record)",
     )
     add("--redraw", action="store_true", help="solve nothing; use the rows that are in DIR")
     add(
         "--record",
         action="store_true",
-        help="update reproduction/results and the README's table; with --redraw, from the rows "
+        help="update reproduction/results and the README's results; with --redraw, from the rows "
         "that are there",
     )
     add_run_options(parser, out="out/reproduction")
     return command.run(parser, argv, _reproduce)
-
-
-def record(run: Run) -> Material:
-    """Make `run` the recorded experiment, with its report and the README's table."""
-    recorded.refuse_errors(run.rows)
-    folder = recorded.folder()
-    material, file = Material(run, study.read(folder / recorded.STUDY)), recorded.readme()
-    text = readme.updated(file.read_text(encoding="utf-8"), material)
-    recorded.save(run, folder)
-    report.write(material, folder)
-    recorded.write(file, text)
-    return material
 
 
 def _reproduce(args: argparse.Namespace) -> int:
@@ -75,10 +62,11 @@ def _reproduce(args: argparse.Namespace) -> int:
             "--redraw uses the rows as they are; leave out --sizes, --problems, --repeats, --fresh"
         )
     folder = recorded.folder() if args.record else args.out
+    if not (args.redraw or args.quiet or availability.is_cached(availability.LOOP)):
+        print("Compiling the solver and the problems first, for half a minute.", file=sys.stderr)
     for package in ("matplotlib", "markdown_it"):
         require(package, "reproduce")
     results = recorded.find()
-    varied = study.read(results / recorded.STUDY) if results else None
     earlier = benchmark.read_run(results) if results and (results / ROWS).is_file() else None
 
     if args.redraw:
@@ -89,9 +77,9 @@ def _reproduce(args: argparse.Namespace) -> int:
         run = Run(benchmark.run(grid, args.out, **run_options(args)), read_metadata(args.out))
 
     if args.record:
-        material = record(run)
+        material = report.record(run)
     else:
-        report.write(material := Material(run, varied), folder)
+        report.write(material := with_the_record(run, results), folder)
     print(_summary(material, folder, earlier), end="")
     if errors := [row for row in run.rows if row.status == ERROR]:
         print(recorded.describe_errors(errors), file=sys.stderr)
@@ -114,14 +102,16 @@ def _summary(material: Material, folder: Path, earlier: Run | None) -> str:
     rows = material.run.rows
     if earlier is None:
         agreement = "There is no record to compare these runs with; a clone of scalcg has one."
+    elif material.is_former:
+        agreement = ""
     elif not any(row.digest for row in rows):
         agreement = "These runs have no digests, so they are not compared with the record."
     else:
         agreement = str(identity.compare(rows, earlier.rows))
+    note = totals.dominant_runs([material.outcomes] * material.whole, str)
     return document(
-        as_text(figures.totals(material)),
-        f"Rows: {folder / ROWS}\nReport: {folder / report.MARKDOWN}\nPage: {folder / report.HTML}",
         agreement,
-        *opening.cautions(material),
-        verdicts.for_terminal(material),
+        as_text(totals.table(material)) + paragraph(note),
+        *map(paragraph, [answer.said(answer.sentences(material)), *answer.cautions(material)]),
+        f"Rows: {folder / ROWS}\nReport: {folder / report.MARKDOWN}\nPage: {folder / report.HTML}",
     )

@@ -1,79 +1,50 @@
-"""Each published figure, once, with the way to compute ours."""
+"""Our totals beside the paper's 18."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from math import nan
-
-import numpy as np
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from scalcg_reproduction import published
-from scalcg_reproduction.claims import SCALCG
+from scalcg_reproduction.experiment import METHODS
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.published import Contest, Wins
 
 COUNTED = ("iterations", "evaluations")
+MATCH = 0.10  # A total matches if it is within this share of the paper's.
+DOMINANT = 0.05  # A total is flagged if one run supplies more than this share of it.
 
 
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    paper: float
-    ours: Callable[[Outcomes], float]
+class Total(NamedTuple):
+    solver: str
+    measure: str
+
+    @property
+    def paper(self) -> int:
+        return int(getattr(published.TOTALS[self.solver], self.measure))
+
+    def ratio(self, outcomes: Outcomes) -> float:
+        """Ours over the paper's."""
+        return outcomes.total(*self) / self.paper
+
+    def matches(self, outcomes: Outcomes) -> bool:
+        return abs(outcomes.total(*self) - self.paper) <= MATCH * self.paper
+
+    def is_within_rounding(self, repeats: Iterable[Outcomes]) -> bool:
+        """Whether the repeats reach the paper's figure itself."""
+        ratios = [self.ratio(outcomes) for outcomes in repeats]
+        return min(ratios) <= 1 <= max(ratios)
+
+    def largest_run(self, outcomes: Outcomes) -> tuple[float, str, int]:
+        """Its share of this total, its function and its size."""
+        costs = outcomes.cost(*self)
+        function, size = divmod(int(costs.argmax()), len(outcomes.sizes))
+        share = float(costs.max() / (costs.sum() or 1))
+        return share, outcomes.functions[function], outcomes.sizes[size]
+
+    def is_dominated(self, outcomes: Outcomes) -> bool:
+        return self.largest_run(outcomes)[0] > DOMINANT
 
 
-def total(solver: str, measure: str, outcomes: Outcomes) -> float:
-    return float(outcomes.cost(solver, measure).sum())
+TOTALS = tuple(Total(solver, measure) for solver in METHODS for measure in COUNTED)
 
 
-def relative(solver: str, measure: str, outcomes: Outcomes) -> float:
-    """A total over SCALCG's. Seconds on two machines compare in no other way."""
-    return total(solver, measure, outcomes) / (total(SCALCG, measure, outcomes) or nan)
-
-
-def published_relative(solver: str, measure: str) -> float:
-    totals = published.TOTALS
-    return float(getattr(totals[solver], measure) / getattr(totals[SCALCG], measure))
-
-
-def wins(contest: Contest, measure: str, outcomes: Outcomes) -> Wins:
-    """Counted over all problems, however the runs ended, as the paper counts them."""
-    a, b = outcomes.cost(contest.first, measure), outcomes.cost(contest.second, measure)
-    return Wins(int((a <= b).sum()), int((b <= a).sum()), int((a == b).sum()))
-
-
-def _won(contest: Contest, measure: str, side: int, outcomes: Outcomes) -> float:
-    return wins(contest, measure, outcomes)[side]
-
-
-def _problems_with(solver: str, column: str, outcomes: Outcomes) -> float:
-    return int(np.count_nonzero(outcomes.column(solver, column)))
-
-
-def _contests() -> Iterator[Quantity]:
-    for number, contest in published.CONTEST_TABLES.items():
-        for measure in COUNTED:
-            names = (f"{contest.first} best", f"{contest.second} best", "tied")
-            for side, paper in enumerate(getattr(contest, measure)):
-                name = f"Table {number}: {names[side]} in {measure}"
-                yield Quantity(name, paper, partial(_won, contest, measure, side))
-
-
-def _in_text() -> Iterator[Quantity]:
-    for solver, paper in published.GRADIENT_STOPS.items():
-        yield Quantity(f"{solver}: solved", paper, partial(_problems_with, solver, "solved"))
-    for solver, paper in published.NEGATIVE_GAMMA.items():
-        ours = partial(_problems_with, solver, "negative_gammas")
-        yield Quantity(f"{solver}: met a negative gamma", paper, ours)
-
-
-TOTALS = {
-    (solver, measure): Quantity(
-        f"{solver}: {measure}", getattr(totals, measure), partial(total, solver, measure)
-    )
-    for solver, totals in published.TOTALS.items()
-    for measure in COUNTED
-}
-IN_TEXT = tuple(_in_text())
-COUNTS = (*TOTALS.values(), *_contests(), *IN_TEXT)
-"""Every published figure that does not depend on a clock."""
+def matches(outcomes: Outcomes) -> int:
+    return sum(total.matches(outcomes) for total in TOTALS)

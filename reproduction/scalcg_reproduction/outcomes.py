@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalcg.benchmark import Row
+from scalcg_reproduction.published import Wins
 
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -58,6 +59,14 @@ class Outcomes:
     def cost(self, solver: str, measure: str) -> Values:
         """A count or a time. A run that raised has none, and costs 0."""
         return np.asarray(np.nan_to_num(self.column(solver, measure)), dtype=float)
+
+    def total(self, solver: str, measure: str) -> float:
+        return float(self.cost(solver, measure).sum())
+
+    def wins(self, first: str, second: str, measure: str) -> Wins:
+        """Counted over all problems, however the runs ended, as the paper counts them."""
+        a, b = self.cost(first, measure), self.cost(second, measure)
+        return Wins(int((a <= b).sum()), int((b <= a).sum()), int((a == b).sum()))
 
     def ended(self, solver: str, *statuses: str) -> Mask:
         return np.isin(self.column(solver, "status"), statuses)

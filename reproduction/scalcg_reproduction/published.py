@@ -38,15 +38,11 @@ class Contest(NamedTuple):
 
 
 class Figure(NamedTuple):
-    """What a performance profile shows, and what the text reports of it.
-
-    Our copy has no figures. `tiers` ranks the curves as far as the text does so firmly.
-    """
+    """What a performance profile shows, and what the text reports of it."""
 
     solvers: tuple[str, ...]
     measure: str
     account: str
-    tiers: tuple[tuple[str, ...], ...]
 
 
 TABLE_1 = {
@@ -109,36 +105,22 @@ CONMIN_SECONDS_FACTOR = {
 }
 # From the most robust down, by the account of Figure 8.
 ROBUSTNESS = ("scalcg-anticipative", "sprp", "sfr", "scg-anticipative", "conmin")
-# The vectors of length n in each Fortran program.
-VECTORS = {"scalcg-anticipative": 11, "scg-anticipative": 6, "conmin": 7}
 
-_SCALCG, _SPECTRAL, _CONMIN = ("scalcg-anticipative",), ("scalcg-spectral",), ("conmin",)
-_SCG = ("scg-anticipative",)
-_SIMPLER = (*_SCG, "sprp", "sfr")
-_SCALINGS = "the anticipative scaling is on top, though the two are alike", (_SCALCG, _SPECTRAL)
-_OVER_SCG = "SCALCG is on top for every τ", (_SCALCG, _SCG)
+_SCALINGS = "the anticipative scaling is on top, though the two are alike"
+_OVER_SCG = "SCALCG is on top for every τ"
 FIGURES = {
-    1: Figure(tuple(TABLE_1), "evaluations", *_SCALINGS),
-    2: Figure(tuple(TABLE_1), "seconds", *_SCALINGS),
-    3: Figure(tuple(TABLE_5), "iterations", *_OVER_SCG),
-    4: Figure(tuple(TABLE_5), "evaluations", *_OVER_SCG),
-    5: Figure(tuple(TABLE_5), "seconds", *_OVER_SCG),
-    6: Figure(
-        tuple(TABLE_7),
-        "iterations",
-        "CONMIN is on top, and SCG, sPRP and sFR are alike",
-        (_CONMIN, _SCALCG + _SIMPLER),
-    ),
+    1: Figure(tuple(TABLE_1), "evaluations", _SCALINGS),
+    2: Figure(tuple(TABLE_1), "seconds", _SCALINGS),
+    3: Figure(tuple(TABLE_5), "iterations", _OVER_SCG),
+    4: Figure(tuple(TABLE_5), "evaluations", _OVER_SCG),
+    5: Figure(tuple(TABLE_5), "seconds", _OVER_SCG),
+    6: Figure(tuple(TABLE_7), "iterations", "CONMIN is on top, and SCG, sPRP and sFR are alike"),
     7: Figure(
         tuple(TABLE_7),
         "evaluations",
         "SCALCG is on top for every τ, sPRP, sFR and SCG follow close together, and CONMIN is last",
-        (_SCALCG, _SIMPLER, _CONMIN),
     ),
     8: Figure(
-        tuple(TABLE_7),
-        "seconds",
-        "all are alike at τ = 1, and SCALCG is on top for nearly every τ",
-        (_SCALCG, _SIMPLER + _CONMIN),
+        tuple(TABLE_7), "seconds", "all are alike at τ = 1, and SCALCG is on top for nearly every τ"
     ),
 }

@@ -1,4 +1,4 @@
-"""Ratios between costs: their bands, their geometric means, and bootstrap intervals for them."""
+"""Ratios between costs: their geometric means, and bootstrap intervals for them."""
 
 from functools import cache
 from typing import NamedTuple
@@ -8,17 +8,8 @@ import numpy as np
 from scalcg.benchmark.comparing.profiles import without_zeros
 from scalcg_reproduction.outcomes import Mask, Values
 
-MATCHES, CLOSE, DIFFERS = "matches", "close", "differs"
-BANDS = {MATCHES: 0.10, CLOSE: 0.25}
-
 RESAMPLES = 10_000
 CONFIDENCE = 0.95
-
-
-def band(ours: float, published: float) -> str:
-    """How near we come, as a share of the published figure."""
-    gap = abs(ours - published)
-    return next((name for name, width in BANDS.items() if gap <= width * published), DIFFERS)
 
 
 class Estimate(NamedTuple):
@@ -46,10 +37,6 @@ def geometric_mean(costs: Values, rival: Values, where: Mask | bool = True) -> E
     logs = np.where(chosen, log_ratios(costs, rival), 0.0)
     mean = _bootstrap(logs.sum(axis=1), chosen.sum(axis=1))
     return Estimate(*np.exp(mean).tolist())
-
-
-def ratio_of_totals(costs: Values, rival: Values) -> Estimate:
-    return _bootstrap(costs.sum(axis=1), rival.sum(axis=1))
 
 
 def _bootstrap(above: Values, below: Values) -> Estimate:

@@ -1,10 +1,16 @@
 """Small pieces for writing numbers and lists into sentences and tables."""
 
+import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
 
 MEASURES = {"iterations": "iterations", "evaluations": "evaluations", "seconds": "CPU time"}
+
+_MARKUP = re.compile(
+    r"[\\`*\[\]<>|&~$#]"
+    r"|(?<![^\W_])_|_(?![^\W_])"  # Between two letters an underscore is plain.
+    r"|(?<!\S)(?:[-+]|=(?==))|(?<=\d)[.)](?!\S)"  # These would make a list or a heading.
+)
 
 
 class Count(int):
@@ -26,15 +32,9 @@ def span(values: Sequence[float], digits: int = 2) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
-def wrapped_table(table: Sequence[Mapping[str, str]], widths: Sequence[int]) -> str:
-    """For a terminal: each cell is folded to its column's width."""
-    lines = []
-    for cells in (list(table[0]), *(row.values() for row in table)):
-        folded = (textwrap.wrap(cell, width) for cell, width in zip(cells, widths, strict=True))
-        for parts in zip_longest(*folded, fillvalue=""):
-            lines.append("  ".join(map(str.ljust, parts, widths)).rstrip())
-        lines.append("  ".join("-" * width for width in widths))
-    return "\n".join(lines)
+def plain(text: object) -> str:
+    """A user's words for a Markdown paragraph: shown as typed, wherever the lines may break."""
+    return _MARKUP.sub(r"\\\g<0>", str(text))
 
 
 def paragraph(text: str) -> str:

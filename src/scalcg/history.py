@@ -19,7 +19,7 @@ class History:
         step, theta, restart: The alpha that led to the iterate, the scaling of its direction, and
             whether that was a restart. At x0 they are NaN, NaN and False.
         inferred: Whether the iterate was inferred, and not evaluated. Then `f` and `gnorm` are the
-            true ones at the lowest point evaluated so far.
+            true ones at the trial from which it was inferred.
     """
 
     f: list[float] = field(default_factory=list)

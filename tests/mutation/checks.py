@@ -146,9 +146,16 @@ LIKELIEST = {
     "formulas/methods.py": _solver("methods"),
     "formulas/wolfe.py": _solver("search_parts"),
     "solver/presets.py": _solver("loop", "budgets", "best_point", "inference"),
-    "solver/steering.py": _solver("steering"),
+    "solver/steering.py": _solver("steering", "original"),
     "solver/stopping.py": _solver("criteria"),
-    "solver/loop.py": _solver("loop", "inferred_iterates", "inference", "max_step"),
+    "solver/stagnation.py": _solver("stagnation"),
+    "solver/safeguards.py": _solver("loop", "original", "stagnation"),
+    "solver/loop.py": _solver("loop", "original"),
+    "solver/advancing.py": _solver("loop", "inferred_iterates"),
+    "solver/inferring.py": _solver("inferred_iterates", "inference"),
+    "solver/step_limit.py": _solver("inferred_iterates", "max_step"),
+    "solver/tally.py": _solver("watching", "original"),
+    "solver/linesearch/programs.py": _solver("original"),
     "solver/line.py": _solver("line", "loop", "inference", "inferred_iterates", "best_point"),
     "solver/points.py": _solver("best_point", "inferred_iterates"),
     "solver/vectors.py": _solver("line", "inference", "best_point", "kernels"),
@@ -163,7 +170,7 @@ LIKELIEST = {
     "solver/linesearch/own.py": _solver("own_search"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
 }
-UNITS = _solver("edges", "criteria", "steering", "methods", "loop")
+UNITS = _solver("edges", "criteria", "steering", "methods", "loop", "original")
 WHOLE_RUNS = _solver(
     "best_point", "max_step", "hard_objectives", "budgets", "differences", "watching"
 )

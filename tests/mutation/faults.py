@@ -11,13 +11,13 @@ _KEEP_THE_OLD_PAIR = """\
 """
 _TURN = "            if steering.turn(step):\n"
 _RESTART_NOW_AND_THEN = """\
-            if self.iterations % 4000 == 0:
-                steering.yr_sr = 0.0
+            if tally.steps % 4000 == 0:
+                steering.is_steepest = True
 """
-_OPEN = "            self.alpha = self.length / sqrt(steering.dd)\n"
+_OPEN = "            advancing.begin(preset.opening)\n"
 _DOUBLE_IF_LARGE = """\
             if steering.vectors.n >= 1000:
-                self.alpha *= 2
+                advancing.alpha *= 2
 """
 _SHORTEN_ONE_KERNEL = """\
     n = length_of(builder, arguments[0])
@@ -42,7 +42,7 @@ PATCHES = {
         "solver/steering.py",
         {_RESTART: _RESTART + _KEEP_THE_OLD_PAIR},
     ),
-    "Powell's 0.2 as 0.5": ("formulas/restarts.py", {"step.gg / 5": "step.gg / 2"}),
+    "Powell's 0.2 as 0.5": ("formulas/restarts.py", {"< step.gg / 5": "< step.gg / 2"}),
     "always restarting": ("solver/steering.py", {"if must_restart or": "if True or"}),
     "theta = 1": ("solver/steering.py", {"method.scaling or scaling": "lambda step: 1.0"}),
     # There are two rules for the first trial: its length, and the stricter test that it faces.
@@ -55,7 +55,7 @@ PATCHES = {
         {"first_sigma2: float = 0.5": "first_sigma2: float = 1.0"},
     ),
     "a 2-norm in (38)": (
-        "solver/loop.py",
+        "solver/advancing.py",
         {"small_gradient(here.gnorm,": "small_gradient(sqrt(self.gg),"},
     ),
     # These show only in long runs or large ones, or are too slight for a statistical test.
@@ -71,10 +71,10 @@ PATCHES = {
         },
     ),
     "a doubled first step when n >= 1000": ("solver/loop.py", {_OPEN: _OPEN + _DOUBLE_IF_LARGE}),
-    "Powell's 0.2 as 0.21": ("formulas/restarts.py", {"step.gg / 5": "0.21 * step.gg"}),
+    "Powell's 0.2 as 0.21": ("formulas/restarts.py", {"< step.gg / 5": "< 0.21 * step.gg"}),
     "the experiment's cap cut to 20,000": (
         "reproduction/scalcg_reproduction/experiment.py",
-        {"EVALUATION_CAP = 100_000": "EVALUATION_CAP = 20_000"},
+        {"ITERATION_CAP = 25_000": "ITERATION_CAP = 20_000"},
     ),
 }
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from scalcg import problems
 
-OTHER_READINGS = ("staircase_s1_cumulative", "dixon3dq_unit")
+OTHER_READINGS = ("staircase_s1", "dixon3dq_unit")
 KEYS = problems.ANDREI70 + OTHER_READINGS
 BACKENDS = ("numpy", "numba")
 

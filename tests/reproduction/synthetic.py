@@ -1,10 +1,12 @@
 """Made-up rows, whose statistics are known."""
 
+from dataclasses import replace
 from itertools import product
 
 from scalcg.benchmark import Row, Run
 from scalcg_reproduction.experiment import CONFIGURATIONS
 from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.report.material import Material
 
 FUNCTIONS = tuple(f"f{i}" for i in range(8))
 METADATA = {
@@ -49,6 +51,18 @@ def outcomes(change=None, **grid):
 
 def run(change=None, **grid):
     return Run(rows(change, **grid), METADATA)
+
+
+def material(change=None, **grid):
+    return Material(run(change, **grid), None, None)
+
+
+def scaled(rows, solver, factor):
+    """The rows, with one solver's evaluations multiplied."""
+    return [
+        replace(row, evaluations=round(factor * row.evaluations)) if row.solver == solver else row
+        for row in rows
+    ]
 
 
 def one_line(text):

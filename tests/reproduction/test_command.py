@@ -31,8 +31,8 @@ def test_a_small_run_outside_a_clone_and_its_redrawing(tmp_path, monkeypatch, ca
     assert "no record to compare" in printed
     assert "not the paper's grid" in printed
     assert "689,774" not in printed
-    assert printed.rindex("Verdict") > printed.rindex("report.html")  # It ends on the claims.
-    assert max(map(len, printed.splitlines())) <= 120
+    assert printed.endswith("report.html\n")
+    assert max(map(len, printed.splitlines())) <= 100
     assert len(list(OUT.glob("figures/figure-?.png"))) == 8
     page = (OUT / "report.html").read_text(encoding="utf-8")
     assert page.count("<img ") == page.count('<img src="data:image/png;base64,iVBOR') == 9
@@ -47,7 +47,7 @@ def test_a_small_run_outside_a_clone_and_its_redrawing(tmp_path, monkeypatch, ca
         ("sfr", "sfr", "anticipative", "powell"),
         ("conmin", "conmin", "spectral", "powell"),
     ]:
-        options = {"method": method, "scaling": scaling, "restart": restart, "preset": "paper"}
+        options = {"method": method, "scaling": scaling, "restart": restart, "preset": "original"}
         result = scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True, **options)
         row = rows[name, "ext_rosenbrock", 20]
         assert (row.iterations, row.evaluations, row.f) == (result.nit, result.nfev, result.fun)
@@ -138,17 +138,58 @@ def test_recording_keeps_the_grids_rows_and_no_others(results, own_readme, whole
     assert read_run(results).rows == whole_rows
     assert (results / "report.md").is_file()
     printed = synthetic.one_line(capsys.readouterr().out)
-    assert "conmin 70,000 338,625 140,000 1,668,183" in printed
+    assert "conmin 70,000 338,625 0.21 140,000 1,668,183 0.08" in printed
     text = own_readme.read_text(encoding="utf-8")
-    assert re.fullmatch(r"Before\n<!--.*-->\n\n(\|.*\|\n)+\n<!--.*-->\nAfter\n", text)
-    assert "| SCALCG is twice as fast as CONMIN | 0.48 | 1.00 | 1.00 | not reproduced" in text
+    assert re.fullmatch(r"Before\n<!--.*-->\n\n(.+\n)+\n(\|.*\|\n){7}\n<!--.*-->\nAfter\n", text)
+    assert "evaluations than CONMIN | 0.55 | 1.00 (1.00) | Not supported |" in text
 
 
 @pytest.mark.usefixtures("results", "no_figures", "whole_rows")
-def test_a_plain_run_is_one_pass_and_gives_no_verdict_on_time(capsys):
+def test_a_plain_run_is_one_pass(capsys):
     assert cli.main([]) == 0
     assert read_run(OUT).metadata["settings"]["repeats"] == 1
-    assert capsys.readouterr().out.count("too few timings") == 5
+    assert "0 of its 18 totals" in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_the_terminal_ends_on_the_answer_within_one_screen(tmp_path, monkeypatch, capsys):
+    recorded.save(read_run(recorded.folder()), tmp_path / OUT)
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["--redraw"]) == 0
+    printed = capsys.readouterr().out
+    assert len(printed.splitlines()) <= 40
+    assert max(map(len, printed.splitlines())) <= 100
+    order = [
+        *experiment.CONFIGURATIONS,
+        "of its 18 totals",
+        "three choices",
+        "never end",
+        "report.md",
+    ]
+    places = [synthetic.one_line(printed).index(words) for words in order]
+    assert places == sorted(places)
+
+
+@pytest.mark.usefixtures("results", "no_figures")
+def test_a_folder_of_the_former_experiment_is_redrawn_as_what_it_was(capsys):
+    former = ["staircase_s1" if "staircase" in key else key for key in problems.ANDREI70]
+    rows = synthetic.rows(functions=former, sizes=published.SIZES)
+    solvers = {name: experiment.on_equal_footing(name) for name in experiment.METHODS}
+    recorded.save(Run(rows, synthetic.METADATA | {"solvers": solvers}), OUT)
+    assert cli.main(["--redraw"]) == 0
+    printed = synthetic.one_line(capsys.readouterr().out)
+    assert "689,774" in printed
+    assert "given a cap of 100,000 evaluations" in printed
+    assert "from an earlier release" in printed
+    assert "25,000" not in (OUT / "report.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("results", "no_figures", "whole_rows")
+@pytest.mark.parametrize("is_cached", [False, True])
+def test_it_says_at_once_if_it_must_compile(monkeypatch, capsys, is_cached):
+    monkeypatch.setattr(cli.availability, "is_cached", lambda name: is_cached)
+    cli.main([])
+    assert capsys.readouterr().err.startswith("Compiling") != is_cached
 
 
 @pytest.mark.usefixtures("no_figures", "whole_rows")

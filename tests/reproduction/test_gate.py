@@ -15,10 +15,11 @@ from scalcg.benchmark import Perturbation, Solver, read_run
 from scalcg.cli import main as scalcg_main
 from scalcg.solver.presets import PRESETS
 from scalcg_reproduction import cli, experiment, recorded
+from scalcg_reproduction.experiment import part
 from scalcg_reproduction.gate import noise, recording
 from scalcg_reproduction.gate.__main__ import main
 from scalcg_reproduction.gate.checking import Gate
-from scalcg_reproduction.gate.trials import VALIDATION, Runner, Trial, cheapest_first, part
+from scalcg_reproduction.gate.trials import VALIDATION, Runner, Trial, cheapest_first
 from scalcg_reproduction.sensitivity import counts, study, variants
 from tests.reproduction import synthetic
 
@@ -39,7 +40,7 @@ def record_study(words):
 
 
 def shrink(patch):
-    """An experiment of 54 runs, to which the gate adds 6. No report is drawn."""
+    """An experiment of 54 runs, to which the gate adds 60. No report is drawn."""
     patch.delenv("GITHUB_STEP_SUMMARY", raising=False)
     patch.setattr(experiment, "grid", partial(whole_grid, SIZES, FUNCTIONS))
     patch.setattr(variants, "ANDREI70", FUNCTIONS)
@@ -88,7 +89,7 @@ def contents(folder):
 
 @pytest.mark.parametrize(
     ("words", "runs"),
-    [([], 60), (["--fail-fast"], 60), (["--backend", "numpy"], 60), (["--sizes", "12"], 30)],
+    [([], 114), (["--fail-fast"], 114), (["--backend", "numpy"], 114), (["--sizes", "12"], 57)],
 )
 def test_unchanged_code_passes(gate, words, runs):
     said = f"The gate passes: {runs} of {runs} runs are identical to the record, bit for bit.\n"
@@ -101,11 +102,11 @@ def test_a_failure_says_what_happened_here_and_on_github(gate, tmp_path, monkeyp
     file.write_text("An earlier step.\n", encoding="utf-8")
     code, page = gate()
     assert code == 1
-    assert "- Configurations (1 of 10): default.\n" in page
+    assert "- Configurations (1 of 19): default.\n" in page
     assert "- Sizes (2 of 2): 12 and 24.\n" in page
     [line] = [line for line in page.splitlines() if line.startswith("| default")]
     assert "worse, beyond noise" in line
-    assert page.count("identical") == 9
+    assert page.count("identical") == 18
     assert page.endswith(ACCEPT)
     assert file.read_text(encoding="utf-8") == f"An earlier step.\n## The gate\n\n{page}\n"
 
@@ -121,7 +122,7 @@ def test_one_bit_of_one_run_fails(gate, tiny):
     rewrite(tiny, lambda row: replace(row, digest="0" * 16) if row.key == key else row)
     code, page = gate()
     assert code == 1
-    assert page.startswith("FAILED  The record differs from 1 of 60 runs.")
+    assert page.startswith("FAILED  The record differs from 1 of 114 runs.")
     assert "- Functions (1 of 3): tridia.\n" in page
     assert "sfr on tridia at n = 24" in page
     assert "no better or worse" in page
@@ -164,10 +165,11 @@ def test_one_command_accepts_a_change_and_touches_nothing_else(gate, tiny, monke
     assert {file.parent for file in touched} == {tiny / "gate"}
     assert study.file(tiny / "gate", REPEATS[0].name) in touched
 
-    monkeypatch.setitem(PRESETS, "paper", replace(PRESETS["paper"], ftol=1e3))
-    assert [gate(*words)[0] for words in ([], ["--record"], [])] == [1, 0, 0]
     varied = study.file(tiny / recorded.STUDY, "baseline")
-    assert varied.read_bytes() != before[varied]
+    for preset in ("paper", "original"):
+        monkeypatch.setitem(PRESETS, preset, replace(PRESETS[preset], ftol=1e3))
+        assert [gate(*words)[0] for words in ([], ["--record"], [])] == [1, 0, 0]
+        assert (varied.read_bytes() != before[varied]) == (preset == "original")
 
 
 SFR = Solver("sfr", {"method": "sfr"})
@@ -177,7 +179,7 @@ SFR = Solver("sfr", {"method": "sfr"})
     ("change", "message"),
     [
         (
-            lambda patch: patch.setattr(experiment, "EVALUATION_CAP", 20_000),
+            lambda patch: patch.setattr(experiment, "BUDGET", 20_000),
             "maxfev is 100000 in the record and 20000 in the code",
         ),
         (
@@ -216,8 +218,11 @@ def set_format(folder, number):
         (lambda f: (f / "runs.csv").write_text("solver\n"), "lacks the column"),
         (lambda f: set_format(f, 1), "from an earlier release"),
         (lambda f: set_format(f, 99), "upgrade scalcg"),
-        (lambda f: rewrite(f, lambda r: r.key[1:] != ("tridia", 12) and r), "lacks default on tri"),
-        (lambda f: rewrite(f, lambda r: replace(r, digest="")), "no digest for 6 runs"),
+        (
+            lambda f: rewrite(f, lambda r: r.key[1:] != ("tridia", 12) and r),
+            "lacks 10 runs, first default on tri",
+        ),
+        (lambda f: rewrite(f, lambda r: replace(r, digest="")), "no digest for 60 runs"),
         (lambda f: rewrite(f, lambda r: replace(r, status="error")), "raised an error"),
     ],
 )
@@ -236,7 +241,7 @@ def test_a_baseline_of_ones_own_holds_every_run_and_needs_no_clone(gate, tiny, m
     assert gate("--record", "--baseline", "my own")[0] == 0
     assert contents(tiny) == before
     monkeypatch.setattr(recorded, "find", lambda: None)
-    assert "60 of 60" in gate("--baseline", "my own")[1]
+    assert "114 of 114" in gate("--baseline", "my own")[1]
 
 
 def test_the_experiment_is_not_overwritten_as_a_baseline_of_ones_own(gate, tiny):
@@ -324,9 +329,9 @@ def test_a_trial_reaches_the_runs_and_the_workers(monkeypatch):
     assert os.environ["NUMBA_CPU_NAME"] == "host"
 
 
-def test_the_real_record_has_all_7000_runs_and_the_noise_of_each():
+def test_the_real_record_has_all_8260_runs_and_the_noise_of_each():
     record = Gate(None, "").record
-    assert len(record) == 7000
+    assert len(record) == 8260
     folders = [recorded.folder() / name for name in (recorded.GATE, recorded.STUDY)]
     shifts = noise.shifts(list(record.values()), record, noise.read_repeats(folders))
-    assert [shift.limits is not None for shift in shifts.values()] == [True] * 10
+    assert [shift.limits is not None for shift in shifts.values()] == [True] * 19

@@ -1,4 +1,4 @@
-from scalcg_reproduction.gate import identity
+from scalcg_reproduction import identity
 from tests.reproduction import synthetic
 
 

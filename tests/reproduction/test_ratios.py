@@ -3,31 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from scalcg_reproduction.ratios import band, geometric_mean, ratio_of_totals
+from scalcg_reproduction.ratios import geometric_mean
 
 
-@pytest.mark.parametrize(
-    ("ours", "expected"),
-    [
-        (749, "differs"),
-        (750, "close"),
-        (899, "close"),
-        (900, "matches"),
-        (1100, "matches"),
-        (1101, "close"),
-        (1250, "close"),
-        (1251, "differs"),
-        (math.nan, "differs"),
-    ],
-)
-def test_bands_are_shares_of_the_published_figure(ours, expected):
-    assert band(ours, 1000) == expected
-
-
-def test_a_geometric_mean_and_a_ratio_of_totals_weigh_problems_differently():
+def test_a_geometric_mean_weighs_every_problem_alike():
     costs, rival = np.array([[1.0, 1.0], [800.0, 800.0]]), np.array([[8.0, 8.0], [400.0, 400.0]])
     assert geometric_mean(costs, rival) == pytest.approx((1 / 2, 1 / 8, 2))
-    assert ratio_of_totals(costs, rival) == pytest.approx((801 / 408, 1 / 8, 2))
 
 
 def test_only_the_chosen_problems_enter_the_mean():

@@ -1,66 +1,71 @@
 import re
 from dataclasses import replace
+from html import unescape
 
 import pytest
 
 from scalcg.benchmark import Run, read_run
 from scalcg.problems import ANDREI70
-from scalcg_reproduction import comparison, diagnosis, experiment, published, recorded, report
-from scalcg_reproduction.claims import SCALCG
-from scalcg_reproduction.report import drawing, misses, page, profiles, readme, runs, verdicts
-from scalcg_reproduction.report.material import Material
-from scalcg_reproduction.sensitivity import study, variants
+from scalcg_reproduction import comparison, experiment, published, recorded, report
+from scalcg_reproduction.comparison import Total
+from scalcg_reproduction.experiment import CONMIN, SCALCG
+from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.report import answer, drawing, page, profiles, readme, runs, totals
+from scalcg_reproduction.report.material import Material, hangs, with_the_record
+from scalcg_reproduction.sensitivity import variants
 from scalcg_reproduction.sensitivity.study import Study
+from scalcg_reproduction.text import paragraph, plain
 from tests.reproduction import synthetic
 from tests.reproduction.synthetic import AT_CAP, FLAT, RAISED, one_line
 
 WHOLE = {"functions": ANDREI70, "sizes": published.SIZES}
-TIMED = synthetic.METADATA | {"settings": {"repeats": experiment.TIMINGS}}
 
 
-def as_published_on_a_faster_machine(solver, function, n):
-    iterations, evaluations, seconds = published.TOTALS[solver]
-    return {
-        "iterations": round(iterations / 700),
-        "evaluations": round(evaluations / 700),
-        "seconds": seconds / 700 / 50,
-    }
+def as_published(solver, function, n):
+    iterations, evaluations, _ = published.TOTALS[solver]
+    return {"iterations": round(iterations / 700), "evaluations": round(evaluations / 700)}
 
 
-@pytest.fixture(scope="module")
-def as_published():
-    return synthetic.rows(as_published_on_a_faster_machine, **WHOLE)
+def test_the_count_of_matches_comes_first_and_with_the_three_choices():
+    text = one_line(report.markdown(synthetic.material(as_published, **WHOLE)))
+    opening = text.partition("##")[0]
+    assert "largely reproduces: 18 of its 18 totals" in opening
+    for words in ("25,000 iterations", "15,000 evaluations", "one test function", "language model"):
+        assert words in opening
+    assert text.split("## ")[1].startswith("The totals")
+    assert "7702 57" in text
+    assert "only partly reproduces: 0 of" in report.markdown(synthetic.material(**WHOLE))
 
 
-def test_the_published_totals_reproduce_themselves(as_published):
-    material = Material(Run(as_published, TIMED), Study({"baseline": as_published}))
-    of_totals = [j for j in material.judgements if j.claim.statistic == "in total"]
-    assert [j.verdict for j in of_totals] == ["reproduced"] * 12
-
-    text = one_line(report.markdown(material))
-    assert "18 totals of iterations and evaluations 18 match" in text
-    assert "**Times.**" not in text  # None needs a diagnosis.
-    assert text.count("689,774") == 1
-    for caveat in ("7702 57", "with the published totals in view", "A language model drew up"):
-        assert caveat in text
+@pytest.mark.parametrize(("factor", "count"), [(1.099, 18), (1.101, 17), (0.901, 18), (0.899, 17)])
+def test_a_total_matches_within_a_tenth_of_the_papers(factor, count):
+    rows = synthetic.rows(lambda s, f, n: published.TOTALS[s]._asdict(), functions=["f"], sizes=[1])
+    assert comparison.matches(Outcomes(synthetic.scaled(rows, "sfr", factor))) == count
 
 
-def test_a_time_that_follows_the_evaluations_is_explained_by_them(as_published):
-    def halved(row):
-        cheaper = {"evaluations": row.evaluations // 2} if row.solver == "conmin" else {}
-        slow = row.solver in ("conmin", "sfr")
-        return replace(row, seconds=row.seconds / 2, **cheaper) if slow else row
-
-    rows = list(map(halved, as_published))
-    text = one_line(report.markdown(Material(Run(rows, TIMED), Study({"baseline": rows}))))
-    assert "| sfr | 0.50 | 0.50 | unexplained | | conmin | 0.50 | 1.00 | explained |" in text
+@pytest.mark.parametrize(("factors", "within"), [((0.8, 0.99), False), ((0.8, 1.01), True)])
+def test_a_total_is_within_rounding_only_if_the_repeats_reach_the_papers(factors, within):
+    rows = synthetic.rows(as_published, **WHOLE)
+    repeats = [Outcomes(synthetic.scaled(rows, "sfr", factor)) for factor in factors]
+    assert Total("sfr", "evaluations").is_within_rounding(repeats) is within
 
 
-def test_a_study_of_other_runs_is_left_out(as_published):
-    other = Study({"baseline": [replace(as_published[0], iterations=1), *as_published[1:]]})
-    text = one_line(report.markdown(Material(Run(as_published, TIMED), other)))
-    assert "study is of runs with other counts" in text
-    assert "Why figures differ" not in text
+def test_a_total_that_rests_on_one_run_is_marked_and_the_run_is_named():
+    def stalls(solver, function, n):
+        return AT_CAP | {"evaluations": 139_800 // 9} if (function, n) == ("cosine", 2000) else {}
+
+    text = one_line(totals.section(synthetic.material(stalls, **WHOLE)))
+    assert text.count("^") == 9 + 1
+    assert "The most is 10.0%, from cosine at n = 2000." in text
+    assert "^" not in totals.section(synthetic.material(**WHOLE))
+
+
+def test_a_study_of_other_runs_is_left_out():
+    rows = synthetic.rows(**WHOLE)
+    other = Study({"baseline": [replace(rows[0], iterations=1), *rows[1:]]})
+    text = one_line(report.markdown(Material(Run(rows, synthetic.METADATA), other, None)))
+    assert "No recorded sensitivity study is of these counts" in text
+    assert "never end" not in text
 
 
 def test_a_tie_is_a_win_for_both():
@@ -68,7 +73,7 @@ def test_a_tie_is_a_win_for_both():
     outcomes = synthetic.outcomes(
         lambda s, f, n: {"evaluations": spectral.get(f, 200)} if s == "scalcg-spectral" else {}
     )
-    assert comparison.wins(published.TABLE_2, "evaluations", outcomes) == (14, 10, 8)
+    assert outcomes.wins("scalcg-spectral", SCALCG, "evaluations") == (14, 10, 8)
 
 
 def test_the_counts_in_the_text_count_problems():
@@ -77,47 +82,44 @@ def test_the_counts_in_the_text_count_problems():
         ("scg-anticipative", "f1"): {"negative_gammas": 7},
         ("scg-anticipative-angle", "f2"): RAISED,
     }
-    outcomes = synthetic.outcomes(lambda s, f, n: special.get((s, f)))
-    found = [(quantity.ours(outcomes), quantity.paper) for quantity in comparison.IN_TEXT]
-    assert found == [(14, 605), (16, 577), (2, 204), (0, 176)]
+    text = totals.other_counts(synthetic.material(lambda s, f, n: special.get((s, f))))
+    assert re.findall(r"(\d+) \|$", text, re.MULTILINE)[-4:] == ["14", "16", "2", "0"]
 
 
-@pytest.mark.parametrize(
-    ("rounded", "tried", "kind", "causes"),
-    [
-        ([70, 130], {}, "within rounding", []),
-        ([70, 91], {"a": 100}, "within rounding", ["a"]),
-        ([70, 89], {"a": 108, "b": 80, "c": 99}, "explained", ["c", "a"]),
-        ([150, 130], {"a": 114}, "mostly explained", []),
-        ([150, 120], {"a": 114}, "unexplained", []),
-    ],
-)
-def test_diagnoses(rounded, tried, kind, causes):
-    found = diagnosis.Diagnosis(comparison.Quantity("", 100, len), rounded, tried)
-    assert (found.kind, found.causes) == (kind, causes)
+def test_a_search_never_ends_if_a_larger_cap_finds_the_run_still_in_it():
+    def capped(iterations, evaluations):
+        return AT_CAP | {"iterations": iterations, "evaluations": evaluations}
 
+    def rerun(**by_function):
+        change = lambda s, f, n: by_function[f]  # noqa: E731
+        return synthetic.rows(change, solvers=[CONMIN], functions=by_function, sizes=[10])
 
-@pytest.mark.parametrize(("tried", "words"), [(68, "; the nearest is a (0.68)"), (60, "")])
-def test_a_change_is_named_as_nearest_only_if_it_helps(tried, words):
-    found = diagnosis.Diagnosis(comparison.Quantity("", 100, len), [63, 66], {"a": tried})
-    assert misses._line(found)["Diagnosis"] == f"unexplained{words}"
-
-
-def test_the_conjecture_on_conmin_stalls_its_longest_runs():
-    long = {"iterations": 110_000, "evaluations": 50_000}
-    outcomes = synthetic.outcomes(lambda s, f, n: long if f < "f3" else {})
-    assert diagnosis.stalled_conmin(outcomes) == (3, 3 * 4761 + 330_000 + 1000, 452_000)
+    usual = {"f0": capped(9, 15_001), "f1": capped(7000, 15_001), "f2": capped(50, 15_001)}
+    study = Study(
+        {
+            "baseline": synthetic.rows(lambda s, f, n: s == CONMIN and usual.get(f), sizes=[10]),
+            "conmin-cap-50000": rerun(
+                f0=capped(9, 50_001), f1=capped(25_000, 50_001), f2={"iterations": 50}
+            ),
+            "conmin-before-last-search": rerun(
+                f0=capped(8, 21), f1=capped(6999, 15_000), f2=capped(49, 100)
+            ),
+        }
+    )
+    found = hangs(study)
+    assert (found.runs.sum(), found.evaluations) == (1, 14_980)
+    assert found.share == 14_980 / (3 * 15_001 + 5 * 200)
 
 
 def test_a_partial_grid_is_not_compared_with_the_published_figures():
-    text = report.markdown(Material(synthetic.run(functions=ANDREI70, sizes=[1000]), None))
+    text = report.markdown(synthetic.material(functions=ANDREI70, sizes=[1000]))
     assert "This is not the paper's grid" in text
-    assert not re.search(r"689,774|572|\| Paper|totals.png", text)
+    assert not re.search(r"689,774|572|\| +Paper|totals.png", text)
 
 
 def test_runs_that_raised_are_announced_at_the_top():
-    run = synthetic.run(lambda s, f, n: RAISED if s == "sfr" else {})
-    opening = one_line(report.markdown(Material(run, None)).partition("\n## ")[0])
+    material = synthetic.material(lambda s, f, n: RAISED if s == "sfr" else {})
+    opening = one_line(report.markdown(material).partition("\n## ")[0])
     assert "16 of the runs raised an error, first sfr on f0 at n = 10 (ZeroDivision" in opening
 
 
@@ -130,57 +132,87 @@ def test_profiles_keep_failures_and_other_minima():
     spectral, anticipative = drawing.profiles(outcomes, published.FIGURES[1]).values()
     assert [spectral(1), spectral(1e9)] == [6 / 8, 6 / 8]
     assert [anticipative(1), anticipative(2), anticipative(1e9)] == [6 / 8, 7 / 8, 7 / 8]
-    assert re.search(r"On 2 problems.*`f1` \(2\)\.$", one_line(runs.endings(outcomes)))
+    assert re.search(r"On 2 problems.*f1 \(2\)\.$", one_line(runs.endings(outcomes)))
 
 
-@pytest.mark.parametrize(
-    ("number", "evaluations", "words"),
-    [
-        (7, {SCALCG: 100, "conmin": 300}, ["**Ours agrees.**", "No curve passes"]),
-        (7, {SCALCG: 100, "conmin": 150}, ["agrees in part", "of conmin is above scg-"]),
-        (7, {"conmin": 300}, ["curves of", f"are not clearly below {SCALCG}."]),
-        (1, {SCALCG: 300}, ["**Ours disagrees.**", "is not the highest"]),
-        (1, {}, ["no clear gap"]),
-        (2, {}, ["too few timings"]),
-    ],
-)
-def test_a_caption_says_whether_ours_agrees(number, evaluations, words):
-    run = synthetic.run(lambda s, f, n: {"evaluations": evaluations.get(s, 200)})
-    caption = profiles.caption(published.FIGURES[number], Material(run, None))
-    assert [word for word in words if word not in caption] == []
+def test_a_caption_ranks_our_curves_but_not_by_time():
+    costs = {SCALCG: 100, CONMIN: 800}
+    outcomes = synthetic.outcomes(lambda s, f, n: {"evaluations": costs.get(s, 200)})
+    caption = profiles.caption(published.FIGURES[7], outcomes)
+    assert f"order is {SCALCG} (1.00), scg-anticipative (0.67)," in caption
+    assert caption.endswith("and conmin (0.00).")
+    assert "order" not in profiles.caption(published.FIGURES[8], outcomes)
 
 
 def test_the_functions_that_dominate_the_totals_are_named():
     outcomes = synthetic.outcomes(
         lambda s, f, n: {"evaluations": {"f5": 1000, "f2": 400}.get(f, 100)}
     )
-    assert "75% of all evaluations go to `f5`, `f2` and `f0`" in one_line(runs.functions(outcomes))
+    assert "75% of all evaluations go to f5, f2 and f0" in one_line(runs.functions(outcomes))
 
 
-def test_scalcg_holds_the_restart_pair_beyond_what_scg_holds():
-    scalcg, scg, conmin = map(
-        int, verdicts.lines(Material(synthetic.run(), None))[-1].ours.split(",")
+TYPED = ["__init__", "a*b*c", "![p](p.png)", "<img src=x>", r"a$\foo$b", "`x` & ~y~ | z", "&amp;"]
+
+
+@pytest.mark.parametrize("words", [*TYPED, "a - b + c # d 1. e 2) f === g _h_ i_j"])
+def test_a_users_words_are_shown_as_typed_wherever_a_line_breaks(tmp_path, words):
+    for length in range(60, 100):
+        html = page.html(paragraph(f"{'x' * length} {plain(words)}"), tmp_path)
+        [inside] = re.findall(r"</style>\n<p>([^<]*)</p>\n</html>", html)
+        assert one_line(unescape(inside)) == f"{'x' * length} {words}"
+
+
+def test_a_users_words_stay_text_in_the_whole_report_and_its_plots(tmp_path):
+    message = " ".join(TYPED)
+    rows = synthetic.rows(
+        lambda s, f, n: RAISED | {"message": message} if s == "sfr" else AT_CAP, functions=TYPED
     )
-    assert scalcg == conmin == scg + 2
+    metadata = synthetic.METADATA | {"environment": {"cpu": message, "system": message}}
+    report.write(Material(Run(rows, metadata), None, None), tmp_path)
+    html = (tmp_path / report.HTML).read_text(encoding="utf-8")
+    assert one_line(unescape(html)).count(message) == 3
+    assert html.count("<img ") == 9
+    assert "<strong>init" not in html
+    assert not re.search(r"(?<!\\)<img", (tmp_path / report.MARKDOWN).read_text(encoding="utf-8"))
 
 
-def test_the_page_shows_html_in_a_message_as_text(tmp_path):
-    assert "raised &lt;b&gt;" in page.html("# Title\n\nIt raised <b>.", tmp_path)
+@pytest.fixture(scope="module")
+def record():
+    return with_the_record(read_run(recorded.folder()), recorded.folder())
 
 
-def test_the_recorded_report_and_the_readme_are_what_the_rows_give():
-    folder = recorded.folder()
-    material = Material(read_run(folder), study.read(folder / recorded.STUDY))
-    assert material.whole
-    assert material.outcomes.solvers == tuple(experiment.CONFIGURATIONS)
-    assert material.study, "run: nox -s sensitivity -- --record"
-    sizes = {name: effect.after.sizes for name, effect in material.study.effects.items()}
-    assert sizes == {name: variant.sizes for name, variant in variants.RECORDED.items()}
-
-    text = (folder / report.MARKDOWN).read_text(encoding="utf-8")
+def test_the_recorded_report_and_the_readme_are_what_the_rows_give(record):
+    assert record.outcomes.solvers == tuple(experiment.CONFIGURATIONS)
+    assert record.study, "run: nox -s sensitivity -- --record"
+    assert record.cutest, "run: nox -s replicate -- --record"
+    text = (recorded.folder() / report.MARKDOWN).read_text(encoding="utf-8")
     front = recorded.readme().read_text(encoding="utf-8")
     remedy = "run: scalcg-reproduce --redraw --record"
-    assert text == report.markdown(material), remedy
-    assert front == readme.updated(front, material), remedy
+    assert text == report.markdown(record), remedy
+    assert front == readme.updated(front, record), remedy
     images = re.findall(r"\]\((figures/.*)\)", text)
-    assert [(folder / image).is_file() for image in images] == [True] * 10
+    assert [(recorded.folder() / image).is_file() for image in images] == [True] * 12
+
+
+def test_the_rows_support_every_sentence_of_the_answer(record):
+    found = answer.sentences(record)
+    assert [sentence.is_supported for sentence in found] == [True] * 3, "rewrite the answer"
+    assert "largely reproduces" in found[0].text
+
+
+@pytest.mark.parametrize(
+    ("part", "solver", "factor", "supported"),
+    [
+        ("cutest", "sprp", 0.5, [True, False, True]),
+        ("outcomes", "sfr", 0.5, [True, False, True]),
+        ("cutest", CONMIN, 2, [True, True, False]),
+        ("outcomes", CONMIN, 0.7, [True, True, False]),
+        (variants.SAME_BUDGETS[15_000].name, CONMIN, 1.5, [True, True, False]),
+    ],
+)
+def test_other_rows_would_not_support_them(record, monkeypatch, part, solver, factor, supported):
+    place = vars(record) if part in vars(record) else record.study.after
+    monkeypatch.setitem(place, part, Outcomes(synthetic.scaled(place[part].rows, solver, factor)))
+    found = answer.sentences(record)
+    assert [sentence.is_supported for sentence in found] == supported
+    assert found[supported.index(False)].text not in answer.said(found)

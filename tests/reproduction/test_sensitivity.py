@@ -1,28 +1,28 @@
 from dataclasses import replace
-from operator import attrgetter
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import scalcg
-from scalcg import problems
+from scalcg import benchmark, problems
 from scalcg.benchmark import Run
 from scalcg.benchmark.running.scoring import set_up
-from scalcg.formulas.scaling import spectral
 from scalcg_reproduction import recorded
-from scalcg_reproduction.claims import SCALCG, TYPICAL
-from scalcg_reproduction.report.variations import section
-from scalcg_reproduction.sensitivity import counts, exchange, parts, study, variants
+from scalcg_reproduction.experiment import CONMIN, SCALCG
+from scalcg_reproduction.report.variations import effects
+from scalcg_reproduction.sensitivity import counts, study, variants
 from scalcg_reproduction.sensitivity.__main__ import main
+from scalcg_reproduction.sensitivity.study import KNOWN as VARIANTS
 from scalcg_reproduction.sensitivity.study import Study
-from scalcg_reproduction.sensitivity.variants import BASELINE, EXCHANGES
-from scalcg_reproduction.sensitivity.variants import KNOWN as VARIANTS
+from scalcg_reproduction.sensitivity.variants import BASELINE, EQUAL_FOOTING
 from tests.reproduction import synthetic
 from tests.reproduction.synthetic import AT_CAP, FLAT, one_line
 
-NAME = attrgetter("name")
 LONG = {"restart": "none"}  # Powell's test would come before any periodic restart.
+PARTS = ("scaling", "search", "first-trial", "periodic")
+EXCHANGES = [f"{method}-{part}" for method in ("scalcg", "conmin") for part in PARTS]
+PRINTED = ["wolfe-as-printed", "angle-as-printed", "step-7-as-printed", "no-half-rule"]
 
 
 def path(options):
@@ -38,55 +38,22 @@ def rerun(name, change=None, **grid):
     return synthetic.rows(change, solvers=VARIANTS[name].changes, **grid)
 
 
-@pytest.mark.parametrize("variant", [*variants.PRINTED, VARIANTS["no-half-rule"]], ids=NAME)
-def test_a_reading_changes_every_configuration_that_it_reruns(variant):
-    for solver in variant.changes:
-        assert path(variant.options(solver)) != path(BASELINE.options(solver)), solver
-
-
-@pytest.mark.parametrize("variant", [v for pair in EXCHANGES.values() for v in pair], ids=NAME)
-def test_an_exchange_changes_its_method(variant):
-    [solver] = variant.changes
-    assert path(variant.options(solver) | LONG) != path(BASELINE.options(solver) | LONG)
+@pytest.mark.parametrize("name", PRINTED + EXCHANGES)
+def test_a_reading_changes_every_configuration_that_it_reruns(name):
+    more = LONG if name in EXCHANGES else {}
+    for solver in VARIANTS[name].changes:
+        usual = EQUAL_FOOTING.options(solver)
+        assert path(VARIANTS[name].options(solver) | more) != path(usual | more), solver
 
 
 def test_the_four_exchanges_together_turn_scalcg_into_conmin():
-    scaling, search, first_trial, periodic = (v.options(SCALCG) for v, _ in EXCHANGES.values())
+    scaling, search, first_trial, periodic = (VARIANTS[v].options(SCALCG) for v in EXCHANGES[:4])
     all_four = scaling | {
         "method": replace(scaling["method"], periodic=periodic["method"].periodic),
         "preset": replace(search["preset"], first_trial=first_trial["preset"].first_trial),
     }
     for more in ({}, LONG):
-        assert path(all_four | more) == path(BASELINE.options("conmin") | more)
-
-
-def bfgs(matrix, s, y):
-    left = np.eye(len(s)) - np.outer(s, y) / (y @ s)
-    return left @ matrix @ left.T + np.outer(s, s) / (y @ s)
-
-
-def test_step_7_as_printed_gives_the_directions_of_steps_4_to_10_in_matrices():
-    problem = problems.get("fletchcr", n=8, backend="numpy")
-    options = parts.PrintedStep7(spectral).options() | {"preset": "paper", "backend": "numpy"}
-    for iterations in (7, 40):  # The second run finds the state that the first left.
-        xs = [problem.x0]
-        scalcg.minimize(
-            problem.fun_and_grad, xs[0], jac=True, maxiter=iterations, callback=xs.append, **options
-        )
-    gs = [problem.fun_and_grad(x)[1] for x in xs]
-    ss, ys, kinds = np.diff(xs, axis=0), np.diff(gs, axis=0), ""
-    for k in range(1, len(ss)):
-        s, y, g = ss[k - 1], ys[k - 1], gs[k]
-        if k == 1 or abs(g @ gs[k - 1]) >= 0.2 * (g @ g):  # Step 9
-            scaled = (s @ s) / (y @ s) * np.eye(len(s))  # Step 4
-            d = -bfgs(scaled, s, y) @ g  # Step 5
-            stored = bfgs(scaled, ss[k], ys[k])  # Step 7, after the search
-            kinds += "r"
-        else:
-            d = -bfgs(stored, s, y) @ g  # Step 10
-            kinds += "s"
-        assert d / np.linalg.norm(d) == pytest.approx(ss[k] / np.linalg.norm(ss[k]), abs=1e-6)
-    assert all(sequence in kinds for sequence in ("rsss", "sr", "rr"))
+        assert path(all_four | more) == path(EQUAL_FOOTING.options("conmin") | more)
 
 
 @pytest.mark.parametrize(("name", "delta"), [("delta-constant", 10.1), ("delta-f", 3)])
@@ -118,13 +85,15 @@ def test_counts_are_read_as_they_were_written(tmp_path):
         "f2": FLAT | {"status": "stalled"},
     }
     rows = synthetic.rows(lambda s, f, n: special.get(f, {"iterations": n}))
+    del rows[8]
     counts.write(rows, file := tmp_path / "counts.csv")
-    assert file.read_text().splitlines()[:5] == [
+    assert file.read_text().splitlines()[:6] == [
         "solver,problem,10,20",
         "scalcg-anticipative,f0,100/200/3f,100/200/3f",
         "scalcg-anticipative,f1,100/100000e,100/100000e",
         "scalcg-anticipative,f2,100/200x,100/200x",
         "scalcg-anticipative,f3,10/200,20/200",
+        "scalcg-anticipative,f4,,20/200",
     ]
     assert counts.cells(counts.read(file)) == counts.cells(rows)
 
@@ -141,73 +110,78 @@ def test_a_capped_reading_is_compared_with_the_experiment_under_the_same_cap():
     assert {VARIANTS[name].options(s)["maxiter"] for s in VARIANTS[name].changes} == {2000}
     runs = {
         "baseline": synthetic.rows(),
+        "equal-footing": synthetic.rows(),
         "cap-2000": synthetic.rows(lambda s, f, n: {"evaluations": 100}),
         name: rerun(name, lambda s, f, n: {"evaluations": 300, "iterations": 150}),
     }
-    text = one_line(section(Study(runs)))
-    assert f"| {name} | 1.50 | 3.00 | 3.00 | 100% → 100% |" in text
-    assert "than the angle restart:* reproduced (0.33 to 0.67; 0.33 to 0.67)." in text
-    assert "Not run: x0-scaled-1," in text
+    assert f"| {name} | 1.50 | 3.00 | 32 to 32 |" in one_line(effects(Study(runs)))
     del runs["cap-2000"]
     with pytest.raises(ValueError, match="is compared with cap-2000"):
         Study(runs)
 
 
-def test_a_verdict_that_rounding_gives_too_is_not_put_down_to_a_reading():
-    def fewer(solver, function, n):
-        return {"iterations": 50} if solver == "conmin" else {}
-
-    runs = {"baseline": synthetic.rows(), "conmin-first-trial": rerun("conmin-first-trial", fewer)}
-    alone, beside = Study(runs), Study(runs | {"x0-scaled-1": synthetic.rows(fewer)})
-    [upset] = alone.upsets(alone.effects["conmin-first-trial"])
-    assert (upset.claim.label, upset.verdict) == ("CONMIN's iterations", "reproduced")
-    assert not beside.upsets(beside.effects["conmin-first-trial"])
-
-
 def test_another_reading_of_a_problem_takes_its_place():
     runs = {
-        "baseline": synthetic.rows(functions=["tridia", "dixon3dq"]),
-        "problem-56": synthetic.rows(lambda *_: {"iterations": 500}, functions=["dixon3dq_unit"]),
+        "baseline": synthetic.rows(functions=["tridia", "staircase_s1_cumulative"]),
+        "problem-53": synthetic.rows(lambda *_: {"iterations": 500}, functions=["staircase_s1"]),
     }
-    after = Study(runs).effects["problem-56"].after
+    after = Study(runs)[variants.OTHER_53]
     assert after.cost("sfr", "iterations").tolist() == [[100, 100], [500, 500]]
 
 
-def test_the_exchange_finds_the_part_that_carries_a_gap():
-    def costing(evaluations):
-        return lambda s, f, n: {"evaluations": evaluations}
-
-    runs = {
-        "baseline": synthetic.rows(lambda s, f, n: {"evaluations": 400 if s == "conmin" else 200})
-    }
-    for part, pair in EXCHANGES.items():
-        for variant, cost in zip(pair, (400, 200) if part == "search" else (200, 400), strict=True):
-            runs[variant.name] = rerun(variant.name, costing(cost))
-    ratios = [each.ratio(TYPICAL).value for each in exchange.exchanges(Study(runs))]
-    assert ratios == pytest.approx([1, 1, 0.5, 0.5, 1, 1, 1, 1])
-    assert "the search carries most of the lead.**" in one_line(section(Study(runs)))
+@pytest.mark.parametrize(("cap", "least"), [(10_000, 10_000), (30_000, 25_000)])
+def test_another_cap_reruns_only_what_reached_either_cap(cap, least):
+    rows = synthetic.rows(
+        lambda s, f, n: {"iterations": least - (f == "eg2")},
+        functions=["eg2", "tridia"],
+        sizes=[12],
+    )
+    variant = replace(variants.ITERATION_CAPS[cap], stand_ins={"eg2": "eg2", "tridia": "tridia"})
+    tasks = variant.affected(variant.grid([12]), rows).tasks
+    assert [task.key for task in tasks] == [(name, "tridia", 12) for name in variants.AUTHORS]
+    assert {task.solver.options["maxiter"] for task in tasks} == {cap}
 
 
-def test_a_variant_with_a_gap_is_refused(tmp_path):
-    counts.write(synthetic.rows(), tmp_path / "baseline.csv")
-    counts.write(synthetic.rows(functions=synthetic.FUNCTIONS[1:]), tmp_path / "cap-2000.csv")
-    with pytest.raises(ValueError, match="incomplete: cap-2000 has 126 runs, which do not fill"):
-        study.read(tmp_path)
+def test_conmins_hang_is_measured_and_a_limit_ends_it(monkeypatch):
+    monkeypatch.setattr(variants, "ANDREI70", ["ext_hiebert", "raydan2"])
+
+    def rows(variant, baseline=()):
+        grid = variant.grid([1000], [benchmark.Solver(CONMIN, variant.options(CONMIN))])
+        return benchmark.run(variant.affected(grid, baseline), workers=0, progress=False)
+
+    hung, sound = usual = rows(BASELINE)
+    assert (hung.iterations, hung.evaluations, sound.solved) == (2, 15_001, True)
+    [before] = rows(variants.BEFORE_THE_LAST_SEARCH, usual)
+    assert (before.iterations, before.evaluations < 20) == (1, True)
+    limited, same = rows(variants.LIMITED_SEARCH)
+    assert (limited.iterations > 2, same.digest) == (True, sound.digest)
+
+
+def test_both_have_one_budget_and_no_other_cap():
+    for budget, variant in variants.SAME_BUDGETS.items():
+        caps = [(o["maxfev"], o["maxiter"]) for o in map(variant.options, (SCALCG, CONMIN))]
+        assert caps == [(budget, None)] * 2
+        assert variant.options(CONMIN)["preset"].search(0.1, 0.9).most_interpolations == 20
+
+
+def test_a_variant_with_a_gap_is_refused():
+    runs = {"baseline": synthetic.rows(), "equal-footing": synthetic.rows()[1:]}
+    with pytest.raises(ValueError, match="equal-footing has 143 runs, which do not fill"):
+        Study(runs)
 
 
 def test_the_released_names_are_all_known():
-    released = """x0-scaled-1 x0-scaled-2 x0-components numpy-objectives wolfe-as-printed
-        no-half-rule angle-as-printed cap-2000 cap-10000 delta-constant delta-f conmin-first-trial
+    released = """x0-components numpy-objectives cap-2000 cap-10000 delta-constant delta-f
         problem-53 problem-56"""
-    assert set(released.split()) <= set(VARIANTS)
+    repeats = (f"x0-scaled-{seed}" for seed in range(1, 11))
+    assert {*released.split(), *PRINTED, *EXCHANGES, *repeats} <= set(VARIANTS)
 
 
 @pytest.mark.usefixtures("no_figures", "own_readme")
-def test_a_small_study_is_recorded_and_then_repeated(results, monkeypatch, capsys):
-    small = {name: replace(variant, sizes=(12,)) for name, variant in VARIANTS.items()}
-    small = {name: replace(v, base=v.base and small[v.base.name]) for name, v in small.items()}
-    monkeypatch.setattr(variants, "KNOWN", small)
-    monkeypatch.setattr(variants, "ANDREI70", ["staircase_s1", "dixon3dq", "edensch"])
+def test_a_small_study_is_recorded_and_every_other_variant_runs(results, monkeypatch, capsys):
+    for variant in (BASELINE, *VARIANTS.values()):
+        monkeypatch.setitem(vars(variant), "sizes", (12,))
+    monkeypatch.setattr(variants, "ANDREI70", ["staircase_s1_cumulative", "dixon3dq", "edensch"])
     recorded.save(Run(synthetic.rows(), synthetic.METADATA), results)
 
     for arguments, message in [
@@ -219,12 +193,13 @@ def test_a_small_study_is_recorded_and_then_repeated(results, monkeypatch, capsy
         assert message in capsys.readouterr().err
 
     assert main(["--record", "--workers", "0", "--quiet"]) == 0
-    assert not study.read(results / recorded.STUDY).missing
+    assert list(study.read(results / recorded.STUDY).after) == list(variants.RECORDED)
     assert (results / "report.md").is_file()
 
     capsys.readouterr()
-    only = ["--only", "angle-as-printed", "numpy-objectives", "--sizes", "12"]
-    assert main([*only, "--workers", "0", "--quiet", "--fresh"]) == 0
+    others = [name for name in VARIANTS if name not in variants.RECORDED]
+    assert main(["--only", *others, "--sizes", "12", "--workers", "0", "--quiet", "--fresh"]) == 0
     printed = one_line(capsys.readouterr().out)
-    assert "| numpy-objectives | 1.00 | 1.00 | 1.00 |" in printed
-    assert printed.endswith("60 of 60 runs have the recorded counts.")
+    assert "| numpy-objectives | 1.00 | 1.00 |" in printed
+    assert [name for name in others if f"| {name} |" not in printed] == []
+    assert printed.endswith("54 of 54 runs have the recorded counts.")

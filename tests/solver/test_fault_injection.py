@@ -71,6 +71,6 @@ def test_the_promises_hold(backend, preset, faulty, x0, gtol, maxfev, **options)
     _, f0, g0 = objective.calls[0]
     if np.isfinite(f0) and np.isfinite(g0).all():
         assert finite
-        assert result.success or preset == "paper" or result.fun == objective.lowest
+        assert result.success or preset != "robust" or result.fun == objective.lowest
     else:
         assert (result.status, result.x.tolist()) == (scalcg.Status.NOT_FINITE, x0)

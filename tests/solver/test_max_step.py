@@ -12,6 +12,7 @@ OPTIONS = {
     "default": {},
     "no inference": {"infer": False},
     "paper": {"preset": "paper"},
+    "original": {"preset": "original"},
     "preconditioned": {"preconditioner": [1, 30, 1, 4]},
     **{name: {"search": name} for name in ("armijo", "wolfe", "exact")},
 }

@@ -1,1 +1,1 @@
-"""The gate: the whole experiment again, and the default preset, against the recorded bits."""
+"""The gate: the whole experiment again, and the other presets, against the recorded bits."""

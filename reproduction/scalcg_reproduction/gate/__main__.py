@@ -1,7 +1,7 @@
-"""Run the paper's experiment and the default preset, and fail if any run is not the recorded one.
+"""Run the paper's experiment and the other presets, and fail if any run is not the recorded one.
 
 examples:
-  python -m scalcg_reproduction.gate                  all 7,000 runs, bit for bit
+  python -m scalcg_reproduction.gate                  all 8,260 runs, bit for bit
   python -m scalcg_reproduction.gate --fail-fast      a quick answer, if something has changed
   python -m scalcg_reproduction.gate --record         accept a change
   python -m scalcg_reproduction.gate --backend numpy --sizes 1000
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from scalcg.benchmark import Perturbation
 from scalcg.benchmark.running.perturbation import KINDS
-from scalcg.cli.options import count
+from scalcg.inputs.arguments import count
 from scalcg_reproduction import command
 from scalcg_reproduction.gate import recording, summary
 from scalcg_reproduction.gate.baseline import UnusableBaselineError

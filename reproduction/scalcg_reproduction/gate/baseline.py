@@ -1,7 +1,7 @@
 """The record that the gate holds the code to, and whether it is of the runs that the code asks for.
 
 The paper's configurations are recorded once, as the experiment. The gate's own folder adds the
-default preset. A folder given as --baseline holds both.
+other two presets. A folder given as --baseline holds both.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from scalcg.benchmark import Grid, Row, Run, read_run
 from scalcg.benchmark.running import provenance
 from scalcg.benchmark.running.rows import ERROR, Key
 from scalcg_reproduction import recorded
-from scalcg_reproduction.gate.trials import DEFAULT, part
+from scalcg_reproduction.experiment import CONFIGURATIONS, part
 from scalcg_reproduction.text import listing
 
 Record = dict[Key, Row]
@@ -26,13 +26,13 @@ class UnusableBaselineError(Exception):
 
 
 def places(grid: Grid, chosen: Path | None) -> dict[Path, Grid]:
-    """Each folder of the record, with its part of the grid. The default preset is in the last."""
+    """Each folder of the record, with its part of the grid. The added presets are in the last."""
     if chosen and not _is_ours(chosen):
         return {chosen: grid}
     results = recorded.folder()
     return {
-        folder: part(grid, [task for task in grid.tasks if (task.solver.name == DEFAULT) == added])
-        for folder, added in ((results, False), (results / recorded.GATE, True))
+        folder: part(grid, [t for t in grid.tasks if (t.solver.name in CONFIGURATIONS) == within])
+        for folder, within in ((results, True), (results / recorded.GATE, False))
     }
 
 

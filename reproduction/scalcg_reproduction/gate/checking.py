@@ -6,9 +6,10 @@ from pathlib import Path
 
 from scalcg.benchmark import Grid, Row
 from scalcg.benchmark.running.rows import ERROR
-from scalcg_reproduction import recorded
-from scalcg_reproduction.gate import baseline, identity, noise, summary
-from scalcg_reproduction.gate.trials import Runner, Trial, part
+from scalcg_reproduction import identity, recorded
+from scalcg_reproduction.experiment import part
+from scalcg_reproduction.gate import baseline, noise, summary
+from scalcg_reproduction.gate.trials import Runner, Trial
 from scalcg_reproduction.text import document, listing
 
 

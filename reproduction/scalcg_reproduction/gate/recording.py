@@ -4,11 +4,11 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from scalcg.benchmark import Grid, Solver, read_run
-from scalcg_reproduction import cli, recorded
-from scalcg_reproduction.gate import baseline, identity
+from scalcg.benchmark import Grid, read_run
+from scalcg_reproduction import cli, identity, recorded
+from scalcg_reproduction.gate import baseline
 from scalcg_reproduction.gate.baseline import UnusableBaselineError
-from scalcg_reproduction.gate.trials import DEFAULT, Runner, Trial
+from scalcg_reproduction.gate.trials import Runner, Trial, added_solvers, thinned
 from scalcg_reproduction.sensitivity import __main__ as sensitivity
 from scalcg_reproduction.sensitivity import counts, study
 from scalcg_reproduction.sensitivity.variants import BASELINE, REPEATS
@@ -21,7 +21,7 @@ def record(chosen: Path | None, runner: Runner) -> None:
         print(f"The record in {folder} still holds.")
     else:
         _record_with_noise(folder, grid, runner)
-        print(f"Recorded {len(grid.tasks):,} runs in {folder}, and the default preset's noise.")
+        print(f"Recorded {len(grid.tasks):,} runs in {folder}, and their noise.")
     for folder, grid in experiment:
         if _holds(folder, grid, runner):
             print(f"The record in {folder} still holds.")
@@ -62,8 +62,8 @@ def _record_with_noise(folder: Path, grid: Grid, runner: Runner) -> None:
     repeats = []
     for number, repeat in enumerate(REPEATS, start=1):
         if runner.progress:
-            print(f"The default preset's noise: {number} of {len(REPEATS)}", file=sys.stderr)
-        repeats.append(runner.solve(repeat.grid(grid.sizes, [Solver(DEFAULT)])).rows)
+            print(f"The noise of the other presets: {number} of {len(REPEATS)}", file=sys.stderr)
+        repeats.append(runner.solve(thinned(repeat.grid(grid.sizes, added_solvers()))).rows)
         recorded.refuse_errors(repeats[-1])
     for repeat, rows in zip(REPEATS, repeats, strict=True):
         counts.write(rows, study.file(folder, repeat.name))

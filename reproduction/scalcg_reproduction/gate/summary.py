@@ -9,8 +9,8 @@ from scalcg.benchmark import Grid, Row
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
 from scalcg.benchmark.running.naming import replay_command
 from scalcg.benchmark.running.rows import ERROR
-from scalcg_reproduction.gate.identity import Change
 from scalcg_reproduction.gate.noise import Shift
+from scalcg_reproduction.identity import Change
 from scalcg_reproduction.text import bullets, document, listing, paragraph
 
 _NAMED = 12

@@ -1,9 +1,8 @@
 """The gate's runs, and the ways of making them."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 
@@ -13,10 +12,11 @@ from scalcg import benchmark
 from scalcg.benchmark import Grid, Perturbation, Row, Run, Solver
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.rows import Key
-from scalcg_reproduction import experiment
-from scalcg_reproduction.gate import identity
+from scalcg_reproduction import experiment, identity
+from scalcg_reproduction.experiment import METHODS, part
 
 DEFAULT = "default"  # `scalcg.minimize` with no options.
+PAPER_SIZES = 2  # preset="paper" is run at only the smallest sizes, which cost 2% of the time.
 
 # The shares of the whole cost at which --fail-fast looks up. Each look restarts the workers.
 STAGES = (1e-5, 0.001, 0.01, 0.1, 0.4)
@@ -38,10 +38,10 @@ class Trial:
         return " ".join(words)
 
     def grid(self) -> Grid:
-        """The experiment's own grid, with the default preset as one more solver."""
+        """The experiment's own grid, with the other two presets as further solvers."""
         whole = experiment.grid()
-        return Grid(
-            [*whole.solvers, Solver(DEFAULT)],
+        grid = Grid(
+            [*whole.solvers, *added_solvers()],
             whole.problems,
             whole.sizes,
             gtol=whole.settings.gtol,
@@ -50,6 +50,18 @@ class Trial:
             perturbation=self.perturbation or whole.settings.perturbation,
             repeats=1,
         )
+        return thinned(grid)
+
+
+def added_solvers() -> list[Solver]:
+    paper = (Solver(f"paper-{name}", experiment.on_equal_footing(name)) for name in METHODS)
+    return [*paper, Solver(DEFAULT)]
+
+
+def thinned(grid: Grid) -> Grid:
+    small = sorted(grid.sizes)[:PAPER_SIZES]
+    kept = (t for t in grid.tasks if t.n in small or t.solver.options.get("preset") != "paper")
+    return part(grid, list(kept))
 
 
 # No seed here is one of those that measured the noise.
@@ -83,14 +95,6 @@ class Runner:
             if identity.compare(rows, record.values()).changes:
                 break
         return rows
-
-
-def part(grid: Grid, tasks: Sequence[Task]) -> Grid:
-    """A grid with only these of its tasks."""
-    chosen, names = copy(grid), {task.solver.name for task in tasks}
-    chosen.tasks = tuple(tasks)
-    chosen.solvers = tuple(solver for solver in grid.solvers if solver.name in names)
-    return chosen
 
 
 def cheapest_first(grid: Grid, record: Mapping[Key, Row]) -> list[Grid]:

@@ -1,4 +1,4 @@
-"""The replication's results. Reading them needs no JAX."""
+"""The replication's solvers and results. Reading them needs no JAX."""
 
 import json
 from dataclasses import dataclass
@@ -6,10 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from scalcg.benchmark import Row, read_run
+from scalcg.benchmark import Row, Solver, read_run
+from scalcg.benchmark.comparing.tables import Cell, Table
+from scalcg_reproduction import experiment
 from scalcg_reproduction.ratios import Estimate, geometric_mean
 
 FOLDER, PROBLEMS = "replication", "problems.json"  # Within the results, and within that folder.
+
+GTOL, BUDGET = 1e-6, 5000
+# In each group the first solver is compared with the others. The paper's claims need only these.
+METHODS = tuple(
+    Solver(name, experiment.on_equal_footing(name))
+    for name in experiment.METHODS
+    if not name.startswith("scg-spectral")
+)
+WITH_PEERS = (Solver("default"), *(Solver(p, peer=p) for p in ("scipy-lbfgsb", "cg-descent")))
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,29 @@ class Replication:
         kept = [(a, b) for a, b in pairs if (a.solved and b.solved) or not both_solve]
         costs = np.array([[a.evaluations, b.evaluations] for a, b in kept], dtype=float)
         return geometric_mean(*np.hsplit(costs.reshape(-1, 2), 2))
+
+    def table(self) -> Table:
+        lines: list[dict[str, Cell]] = []
+        for group in (METHODS, WITH_PEERS):
+            for solver in group:
+                pair = group[0].name, solver.name
+                ratios = {
+                    "All problems": self.ratio(*pair, both_solve=False),
+                    "Both solve": self.ratio(*pair, both_solve=True),
+                    "Both solve, new": self.ratio(*pair, both_solve=True, shared=False),
+                }
+                cells = {name: "" if solver is group[0] else str(r) for name, r in ratios.items()}
+                solved = sum(row.solved for row in self.runs(solver.name))
+                lines.append({"Solver": solver.name, "Solved": solved, **cells})
+        return lines
+
+    def legend(self) -> str:
+        return f"""Of the {len(self.runs("default"))} problems, {len(self.shared)} share a name with
+            one of our 70 and the rest are new. Solved means that no component of g exceeds
+            {GTOL:g} within {BUDGET:,} evaluations. A ratio is the evaluations of {METHODS[0].name}
+            over the line's, or for the two peers those of our default solver over theirs, as a
+            geometric mean with its 95% interval. Over all problems, a run that fails counts what it
+            spent, which flatters one that fails early."""
 
 
 def read(folder: Path) -> Replication | None:

@@ -6,18 +6,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scalcg.benchmark import Profile, performance_profiles, plot_profiles, save_figure
+from scalcg.benchmark.comparing.plots import PLAIN_TEXT
 from scalcg.inputs.extras import require
-from scalcg_reproduction import comparison, published
-from scalcg_reproduction.experiment import CONFIGURATIONS
+from scalcg_reproduction import published
+from scalcg_reproduction.comparison import COUNTED, MATCH, Total
+from scalcg_reproduction.experiment import CONFIGURATIONS, CONMIN, CONMIN_CAP, ITERATION_CAP, SCALCG
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.ratios import BANDS, MATCHES, log_ratios
-from scalcg_reproduction.report.material import Material
+from scalcg_reproduction.ratios import log_ratios
+from scalcg_reproduction.report.material import Material, hangs
+from scalcg_reproduction.sensitivity import variants
+from scalcg_reproduction.sensitivity.study import Study
 from scalcg_reproduction.text import MEASURES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TOTALS, MAP = "figures/totals.png", "figures/map.png"
+TOTALS, MAP, HANGS, CAPS = (f"figures/{name}.png" for name in ("totals", "map", "conmin", "caps"))
 LAST_TAU = 8  # Beyond it, a few stalled runs would squeeze all else against the edge.
 
 # Each configuration that a profile shows has a colour of its own. The other pictures name theirs
@@ -26,7 +30,7 @@ _STYLES = {
     solver: style
     for style, solver in enumerate(dict.fromkeys([*published.TABLE_7, *published.TABLE_1]))
 }
-_INK, _PALE = "#3d4a57", "#b4bec8"
+_INK, _PALE, _ALARM = "#3d4a57", "#b4bec8", "#c8402f"
 _WIDTH = 6.4
 
 
@@ -34,8 +38,10 @@ def draw(material: Material, folder: Path) -> None:
     for number in published.FIGURES:
         _save(_profile(material.outcomes, number), folder / profile_file(number))
     _save(_map(material.outcomes), folder / MAP)
-    if material.whole:
+    if material.study:
         _save(_totals(material), folder / TOTALS)
+        _save(_hangs(material.study), folder / HANGS)
+        _save(_caps(material.study), folder / CAPS)
 
 
 def title(number: int) -> str:
@@ -91,35 +97,73 @@ def _profile(outcomes: Outcomes, number: int) -> "Figure":
 def _totals(material: Material) -> "Figure":
     figure, solvers = _new(5.4), list(CONFIGURATIONS)
     panels = figure.subplots(2, 1, sharex=True)
-    for axes, measure in zip(panels, comparison.COUNTED, strict=True):
-        quantities = [comparison.TOTALS[solver, measure] for solver in solvers]
-        runs = (material.outcomes, *material.repeats)
-        ratios = np.array([[q.ours(outcomes) / q.paper for q in quantities] for outcomes in runs])
-        places, width = np.arange(len(solvers)), BANDS[MATCHES]
-        axes.axvspan(1 - width, 1 + width, color="0.94", label=f"within {width:.0%}")
+    for axes, measure in zip(panels, COUNTED, strict=True):
+        runs, places = material.repeats, np.arange(len(solvers))
+        ratios = np.array([[Total(s, measure).ratio(each) for s in solvers] for each in runs])
+        axes.axvspan(1 - MATCH, 1 + MATCH, color="0.94", label=f"within {MATCH:.0%}")
         axes.axvline(1, color="0.3", linewidth=0.8)
-        if material.repeats:
-            label = f"rounding: {len(material.repeats)} repeats"
-            axes.hlines(places, ratios.min(0), ratios.max(0), _PALE, linewidth=7, label=label)
-            axes.plot(
-                ratios[1:].ravel(), np.tile(places, len(runs) - 1), "|", color=_INK, ms=5, mew=0.6
-            )
+        label = f"rounding: {len(runs) - 1} repeats"
+        axes.hlines(places, ratios.min(0), ratios.max(0), _PALE, linewidth=7, label=label)
+        axes.plot(ratios.ravel(), np.tile(places, len(runs)), "|", color=_INK, ms=5, mew=0.6)
         axes.plot(ratios[0], places, "o", color=_INK, mec="white", ms=7.5, label="our run")
-        axes.set_xscale("log")
         axes.set(yticks=places, yticklabels=solvers, ylim=(len(solvers) - 0.4, -0.6))
         axes.set_title(f"Total {measure}", loc="left", fontsize=11)
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="y", color="0.9", linewidth=0.6)
         axes.set_axisbelow(True)
-    ticker = require("matplotlib.ticker", "reproduce")
-    axes.xaxis.set_major_locator(
-        ticker.FixedLocator([0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 2, 4])
-    )
-    axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_locator(ticker.NullLocator())
     axes.set_xlabel("Ours over the paper's")
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles[::-1], labels[::-1], loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def _hangs(study: Study) -> "Figure":
+    figure, pair = _new(3.7), (SCALCG, CONMIN)
+    ours, fair = study.baseline, study[variants.SAME_BUDGETS[CONMIN_CAP]]
+    groups: dict[str, list[float]] = {
+        "The paper": [published.TOTALS[solver].evaluations for solver in pair],
+        "Our run, as its programs ran": [ours.total(solver, "evaluations") for solver in pair],
+        f"With CONMIN's search limited, and {CONMIN_CAP:,} evaluations for both": [
+            fair.total(solver, "evaluations") for solver in pair
+        ],
+    }
+    panels = figure.subplots(len(groups), 1, sharex=True)
+    for axes, (name, totals) in zip(panels, groups.items(), strict=True):
+        bars = axes.barh(["SCALCG", "CONMIN"], np.divide(totals, 1e6), color=[_INK, _PALE])
+        axes.bar_label(bars, ["", f"{totals[1] / totals[0]:.1f} times SCALCG's"], padding=4)
+        axes.set_title(name, loc="left", fontsize=10, pad=2)
+        axes.invert_yaxis()
+        axes.spines[["top", "right", "bottom"]].set_visible(False)
+        axes.tick_params(length=0)
+    axes.set(xlabel="Millions of evaluations on the 700 problems", xlim=(0, 2.25))
+    hung, end = hangs(study), ours.total(CONMIN, "evaluations") / 1e6
+    bar = panels[1].barh("CONMIN", -hung.evaluations / 1e6, left=end, color=_ALARM)
+    words = [f"{hung.runs.sum()} searches that never end"]
+    panels[1].bar_label(bar, words, label_type="center", color="white", fontsize=9)
+    return figure
+
+
+def _caps(study: Study) -> "Figure":
+    figure = _new(5.2)
+    panels = figure.subplots(2, 2, sharey="row", sharex="col")
+    for column, name, solvers, others, usual in (
+        (0, "Cap on iterations", variants.AUTHORS, variants.ITERATION_CAPS, ITERATION_CAP),
+        (1, "Cap on evaluations", [CONMIN], variants.CONMIN_CAPS, CONMIN_CAP),
+    ):
+        runs = {cap: study[variant] for cap, variant in others.items()} | {usual: study.baseline}
+        for axes, measure in zip(panels[:, column], COUNTED, strict=True):
+            axes.axhspan(1 - MATCH, 1 + MATCH, color="0.92")
+            axes.axvline(usual / 1000, color="0.3", linewidth=0.8)
+            for solver in solvers:
+                points = sorted(
+                    (c / 1000, Total(solver, measure).ratio(r)) for c, r in runs.items()
+                )
+                colour = f"C{list(CONFIGURATIONS).index(solver)}"
+                axes.plot(*zip(*points, strict=True), "o-", ms=3, color=colour, label=solver)
+            panels[COUNTED.index(measure), 0].set_ylabel(f"{measure.capitalize()}: ours / paper's")
+        axes.set_xlabel(f"{name}, in thousands")
+    handles = [line for axes in panels[0] for line in axes.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     return figure
 
 
@@ -142,7 +186,7 @@ def _map(outcomes: Outcomes) -> "Figure":
         colour = "white" if excess[row, column] >= 2 else "black"
         count = str(unsolved[row, column])
         cells.text(column, row, count, ha="center", va="center_baseline", size=7.5, color=colour)
-    cells.set_yticks(range(len(functions)), functions, fontsize=8)
+    cells.set_yticks(range(len(functions)), functions, fontsize=8, **PLAIN_TEXT)
     cells.set_xticks(range(len(solvers)), solvers, fontsize=8, rotation=45, ha="left")
     cells.set_ylim(len(functions) - 0.5, -0.5)
     cells.tick_params(length=0, labeltop=True, labelbottom=False)

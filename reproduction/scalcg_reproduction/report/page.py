@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from scalcg.inputs.extras import require
-from scalcg_reproduction.report.opening import TITLE
+from scalcg_reproduction.report.answer import TITLE
 
 _STYLE = """
 body { max-width: 70rem; margin: 0 auto; padding: 1rem 1rem 4rem; color: #1c2329; background: #fff;

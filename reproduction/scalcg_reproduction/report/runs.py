@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalcg.benchmark.comparing.tables import Cell, as_markdown
-from scalcg_reproduction.experiment import EVALUATION_CAP
 from scalcg_reproduction.outcomes import (
     ABSOLUTE_GAP,
     CAPPED,
@@ -15,9 +14,10 @@ from scalcg_reproduction.outcomes import (
     Outcomes,
     same_value,
 )
+from scalcg_reproduction.published import ROBUSTNESS
 from scalcg_reproduction.report import drawing
 from scalcg_reproduction.report.material import Material
-from scalcg_reproduction.text import document, listing, paragraph
+from scalcg_reproduction.text import document, listing, paragraph, plain
 
 _LEADERS = 3
 
@@ -27,7 +27,7 @@ def functions(outcomes: Outcomes) -> str:
         [outcomes.cost(solver, "evaluations") for solver in outcomes.solvers], axis=(0, 2)
     )
     leaders = np.argsort(-costs, kind="stable")[:_LEADERS]
-    names = listing(f"`{outcomes.functions[index]}`" for index in leaders)
+    names = listing(plain(outcomes.functions[index]) for index in leaders)
     share = costs[leaders].sum() / (costs.sum() or 1)
     return document(
         "## The functions",
@@ -47,7 +47,7 @@ def endings(outcomes: Outcomes) -> str:
         ends = {
             "Solved": ~unsolved,
             "Second test": unsolved & outcomes.ended(solver, SMALL_CHANGE),
-            "At the cap": unsolved & outcomes.ended(solver, *CAPPED),
+            "At a cap": unsolved & outcomes.ended(solver, *CAPPED),
             "Other": unsolved & ~outcomes.ended(solver, SMALL_CHANGE, *CAPPED),
         }
         table.append(
@@ -56,11 +56,11 @@ def endings(outcomes: Outcomes) -> str:
     return document(
         "## How the runs ended",
         paragraph(
-            """A run is *solved* if the gradient, recomputed at its answer, passes the first test of
-            (38): no component exceeds 1e-6. The word means nothing else here, and no other run
-            bears on it. The paper uses it more widely, for runs that the second test of (38) ended
-            too. That test fires when a step promises a negligible change in f, which may happen
-            very near a minimum or far from one."""
+            f"""A run is *solved* if the gradient, recomputed at its answer, passes the first test
+            of (38): no component exceeds 1e-6. The paper uses the word more widely, for runs that
+            the second test of (38) ended too. That test fires when a step promises a negligible
+            change in f, which may happen very near a minimum or far from one. By the paper's
+            account of Figure 8, robustness falls in the order {listing(ROBUSTNESS)}."""
         ),
         as_markdown(table),
         _at_the_cap(outcomes),
@@ -72,15 +72,12 @@ def _at_the_cap(outcomes: Outcomes) -> str:
     capped = np.sum([outcomes.ended(solver, *CAPPED) for solver in outcomes.solvers], axis=0)
     if not capped.any():
         return ""
-    return paragraph(
-        f"""A run at the cap adds {EVALUATION_CAP:,} evaluations to its total. Those runs are of
-        {_by_function(outcomes, capped)}."""
-    )
+    return paragraph(f"The runs at a cap are of {by_function(outcomes, capped)}.")
 
 
-def _by_function(outcomes: Outcomes, counts: NDArray[Any]) -> str:
+def by_function(outcomes: Outcomes, counts: NDArray[Any]) -> str:
     each = zip(outcomes.functions, counts.sum(axis=1), strict=True)
-    return listing(f"`{function}` ({count})" for function, count in each if count)
+    return listing(f"{plain(function)} ({count})" for function, count in each if count)
 
 
 def _minima(outcomes: Outcomes) -> str:
@@ -95,7 +92,7 @@ def _minima(outcomes: Outcomes) -> str:
         f"""On {split.sum()} problems two configurations that solved it differ in f, by over
         {ABSOLUTE_GAP:g} and by over {RELATIVE_GAP:g} of its size: they reached different minima, or
         different heights in a very flat valley. These runs count like any others. They are of
-        {_by_function(outcomes, split)}."""
+        {by_function(outcomes, split)}."""
     )
 
 
@@ -106,18 +103,19 @@ def provenance(material: Material) -> str:
     versions = listing(f"{name} {code[name]}" for name in packages if code.get(name))
     cpus = listing(run.metadata.get("worker_cpus") or [machine["cpu"]])
     seconds = np.nansum([row.seconds for row in run.rows])
+    timings = run.metadata["settings"].get("repeats") or 1
     timing = (
-        f"""Each run was solved {material.timings} times, with a problem's configurations taking
+        f"""Each run was solved {timings} times, with a problem's configurations taking
         turns, and its least time kept. """
-        if material.timings > 1
+        if timings > 1
         else ""
     )
     return document(
         "## This run",
         paragraph(
-            f"""{timing}The {len(run.rows):,} runs take {seconds:,.0f} CPU-seconds on {cpus}
-            ({machine["system"]}), with {versions}. The code's fingerprint is
-            `{code["fingerprint"]}`. The rows are in [runs.csv](runs.csv) and their settings in
+            f"""{timing}The {len(run.rows):,} runs take {seconds:,.0f} CPU-seconds on {plain(cpus)}
+            ({plain(machine["system"])}), with {plain(versions)}. The code's fingerprint is
+            {plain(code["fingerprint"])}. The rows are in [runs.csv](runs.csv) and their settings in
             [runs.json](runs.json); `scalcg-reproduce --redraw --out DIR` draws this report from
             them again."""
         ),

@@ -1,12 +1,12 @@
-"""Rerun the experiment from starts a few ulps away, under other readings of the paper, and with
-the parts of SCALCG and CONMIN exchanged.
+"""Rerun the experiment from starts a few ulps away, under other caps, with a limit on CONMIN's
+search, on an equal footing, and with sums taken from left to right.
 
-All of it takes about 15 times as long as the experiment. After an interruption the same command
+All of it takes about 16 times as long as the experiment. After an interruption the same command
 resumes.
 
 examples:
   python -m scalcg_reproduction.sensitivity --sizes 1000
-  python -m scalcg_reproduction.sensitivity --only cap-2000 no-half-rule
+  python -m scalcg_reproduction.sensitivity --only left-to-right no-half-rule
 """
 
 import argparse
@@ -14,11 +14,11 @@ import sys
 from collections.abc import Mapping, Sequence
 
 from scalcg import benchmark
-from scalcg.benchmark import Row
+from scalcg.benchmark import Grid, Row
 from scalcg.benchmark.running.store import ROWS
-from scalcg.cli.options import add_run_options, count, run_options
+from scalcg.inputs.arguments import add_run_options, count, run_options
 from scalcg.inputs.names import lookup
-from scalcg_reproduction import cli, command, recorded
+from scalcg_reproduction import command, recorded, report
 from scalcg_reproduction.report import variations
 from scalcg_reproduction.sensitivity import counts, study, variants
 from scalcg_reproduction.sensitivity.variants import BASELINE, Variant
@@ -30,7 +30,7 @@ SUMMARY = "study.md"
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.parser("python -m scalcg_reproduction.sensitivity", __doc__)
     add = parser.add_argument
-    add("--only", nargs="+", metavar="VARIANT", help=f"some of {', '.join(variants.KNOWN)}")
+    add("--only", nargs="+", metavar="VARIANT", help=f"some of {', '.join(study.KNOWN)}")
     add("--sizes", nargs="+", type=count, metavar="N", help="(default each variant's own)")
     add("--record", action="store_true", help="update reproduction/results, and the report there")
     add_run_options(parser, out="out/sensitivity")
@@ -38,34 +38,41 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _study(args: argparse.Namespace) -> int:
-    named = [lookup("variant", name, variants.KNOWN) for name in args.only or variants.RECORDED]
-    chosen = {v.name: v for variant in named for v in (variant.base, variant) if v}
+    named = [lookup("variant", name, study.KNOWN) for name in args.only or variants.RECORDED]
+    chosen = {v.name: v for variant in named for v in _with_its_bases(variant)}
     if args.record and not chosen.keys() >= variants.RECORDED.keys():
         raise ValueError("--record needs every variant; leave out --only")
     if args.record and args.sizes:
         raise ValueError("--record needs each variant at its own sizes; leave out --sizes")
     results = recorded.folder() if args.record else recorded.find()
 
-    every_size = sorted({n for variant in chosen.values() for n in variant.sizes})
-    runs = {BASELINE.name: _run(BASELINE, args.sizes or every_size, args)}
-    runs |= {name: _run(variant, args.sizes, args) for name, variant in chosen.items()}
+    sizes = args.sizes or sorted({n for variant in named for n in variant.sizes})
+    baseline = _run(BASELINE, BASELINE.grid(sizes), args)
+    runs = {BASELINE.name: baseline}
+    for name, variant in chosen.items():
+        own = sizes if args.sizes or variant.sizes == BASELINE.sizes else variant.sizes
+        runs[name] = _run(variant, variant.affected(variant.grid(own), baseline), args)
 
-    text = variations.section(study.Study(runs))
+    text = variations.effects(study.Study(runs))
     recorded.write(args.out / SUMMARY, text)
     print(document(text, _agreement(runs)), end="")
     if results and args.record:
         for name in (BASELINE.name, *variants.RECORDED):
             counts.write(runs[name], study.file(results / recorded.STUDY, name))
         if (results / ROWS).is_file():
-            cli.record(benchmark.read_run(results))
+            report.record(benchmark.read_run(results))
         print(f"\nRecorded in {results / recorded.STUDY}")
     return 0
 
 
-def _run(variant: Variant, sizes: Sequence[int] | None, args: argparse.Namespace) -> list[Row]:
+def _with_its_bases(variant: Variant) -> list[Variant]:
+    return [*_with_its_bases(variant.base), variant] if variant.base else [variant]
+
+
+def _run(variant: Variant, grid: Grid, args: argparse.Namespace) -> list[Row]:
     if not args.quiet:
         print(f"{variant.name}: {variant.description}", file=sys.stderr)
-    rows = benchmark.run(variant.grid(sizes), args.out / variant.name, **run_options(args))
+    rows = benchmark.run(grid, args.out / variant.name, **run_options(args))
     recorded.refuse_errors(rows)
     return rows
 

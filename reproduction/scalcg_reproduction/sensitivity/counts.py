@@ -3,18 +3,18 @@
 A file has a line for each solver and function, and a column for each size. A cell is
 `iterations/evaluations`, then `/negative gammas` if there were any, and then a letter if the run
 was not solved: `f` for the second test of (38), `e` and `i` for the caps, and `x` for all else.
+An empty cell is a run that was not made.
 """
 
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import product
 from pathlib import Path
 
 from scalcg.benchmark import Row
 from scalcg.benchmark.running.rows import Key
 from scalcg_reproduction import recorded
-from scalcg_reproduction.outcomes import SMALL_CHANGE, Outcomes
+from scalcg_reproduction.outcomes import SMALL_CHANGE
 
 _STATUSES = {
     "": "converged",
@@ -38,11 +38,11 @@ def _cell(row: Row) -> str:
 
 
 def write(rows: Iterable[Row], file: Path) -> None:
-    grid = Outcomes(rows)
-    texts = cells(grid.rows)
-    lines = [("solver", "problem", *map(str, grid.sizes))]
-    for solver, function in product(grid.solvers, grid.functions):
-        lines.append((solver, function, *(texts[solver, function, n] for n in grid.sizes)))
+    texts = cells(rows)
+    sizes = sorted({n for _, _, n in texts})
+    lines = [("solver", "problem", *map(str, sizes))]
+    for solver, function in dict.fromkeys(key[:2] for key in texts):
+        lines.append((solver, function, *(texts.get((solver, function, n), "") for n in sizes)))
     file.parent.mkdir(parents=True, exist_ok=True)
     recorded.write(file, "".join(",".join(line) + "\n" for line in lines))
 
@@ -61,7 +61,7 @@ def _rows(lines: Iterator[list[str]]) -> Iterator[Row]:
     for solver, function, *texts in filter(None, lines):
         if len(texts) != len(sizes):
             raise ValueError(f"it has {len(texts)} runs for {len(sizes)} sizes")
-        for n, text in zip(sizes, texts, strict=True):
+        for n, text in ((n, text) for n, text in zip(sizes, texts, strict=True) if text):
             if not (match := _CELL.fullmatch(text)):
                 raise ValueError(f"{text!r} is no run's counts")
             iterations, evaluations, gammas, letter = match.groups("0")

@@ -17,7 +17,8 @@ from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.running.naming import SYNTAX, parse_solver
 from scalcg.benchmark.running.rows import ERROR, describe_run
 from scalcg.benchmark.running.store import ROWS
-from scalcg.cli.options import BACKEND, add_run_options, count, print_json, run_options
+from scalcg.cli.options import BACKEND, print_json
+from scalcg.inputs.arguments import add_run_options, count, run_options
 
 _ALL = "all"
 _ERRORS_SHOWN = 5

@@ -22,9 +22,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from scalcg.checking.searches import SEARCHES
-from scalcg.cli.options import count, print_json
+from scalcg.cli.options import print_json
 from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.scaling import SCALINGS
+from scalcg.inputs.arguments import count
 from scalcg.inputs.extras import require
 from scalcg.inputs.loading import load_rule, names_file
 from scalcg.inputs.names import lookup

@@ -11,7 +11,8 @@ from typing import Any
 from scalcg import problems
 from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.running.grid import check_size
-from scalcg.cli.options import count, print_json
+from scalcg.cli.options import print_json
+from scalcg.inputs.arguments import count
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

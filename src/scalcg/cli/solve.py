@@ -21,8 +21,9 @@ from scalcg.benchmark.comparing.plots import figure_format
 from scalcg.benchmark.running import scoring
 from scalcg.benchmark.running.naming import SYNTAX, parse_solver
 from scalcg.benchmark.running.perturbation import KINDS, Perturbation
-from scalcg.cli.options import BACKEND, count, print_json
+from scalcg.cli.options import BACKEND, print_json
 from scalcg.history import History
+from scalcg.inputs.arguments import count
 from scalcg.inputs.extras import require
 from scalcg.inputs.loading import explain
 

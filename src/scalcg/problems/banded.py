@@ -153,7 +153,7 @@ def edensch(x: Vector, g: Vector) -> Real:
     return 16 + chain(edensch_term, x, g)
 
 
-@problem(53, "Staircase S1", "chain((a + b - i)^2)", over=chain, x0=(1,), minimum=0)
+@problem(None, "Staircase S1, chained", "chain((a + b - i)^2)", over=chain, x0=(1,), minimum=0)
 def staircase_s1(i: Real, a: Real, b: Real) -> Jet:
     r = a + b - i
     return r**2, 2 * r, 2 * r

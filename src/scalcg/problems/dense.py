@@ -170,8 +170,8 @@ def vardim(x: Vector, g: Vector) -> Real:
 
 
 @problem(
-    None,
-    "Staircase S1, with running sums",
+    53,
+    "Staircase 1",
     "sum(sum[j=1..i](x[j])^2)",
     over=running,
     x0=(1,),
