@@ -4,7 +4,7 @@ from math import inf
 from time import perf_counter
 from typing import Any
 
-from scalcg.compiler.backends import Backend
+from scalcg.compiler.backends import Backend, wanted
 from scalcg.history import History
 from scalcg.inputs.arrays import as_point
 from scalcg.inputs.objective import DifferencedObjective, wrap
@@ -24,7 +24,7 @@ class Minimisation:
     """Checks every argument of `minimize`, and then advances the run as far as it is told.
 
     Attributes:
-        seconds_left: Of `maxtime`. Only the time spent in `advance` counts.
+        seconds_left: Of `maxtime`. Only solving counts: no pause, and no wait for the compiler.
         result: The final one, once the run has ended.
     """
 
@@ -42,7 +42,7 @@ class Minimisation:
             maxfev = settings.preset.budget(start.size) * objective.calls_per_point
         objective.maxfev = options.count("maxfev", maxfev, least=1)
         self.seconds_left = inf if maxtime is None else options.non_negative("maxtime", maxtime)
-        self.backend = Backend(given["backend"])
+        wish = wanted(given["backend"])
 
         self.history, self.disp = History() if given["history"] else None, given["disp"]
         watch = observers.watching(objective, self.history, self.disp, given["callback"])
@@ -53,6 +53,7 @@ class Minimisation:
             apply = as_preconditioner(given["preconditioner"], start.shape)
             vectors = PreconditionedVectors(*layout, apply)
         self.run = Run(objective, vectors, settings, watch)
+        self.backend = Backend(self.run, wish)
         self.result: Result | None = None
 
     def finish(self) -> Result:
@@ -63,9 +64,11 @@ class Minimisation:
     def advance(self, until: float) -> None:
         """Go on to iteration `until`, or to the end of the run, which sets `result`."""
         objective = self.objective
+        if objective.built_in:
+            objective.built_in.native()  # Compiles it, before the clock starts.
         objective.deadline = perf_counter() + self.seconds_left
         try:
-            stop = Stop(self.backend.iterate(self.run, min(until, self.maxiter)))
+            stop = Stop(self.backend.iterate(min(until, self.maxiter)))
         except Stop as raised:
             stop = raised.detached()
         if stop.status is Status.MAX_ITERATIONS and self.run.tally.iterations() < self.maxiter:

@@ -41,7 +41,7 @@ F = 25250  # 500 times (1 + 100)/2.
 TERM = ("problems/blocks.py", "(a**2 + 100 * b**2) / 2", "(a**2 + 100 * b**2) / 1")
 SHEETS = ("compiler/sweeps.py", "column.load(self.sheet))", "3 * column.load(self.sheet))")
 SOLVE = "scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True).success"
-EAGER = "from scalcg.compiler import backends; backends.Backend.lost['kernels'] = 1e9"
+EAGER = "from scalcg.compiler import backends; backends.lost['kernels'] = 1e9"
 
 
 class Copy:
@@ -83,8 +83,8 @@ def test_workers_fill_one_cache_at_once_and_it_serves_the_next_process(copy):
         assert list(pool.map(copy.run, [""] * 3)) == [[F, None, []]] * 3
     written = copy.files()
     assert [path.suffix for path in written] == [".bin"] * 2
-    ask = "from scalcg.compiler.availability import is_cached\n"
-    ask += "held = [is_cached('call_problem'), is_cached('call'), 'numba' in sys.modules]"
+    ask = "from scalcg.compiler.store import holds\n"
+    ask += "held = [holds('call_problem'), holds('call'), 'numba' in sys.modules]"
     assert copy.run(ask, "held") == [F, [True, False, False], []]
     assert copy.files() == written
 

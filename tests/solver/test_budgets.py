@@ -57,7 +57,7 @@ def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(
 
 def test_no_call_starts_after_maxtime(solve, monkeypatch):
     objective = Recorded(rosenbrock)
-    for module in ("minimisation", "inputs.objective"):  # Each call takes one second.
+    for module in ("minimisation", "inputs.objective", "compiler.backends"):  # A second a call.
         monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 50 + len(objective.calls))
     result = solve(objective, ROSENBROCK_X0, maxtime=7)
     assert (result.status, result.nfev, result.fun) == (Status.MAX_TIME, 7, objective.lowest)

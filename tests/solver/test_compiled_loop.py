@@ -7,6 +7,7 @@ import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -14,9 +15,8 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Status, problems
-from scalcg.compiler import backends, loop
-from scalcg.compiler.availability import KERNELS, LOOP
-from scalcg.compiler.backends import Backend
+from scalcg.compiler import backends, changeover, loop, store
+from scalcg.compiler.store import KERNELS, LOOP
 from scalcg.formulas.scaling import anticipative
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock
@@ -173,10 +173,14 @@ class TestChangingOver:
     @pytest.fixture(autouse=True)
     def a_new_process(self, monkeypatch):
         """In which an iteration on NumPy loses 1 second, and one in Python's loop 1 more."""
-        monkeypatch.setattr(Backend, "lost", {KERNELS: 0.0, LOOP: 0.0})
-        monkeypatch.setattr(Backend, "ready", set())
-        monkeypatch.setattr(Backend, "broken", set())
-        monkeypatch.setattr(backends.availability, "is_cached", lambda name: False)
+        solved(self.PROBLEM, backend="numba", maxiter=1)
+        monkeypatch.setattr(backends, "_load", changeover.ready.__getitem__)
+        monkeypatch.setattr(backends, "lost", {KERNELS: 0.0, LOOP: 0.0})
+        monkeypatch.setattr(backends, "_is_cached", cache(backends._is_cached.__wrapped__))
+        monkeypatch.setattr(changeover, "ready", {})
+        monkeypatch.setattr(changeover, "refused", set())
+        monkeypatch.setattr(store, "_complaints", set())
+        monkeypatch.setattr(store, "holds", lambda name: False)
         for name, value in {
             "LOADING": 30,
             "COMPILING": {KERNELS: 30, LOOP: 70},
@@ -194,7 +198,7 @@ class TestChangingOver:
 
         def note(x):
             seen.append(x)
-            for stage in Backend.ready:
+            for stage in changeover.ready:
                 first.setdefault(stage, len(seen))
 
         result = solved(self.PROBLEM, callback=note, history=True, **options)
@@ -206,7 +210,7 @@ class TestChangingOver:
         assert self.stages() == {KERNELS: 41, LOOP: 81}
 
     def test_it_comes_sooner_if_the_code_is_in_the_cache(self, monkeypatch):
-        monkeypatch.setattr(backends.availability, "is_cached", lambda name: True)
+        monkeypatch.setattr(store, "holds", lambda name: True)
         assert self.stages() == {KERNELS: 21, LOOP: 21}
 
     def test_short_runs_add_up_and_later_ones_start_compiled(self):
@@ -219,8 +223,9 @@ class TestChangingOver:
         assert self.stages(maxiter=5) == {KERNELS: 1}
 
     def test_a_loop_that_fails_to_compile_costs_one_warning_unless_asked_for(self, monkeypatch):
-        monkeypatch.setattr(loop, "compiled", lambda: 1 / 0)
-        with pytest.warns(RuntimeWarning, match="cannot compile the loop") as warned:
+        load = backends._load
+        monkeypatch.setattr(backends, "_load", lambda s: 1 / 0 if s == LOOP else load(s))
+        with pytest.warns(RuntimeWarning, match="cannot be used .ZeroDivisionError") as warned:
             assert [self.stages(), self.stages()] == [{KERNELS: 41}, {KERNELS: 1}]
         assert len(warned) == 1
         with pytest.raises(ZeroDivisionError):
@@ -228,6 +233,23 @@ class TestChangingOver:
 
     def test_it_never_spends_much_of_maxtime(self):
         assert self.stages(maxtime=200) == {}
+
+    def test_the_cache_is_looked_at_once_however_many_solves_wonder(self, monkeypatch):
+        looks = []
+        monkeypatch.setattr(store, "holds", looks.append)
+        backends.lost[KERNELS] = 30
+        assert [self.stages(maxiter=1) for _ in range(5)] == [{}] * 5
+        assert looks == [KERNELS]
+
+    @pytest.mark.parametrize("built_in", [False, True])
+    def test_compiling_does_not_use_up_maxtime(self, monkeypatch, built_in):
+        hours, attempt = [], changeover._attempt
+        monkeypatch.setattr(changeover, "_attempt", lambda *a: hours.append(1) or attempt(*a))
+        for module in ("minimisation", "inputs.objective", "compiler.backends"):
+            monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 3600 * len(hours))
+        problem = problems.get("tridia", 50, "numba") if built_in else self.PROBLEM
+        assert solved(problem, backend="numba", maxtime=0.5)["status"] is Status.CONVERGED
+        assert len(hours) == 2 + built_in  # The kernels, the loop and the problem.
 
 
 class Keeper:
@@ -262,3 +284,18 @@ def test_the_reuse_of_arrays_cannot_be_noticed(solve, habit, n):
     objective.buffer[:] = np.nan
     assert outcome(result) == outcome(solve(ellipse, x0, maxiter=25))
     assert all(np.array_equal(array, copy) for array, copy in objective.kept)
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_nor_can_it_under_a_tracer_that_holds_the_locals(solve, habit):
+    def reads_locals(frame, *_):
+        return reads_locals if frame.f_locals is not None else None
+
+    x0, earlier = np.ones(2500), sys.gettrace()
+    expected = outcome(solve(ellipse, x0, maxiter=10))
+    sys.settrace(reads_locals)
+    try:
+        result = solve(Keeper(habit, x0.size), x0, maxiter=10)
+    finally:
+        sys.settrace(earlier)
+    assert outcome(result) == expected

@@ -6,16 +6,14 @@ of it as the change will take. So nobody waits more than about twice as long as 
 """
 
 import sys
-import warnings
-from collections.abc import Callable
 from functools import cache
-from math import inf
 from time import perf_counter
-from typing import ClassVar
+from typing import Any
 
-from scalcg.compiler import availability
-from scalcg.compiler.availability import KERNELS, LOOP
+from scalcg.compiler import changeover, store
 from scalcg.compiler.parts import is_compilable
+from scalcg.compiler.store import KERNELS, LOOP
+from scalcg.inputs import signals
 from scalcg.inputs.extras import require
 from scalcg.inputs.names import lookup
 from scalcg.solver.loop import Run
@@ -30,90 +28,78 @@ NUMPY_ITERATION, NUMPY_ENTRY = 60e-6, 15e-9
 
 FORESEEN = 20  # The iterations that a run may be expected to take yet.
 
+lost = {KERNELS: 0.0, LOOP: 0.0}  # By the whole process, for want of each stage.
 
-@cache
-def _compiled_loop() -> Callable[[Run, float], Status]:
-    from scalcg.compiler.loop import iterate
 
-    return iterate
+def wanted(backend: str) -> bool | None:
+    """Whether the option `backend` asks for compiled code; None if it leaves that to us."""
+    wish = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
+    if wish and not changeover.installed():
+        require("numba", "fast")  # Which says how to install it.
+    return wish
 
 
 class Backend:
-    """Runs the loop as the option `backend` says."""
+    """Runs the loop of one run. The time that a change takes is added to the run's deadline."""
 
-    # For the whole process. They decide when it changes over, and never a result.
-    lost: ClassVar[dict[str, float]] = {KERNELS: 0.0, LOOP: 0.0}
-    ready: ClassVar[set[str]] = set()
-    broken: ClassVar[set[str]] = set()
+    def __init__(self, run: Run, wish: bool | None) -> None:
+        self.run, self.insists = run, bool(wish)
+        self.loop: Any = run
+        self.losses: dict[str, float] = {}  # What an iteration loses for want of each stage.
+        if wish is not False:
+            self.losses[KERNELS] = NUMPY_ITERATION + NUMPY_ENTRY * run.line.vectors.n
+            if is_compilable(run):
+                self.losses[LOOP] = PYTHON_ITERATION
 
-    def __init__(self, backend: str) -> None:
-        self.wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
-        if self.wanted and not self.ready:
-            require("numba", "fast")
-
-    def iterate(self, run: Run, maxiter: float) -> Status:
-        if self.wanted is False:
-            return run.iterate(maxiter)
-        compilable = is_compilable(run)
-        if compilable and LOOP in self.ready:
-            return _compiled_loop()(run, maxiter)
-        # What one iteration loses for want of each stage.
-        losses = {KERNELS: NUMPY_ITERATION + NUMPY_ENTRY * run.line.vectors.n}
-        if compilable:
-            losses[LOOP] = PYTHON_ITERATION
-        while losses:
-            ahead = min(FORESEEN, maxiter - run.tally.iterations())
-            stage = next(iter(losses))
-            if self._is_worth(stage, ahead * losses[stage], run):
-                if not self._reach(stage, run):
-                    break
-                if stage == LOOP:
-                    return _compiled_loop()(run, maxiter)
-                del losses[stage]
+    def iterate(self, maxiter: float) -> Status:
+        tally = self.run.tally
+        while self.losses:
+            before = tally.iterations()
+            ahead, stage = min(FORESEEN, maxiter - before), next(iter(self.losses))
+            if self._is_worth(stage, ahead * self.losses[stage]):
+                self._change_to(stage)
                 continue
-            before = run.tally.iterations()
-            status = run.iterate(before + ahead)
-            for stage, loss in losses.items():
-                self.lost[stage] += loss * (run.tally.iterations() - before)
-            if status is not Status.MAX_ITERATIONS or run.tally.iterations() == maxiter:
+            status = self.run.iterate(before + ahead)
+            for stage, loss in self.losses.items():
+                lost[stage] += loss * (tally.iterations() - before)
+            if status is not Status.MAX_ITERATIONS or tally.iterations() == maxiter:
                 return status
-        return run.iterate(maxiter)
+        return Status(self.loop.iterate(maxiter))
 
-    def _reach(self, stage: str, run: Run) -> bool:
-        """Load or compile the stage, and say whether that worked."""
-        if not availability.usable() or (stage in self.broken and not self.wanted):
-            return False
-        try:
-            if stage == KERNELS:
-                from scalcg.compiler.kernels import compiled_kernels
+    def _change_to(self, stage: str) -> None:
+        line = self.run.line
+        if (made := changeover.ready.get(stage)) is None:
+            start = perf_counter()
+            made = changeover.obtain(stage, lambda: _load(stage), self.insists)
+            line.objective.deadline += perf_counter() - start
+        del self.losses[stage]
+        if made is None:
+            self.losses.clear()
+        elif stage == KERNELS:
+            line.vectors.kernels = made
+        else:
+            self.loop = made(self.run)
 
-                run.line.vectors.kernels = compiled_kernels()
-            else:
-                from scalcg.compiler.loop import compiled
-
-                compiled()
-        except Exception as error:  # A release of Numba may change the internals that we use.
-            if self.wanted:
-                raise
-            self.broken.add(stage)
-            warnings.warn(
-                f"scalcg: this Numba cannot compile the {stage} ({type(error).__name__}), so "
-                'Python does the work, with the same results. backend="numba" shows the error',
-                RuntimeWarning,
-                stacklevel=4,
-            )
-            return False
-        self.ready.add(stage)
-        return True
-
-    def _is_worth(self, stage: str, foreseen: float, run: Run) -> bool:
-        if self.wanted or stage in self.ready:
+    def _is_worth(self, stage: str, foreseen: float) -> bool:
+        if self.insists or stage in changeover.ready or stage in changeover.refused:
             return True
-        deadline = run.line.objective.deadline
-        affordable = self.lost[stage] + foreseen
-        if deadline < inf:
-            affordable = min(affordable, (deadline - perf_counter()) / 4)
+        seconds_left = self.run.line.objective.deadline - perf_counter()
+        affordable = min(lost[stage] + foreseen, seconds_left / 4)
         wait = LOADING + (0.0 if "numba" in sys.modules else IMPORTING_NUMBA)
-        return affordable >= wait and (
-            affordable >= wait + COMPILING[stage] or availability.is_cached(stage)
-        )
+        return affordable >= wait and (affordable >= wait + COMPILING[stage] or _is_cached(stage))
+
+
+def _load(stage: str) -> Any:
+    if stage == KERNELS:
+        from scalcg.compiler.kernels import compiled_kernels
+
+        return compiled_kernels()
+    from scalcg.compiler.loop import compiled_loop
+
+    return compiled_loop()
+
+
+@cache  # A look walks the whole package.
+def _is_cached(stage: str) -> bool:
+    with signals.held():  # The store forgives any OSError, and TimeoutError is one.
+        return store.holds(stage)

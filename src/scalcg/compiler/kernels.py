@@ -14,10 +14,11 @@ from llvmlite import ir
 
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.passes import Gathered
-from scalcg.compiler.availability import KERNELS
 from scalcg.compiler.compiling import c_function
 from scalcg.compiler.lanes import DOUBLE, INT64, Lanes, Place
+from scalcg.compiler.store import KERNELS
 from scalcg.compiler.sweeps import sweep
+from scalcg.inputs import signals
 
 Body = Callable[..., Gathered]
 
@@ -89,22 +90,19 @@ def _emit(body: Body, builder: Any, *parameters: Any) -> Any:
 
 
 @cache
-def addresses() -> tuple[int, ...]:
-    """Of each pass's function, in the order of `Kernels`."""
-    return tuple(
-        c_function(f"{KERNELS}-{name}", prototype(body), partial(_emit, body))
-        for name, body in BODIES.items()
-    )
+def address(body: Body) -> int:
+    signals.attend()
+    return c_function(f"{KERNELS}-{body.__name__}", prototype(body), partial(_emit, body))
 
 
 @cache
 def compiled_kernels() -> Kernels:
-    return Kernels(*map(_from_python, BODIES.values(), addresses()))
+    return Kernels(*map(_from_python, BODIES.values()))
 
 
-def _from_python(body: Body, address: int) -> Callable[..., tuple[float, ...]]:
+def _from_python(body: Body) -> Callable[..., tuple[float, ...]]:
     parameters = [ctypes.c_double if scalar else ctypes.py_object for scalar in scalars_of(body)]
-    function = ctypes.CFUNCTYPE(None, *parameters, ctypes.c_void_p)(address)
+    function = ctypes.CFUNCTYPE(None, *parameters, ctypes.c_void_p)(address(body))
     room = ctypes.c_double * results_of(body)
 
     def call(*arguments: Any) -> tuple[float, ...]:

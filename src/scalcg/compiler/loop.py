@@ -9,7 +9,7 @@ import sys
 from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import partial
 from typing import Any, get_args, get_type_hints
 
 from numba.core.typing import templates
@@ -17,11 +17,11 @@ from numba.core.typing import templates
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.sums import Vector
 from scalcg.compiler import kernels, objectives, parts
-from scalcg.compiler.availability import LOOP
 from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
 from scalcg.compiler.compiling import entry_point, numba
 from scalcg.compiler.mirror import Mirror, share
 from scalcg.compiler.objects import LAYOUTS, Array, Choice, Reference, lay_out, types
+from scalcg.compiler.store import LOOP
 from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import anticipative, relative_delta
@@ -157,36 +157,37 @@ def _iterate(address: int, until: float) -> int:
     return int(_run_at(address).iterate(until).value)
 
 
-@cache
-def compiled() -> tuple[Callable[[int, float], int], Any]:
+def compiled_loop() -> Callable[[Run], "CompiledRun"]:
     loop = entry_point(LOOP, _iterate, (types.int64, types.float64), error_model="python")
-    addresses = KernelAddresses(*kernels.addresses())
+    addresses = KernelAddresses(*map(kernels.address, BODIES.values()))
     share(addresses, *METHODS.values(), *RESTARTS.values(), *parts.EVERY_PRESET)
-    return loop, addresses
+    return partial(CompiledRun, loop, addresses)
 
 
 # Running it.
 
 
-def iterate(run: Run, maxiter: float) -> Status:
-    """As `run.iterate(maxiter)`, from wherever the run now stands."""
-    loop, addresses = compiled()
-    line: Any = run.line
-    objective, watch, python_kernels = line.objective, run.tally.watch, line.vectors.kernels
-    stand_in = line.objective = objectives.stand_in(objective, watch is not None, addresses.copy)
-    line.vectors.kernels = addresses
-    if watch is not None:
-        run.tally.watch = lambda *seen: watch(Progress(*seen))
-    mirror = Mirror(run)
-    try:
-        until = float(run.tally.iterations())
-        while True:
-            until = min(until + 1 + PAUSE // (line.vectors.n + 100), maxiter)
-            status = Status(loop(mirror.address, until))
-            if status is not Status.MAX_ITERATIONS or until == maxiter:
-                return status
-    finally:
-        mirror.copy_back()
-        line.objective, run.tally.watch, line.vectors.kernels = objective, watch, python_kernels
-        if isinstance(stand_in, objectives.BuiltIn):
-            objective.nfev = stand_in.nfev
+class CompiledRun:
+    """Takes a run over from wherever it stands. From then on Python may only read the run."""
+
+    def __init__(self, loop: Callable[[int, float], int], addresses: Any, run: Run) -> None:
+        line, watch = run.line, run.tally.watch
+        stand_ins = {
+            id(line.objective): objectives.stand_in(line.objective, bool(watch), addresses.copy),
+            id(line.vectors.kernels): addresses,
+        }
+        if watch is not None:
+            run.tally.watch = lambda *seen: watch(Progress(*seen))
+        self.loop, self.run, self.mirror = loop, run, Mirror(run, stand_ins)
+
+    def iterate(self, maxiter: float) -> int:
+        """As `Run.iterate`."""
+        until, stretch = self.run.tally.iterations(), 1 + PAUSE // (self.run.line.vectors.n + 100)
+        try:
+            while True:
+                until += stretch
+                status = self.loop(self.mirror.address, min(until, maxiter))
+                if status != Status.MAX_ITERATIONS or until >= maxiter:
+                    return status
+        finally:
+            self.mirror.copy_back()

@@ -67,41 +67,46 @@ _shared: list["Mirror"] = []  # Which keeps the blocks, and their originals, ali
 def share(*constants: object) -> None:
     """Copy these frozen objects once, for every later mirror to refer to."""
     for constant in constants:
-        _shared.append(mirror := Mirror(constant))
+        _shared.append(mirror := Mirror(constant, {}))
         _shared_addresses[id(constant)] = mirror.address
 
 
 class Mirror:
-    """The blocks of `root` and of all that it refers to. Compiled code is given `address`."""
+    """The blocks of `root` and of all that it refers to. Compiled code is given `address`.
 
-    def __init__(self, root: object) -> None:
+    `stand_ins`, by the id of an object, give its block their fields. It gets back what they change.
+    """
+
+    def __init__(self, root: object, stand_ins: dict[int, Any]) -> None:
+        self.stand_ins = stand_ins
         self.memory = _Room()
         self.address = self.free = ctypes.addressof(self.memory)
         self.addresses = _shared_addresses.copy()
         self.originals: dict[int, object] = {}
-        self._enter(root, 1)
+        self.changing: list[tuple[object, _Plan, int]] = []
+        self._enter(root, (type(root),))
 
-    def _enter(self, original: object, case: int) -> int:
-        plan, address = _plan(type(original)), self.free
+    def _enter(self, original: object, classes: tuple[type, ...]) -> int:
+        shown = self.stand_ins.get(id(original), original)
+        if known := self.addresses.get(id(shown)):
+            return known
+        plan, address = _plan(type(shown)), self.free
         self.free += plan.format.size
-        self.addresses[id(original)], self.originals[address] = address, original
-        *values, _ = plan.read(original)
-        for k, classes in plan.references:
-            other = values[k]
-            known = self.addresses.get(id(other))
-            values[k] = known or self._enter(other, classes.index(type(other)) + 1)
+        self.addresses[id(shown)], self.originals[address] = address, original
+        *values, _ = plan.read(shown)
+        for k, kinds in plan.references:
+            values[k] = self._enter(values[k], kinds)
         for k, encode in plan.encoded:
             values[k] = encode(values[k])
-        plan.format.pack_into(self.memory, address - self.address, case, id(original), *values)
+        case, offset = classes.index(type(shown)) + 1, address - self.address
+        plan.format.pack_into(self.memory, offset, case, id(original), *values)
+        if plan.changing:
+            self.changing.append((original, plan, offset))
         return address
 
     def copy_back(self) -> None:
         """Bring the numbers and references in the Python objects up to date."""
-        for address, original in self.originals.items():
-            plan = _plan(type(original))
-            if plan.changing:
-                values = plan.format.unpack_from(self.memory, address - self.address)[FIRST_FIELD:]
-                for k, name, is_reference in plan.changing:
-                    setattr(
-                        original, name, self.originals[values[k]] if is_reference else values[k]
-                    )
+        for original, plan, offset in self.changing:
+            values = plan.format.unpack_from(self.memory, offset)[FIRST_FIELD:]
+            for k, name, is_reference in plan.changing:
+                setattr(original, name, self.originals[values[k]] if is_reference else values[k])

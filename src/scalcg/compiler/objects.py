@@ -18,6 +18,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
 from scalcg.compiler.lanes import INT64
+from scalcg.inputs import signals
 
 types: Any = numba.types  # Its stubs leave out much.
 
@@ -170,6 +171,7 @@ def lay_out(cls: type, kinds: dict[str, Any]) -> None:
 
 
 def _attribute(owner: Reference, name: str) -> Any:
+    signals.attend()  # Numba comes here all through its work, and is ready for an exception.
     if inspect.isfunction(getattr(owner.classes[0], name, None)):
         return BoundMethod(owner, name)
     (field,) = {LAYOUTS[cls][name] for cls in owner.classes}  # As it is if they inherit it.

@@ -18,10 +18,11 @@ import numpy as np
 
 from scalcg.compiler import sources
 
+KERNELS, LOOP = "kernels", "loop"  # The solver's compiled code, by its names here.
 KEPT = 8  # How many folders outlive the making of a new one: those that were last used.
 
 _CHECK = hashlib.sha256().digest_size
-_warned = False
+_complaints: set[str] = set()
 
 
 def holds(name: str) -> bool:
@@ -40,7 +41,7 @@ def load(name: str, target: str) -> bytes | None:
             with suppress(OSError):
                 os.utime(folder)
             return content[_CHECK:]
-        complain(f"{path} was damaged, so its code is compiled again")
+        complain("cache", f"{path} was damaged, so its code is compiled again")
     return None
 
 
@@ -59,16 +60,16 @@ def save(name: str, target: str, code: bytes) -> None:
             return
     if faults:
         complain(
+            "cache",
             f"compiled code cannot be saved ({'; '.join(faults)}), so each process compiles it"
-            " again; set NUMBA_CACHE_DIR to a folder that can be written"
+            " again; set NUMBA_CACHE_DIR to a folder that can be written",
         )
 
 
-def complain(message: str) -> None:
-    """Warn of the first fault only."""
-    global _warned
-    if not _warned:
-        _warned = True
+def complain(kind: str, message: str) -> None:
+    """Warn of the first fault of each kind only."""
+    if kind not in _complaints:
+        _complaints.add(kind)
         warnings.warn(f"scalcg: {message}", RuntimeWarning, stacklevel=2)
 
 

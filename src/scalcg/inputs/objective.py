@@ -32,14 +32,6 @@ class Site(Protocol):
     f: float
 
 
-def _references_of_a_local() -> int:
-    array = np.empty(0)
-    return getrefcount(array)
-
-
-_UNSHARED = _references_of_a_local()  # It depends on the version of Python.
-
-
 def _built_in(fun: Any, shape: tuple[int, ...]) -> Any:
     """The problem of `scalcg.problems` whose `fun_and_grad` this is, if its size fits; or None."""
     problem: Any = getattr(fun, "__self__", None)
@@ -80,7 +72,9 @@ class Objective:
         if self.adopts:
             point.g = _RELEASED  # The next gradient can then take its memory.
         point.f, g = self.evaluate(self.lender.copy(point.x))
-        self.adopts = getrefcount(g) == _UNSHARED and g.flags.owndata and g.flags.writeable
+        unshared = object()  # A local's count depends on the Python, and on any tracer.
+        is_ours = getrefcount(g) == getrefcount(unshared)
+        self.adopts = is_ours and g.flags.owndata and g.flags.writeable
         if self.adopts:
             point.g = g
         elif point.g is _RELEASED:

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from scalcg.arithmetic.sums import Vector
-from scalcg.compiler import availability
+from scalcg.compiler import backends, changeover
 from scalcg.inputs.arrays import real_array
-from scalcg.inputs.extras import require
 from scalcg.inputs.names import lookup
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
-from scalcg.problems.definition import DEFINITIONS, summed_left_to_right
+from scalcg.problems.definition import DEFINITIONS, Definition, summed_left_to_right
 from scalcg.problems.problem import Problem
 
 _NUMBERED = {d.number: key for key, d in DEFINITIONS.items() if d.number is not None}
@@ -26,6 +25,8 @@ ANDREI70: tuple[str, ...] = tuple(_NUMBERED[number] for number in range(1, 71))
 COMPILED_FROM = 1000  # Smaller problems save too little to repay the loading of Numba.
 
 _FLOAT64 = np.dtype(np.float64)
+
+_Loaded = tuple[Callable[[Vector, Vector], float], int | None]  # An evaluator, and its address.
 
 
 def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
@@ -43,7 +44,7 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     return Problem(
         key,
         definition.start(n),
-        Objective(key, n, _compiles(backend, n)).fun_and_grad,
+        Objective(key, n, backend).fun_and_grad,
         name=definition.name,
         cute=definition.cute,
         minimum=definition.least_value(n),
@@ -53,15 +54,14 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
 
 def left_to_right(key: str, n: int) -> Problem:
     """The problem with its sums taken term by term, for studying what that rounding changes."""
-    objective = Objective(key, n, _compiles("auto", n), left_to_right=True)
+    objective = Objective(key, n, "auto", left_to_right=True)
     return replace(get(key, n), fun_and_grad=objective.fun_and_grad)
 
 
-def _compiles(backend: str, n: int) -> bool:
-    wanted = lookup("backend", backend, {"auto": None, "numpy": False, "numba": True})
-    if wanted:
-        require("numba", "fast")
-    return n >= COMPILED_FROM and availability.installed() if wanted is None else wanted
+def _compile(definition: Definition) -> _Loaded:
+    from scalcg.problems.kernels import address, kernel
+
+    return kernel(definition), address(definition)
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
@@ -72,28 +72,32 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
 class Objective:
     """Guards a problem's evaluator, which trusts its arguments and checks no bounds."""
 
-    def __init__(self, key: str, n: int, compiled: bool, left_to_right: bool = False) -> None:
+    def __init__(self, key: str, n: int, backend: str, left_to_right: bool = False) -> None:
         self.key = key
         self.n = n
-        self.compiled = compiled
+        wish = backends.wanted(backend)
+        self.compiled = n >= COMPILED_FROM and changeover.installed() if wish is None else wish
+        self.backend = backend
         self.left_to_right = left_to_right
         self.definition = (
             summed_left_to_right(DEFINITIONS[key]) if left_to_right else DEFINITIONS[key]
         )
         self.shape = (n,)
+        self._loaded: _Loaded | None = None  # A cached_property's lock would not survive a fork.
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker loads its own kernel."""
-        return Objective, (self.key, self.n, self.compiled, self.left_to_right)
+        return Objective, (self.key, self.n, self.backend, self.left_to_right)
 
-    @cached_property
-    def evaluate(self) -> Callable[[Vector, Vector], float]:
-        """The function `(x, g) -> f`, which is compiled or loaded when first asked for."""
-        if self.compiled and availability.usable():
-            from scalcg.problems.kernels import kernel
+    def _load(self) -> _Loaded:
+        make, insist = partial(_compile, self.definition), self.backend == "numba"
+        compiled = changeover.obtain(self.definition, make, insist) if self.compiled else None
+        self._loaded = compiled or (partial(_quietly, self.definition.evaluate), None)
+        return self._loaded
 
-            return kernel(self.definition)
-        return partial(_quietly, self.definition.evaluate)
+    def evaluate(self, x: Vector, g: Vector) -> float:
+        """Write g and return f. The first call compiles the problem, or loads it."""
+        return (self._loaded or self._load())[0](x, g)
 
     def native(self) -> int | None:
         """For compiled callers: a C function's address. None under NumPy.
@@ -101,11 +105,7 @@ class Objective:
         It is `double f(const double *x, double *g, int64_t n)`. It writes all of g and nothing
         else, needs no GIL, and lasts as long as the process.
         """
-        if not (self.compiled and availability.usable()):
-            return None
-        from scalcg.problems.kernels import address
-
-        return address(self.definition)
+        return (self._loaded or self._load())[1]
 
     def fun_and_grad(self, x: Vector) -> tuple[float, Vector]:
         """Return f(x) and a new array holding its gradient. Overflow gives inf or NaN, quietly."""

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from scalcg.benchmark.running.grid import Family, Settings, Solver, Task
 from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
 from scalcg.benchmark.running.rows import ERROR, Key, Row
 from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
-from scalcg.compiler.availability import usable
+from scalcg.compiler import changeover
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.inputs.loading import explain
 from scalcg.problems.catalogue import COMPILED_FROM
@@ -97,9 +97,11 @@ def _digest(x: Vector, f: float, g: Vector, reported: dict[str, Any]) -> str:
 def _keywords(task: Task) -> dict[str, Any]:
     options = {"gtol": task.settings.gtol, "maxfev": task.settings.maxfev, "jac": True}
     keywords: dict[str, Any] = options | task.solver.keywords()
-    compiled = task.settings.backend != "numpy" and usable()
-    if keywords.get("backend", "auto") == "auto":  # Which would time a change of back end.
-        keywords["backend"] = "numba" if compiled else "numpy"
+    if keywords.get("backend", "auto") == "auto":
+        keywords["backend"] = task.settings.backend
+    if keywords["backend"] == "auto":  # Which would time a change of back end.
+        load = partial(_load_solver, task.solver, keywords | {"backend": "numba"})
+        keywords["backend"] = changeover.obtain(repr(task.solver), load) or "numpy"
     return keywords
 
 
@@ -110,9 +112,15 @@ def _load(task: Task, keywords: dict[str, Any]) -> None:
     """
     task.problem.load()
     _load_problems(task.settings, COMPILED_FROM if task.n >= COMPILED_FROM else 2)
-    if not task.solver.peer:  # This start is stationary, so the solver loads and takes no step.
-        once: dict[str, Any] = keywords | {"maxfev": 1}
+    _load_solver(task.solver, keywords)
+
+
+def _load_solver(solver: Solver, keywords: dict[str, Any]) -> str:
+    """Returns the back end that it has loaded."""
+    once: dict[str, Any] = keywords | {"maxfev": 1}
+    if not solver.peer:  # This start is stationary, so the solver loads and takes no step.
         scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), **once)
+    return str(once["backend"])
 
 
 @cache
