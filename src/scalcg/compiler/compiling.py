@@ -9,7 +9,8 @@ import numba as numba
 from llvmlite import ir
 from numba.core import serialize
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
@@ -34,6 +35,32 @@ def entry_point(name: str, function: F, signature: tuple[Any, ...], **options: A
     dispatcher._cache = _Cache(name, repr((signature, options)))
     _ALIVE.append(dispatcher)
     return cast(F, dispatcher.compile(signature))
+
+
+class _Part(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into an entry point, and is optimised and assembled there.
+
+    Numba would do both for each function, with all that it calls, which doubles the wait.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # Which keeps a copy.
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+
+
+class _PartCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, typing: Any, target: Any, _: None, *rest: Any) -> None:
+        super().__init__(typing, target, _Part(target.codegen(), "part"), *rest)
+
+
+AS_A_PART = {"pipeline_class": _PartCompiler, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""Numba's options for a function that only compiled code calls."""
 
 
 def c_function(name: str | None, signature: Any, emit: Callable[..., Any]) -> int:

@@ -18,7 +18,7 @@ from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.sums import Vector
 from scalcg.compiler import kernels, objectives, parts
 from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
-from scalcg.compiler.compiling import entry_point, numba
+from scalcg.compiler.compiling import AS_A_PART, entry_point, numba
 from scalcg.compiler.mirror import Mirror, share
 from scalcg.compiler.objects import LAYOUTS, Array, Choice, Reference, lay_out, types
 from scalcg.compiler.store import LOOP
@@ -37,7 +37,7 @@ from scalcg.solver.tally import Progress, Watch
 from scalcg.solver.vectors import Products
 from scalcg.status import Status
 
-OPTIONS = {"error_model": "python", "_nrt": False}  # As in Python, dividing by zero raises.
+OPTIONS = {"error_model": "python", "_nrt": False, **AS_A_PART}  # Dividing by zero raises.
 PAUSE = 5_000_000  # Entries times iterations, after which Python gets to look for a Ctrl-C.
 
 
