@@ -13,7 +13,7 @@ TITLE = "Growth with n, outside the objective"
 ITERATIONS = 40
 
 # The vectors read plus those written by the compiled kernels.
-PER_EVALUATION = 3 + 2 + 5  # point, the objective's own copy of it, products_with_pair
+PER_EVALUATION = 4 + 5  # point_twice, products_with_pair
 PER_ITERATION = 6 + 3  # moving_and_using, which follows an inferred step
 
 

@@ -39,7 +39,7 @@ print(json.dumps([f, more, [str(warning.message) for warning in caught]]))
 """
 F = 25250  # 500 times (1 + 100)/2.
 TERM = ("problems/blocks.py", "(a**2 + 100 * b**2) / 2", "(a**2 + 100 * b**2) / 1")
-SHEETS = ("compiler/sweeps.py", "column.load(self.sheet))", "3 * column.load(self.sheet))")
+SHEETS = ("compiler/sweeps.py", "(self.sheet, terms)", "(self.sheet, 3 * terms)")
 SOLVE = "scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True).success"
 EAGER = "from scalcg.compiler import backends; backends.lost['kernels'] = 1e9"
 

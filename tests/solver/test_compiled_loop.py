@@ -5,7 +5,10 @@ import signal
 import sys
 import threading
 import traceback
+import tracemalloc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -77,6 +80,77 @@ def test_a_built_in_problem_costs_no_python_however_long_the_run():
         python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k)) for k in (1, 400)
     )
     assert short == long
+
+
+def test_nor_does_a_users_objective_cost_any_but_its_own():
+    problem = problems.Problem("mine", np.ones(300), ellipse)
+    short, long = (
+        python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k)) for k in (1, 40)
+    )
+    assert short == long
+
+
+ANSWERS = {
+    "Python's float": lambda f, g: (float(f), g),
+    "NumPy's float": lambda f, g: (np.float64(f), g),
+    "a list": lambda f, g: [f, g],
+    "f in an array": lambda f, g: (np.array([f]), g),
+    "float32": lambda f, g: (np.float32(f), g.astype(np.float32)),
+    "integers": lambda f, g: (int(f), g.astype(np.int64)),
+    "g as a list": lambda f, g: (f, g.tolist()),
+    "a column": lambda f, g: (f, g[:, None]),
+    "strided": lambda f, g: (f, np.repeat(g, 2)[::2]),
+    "backwards": lambda f, g: (f, g[::-1].copy()[::-1]),
+    "swapped bytes": lambda f, g: (f, g.astype(g.dtype.newbyteorder())),
+    "masked": lambda f, g: (f, np.ma.masked_less(g, 0)),
+    "too short": lambda f, g: (f, g[1:]),
+    "too long": lambda f, g: (f, np.tile(g, 2)),
+    "no dimension": lambda f, g: (f, np.array(f)),
+    "complex": lambda f, g: (f, g + 0j),
+    "no f": lambda f, g: (None, g),
+    "no g": lambda f, g: f,
+    "nothing": lambda f, g: (),
+    "three": lambda f, g: (f, g, g),
+}
+
+
+@pytest.mark.parametrize("form", ANSWERS)
+def test_every_form_of_answer_is_read_or_refused_as_in_python(form):
+    problem = problems.Problem("mine", np.ones(9), lambda x: ANSWERS[form](*ellipse(x)))
+
+    def fate(backend):
+        try:
+            return solved(problem, backend=backend, maxiter=8)
+        except (TypeError, ValueError) as error:
+            return repr(error)
+
+    assert fate("numba") == fate("numpy")
+
+
+@pytest.mark.parametrize("form", ["NumPy's float", "a list", "three"])
+def test_no_argument_or_answer_outlives_the_run(form):
+    watchers = []
+
+    def watched(x):
+        f, g = ellipse(x)
+        watchers.extend(map(weakref.ref, (x, g)))
+        return ANSWERS[form](f, g)
+
+    with suppress(TypeError):
+        scalcg.minimize(watched, np.ones(9), jac=True, backend="numba")
+    assert {watcher() is None for watcher in watchers} == {True}
+
+
+def test_a_long_run_holds_at_most_eleven_vectors():
+    """With the objective's own g and the result."""
+    weights, x0 = np.geomspace(1, 1e6, 50_000), np.ones(50_000)
+    problem = problems.Problem("mine", x0, lambda x: ((g := weights * x) @ x / 2, g))
+    solved(problem, backend="numba", maxiter=1)
+    tracemalloc.start()
+    scalcg.minimize(problem.fun_and_grad, x0, jac=True, backend="numba", maxiter=30)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert round(peak / x0.nbytes) <= 11
 
 
 def test_a_users_objective_and_callback_are_all_that_python_runs():

@@ -26,6 +26,12 @@ def point(x: Vector, d: Vector, alpha: float, x_new: Vector) -> Gathered:
     return ()
 
 
+def point_twice(x: Vector, d: Vector, alpha: float, x_new: Vector, lent: Vector) -> Gathered:
+    """With the objective's own copy, which then costs no pass."""
+    point(x, d, alpha, x_new)
+    return copy(x_new, lent)
+
+
 def slope(g: Vector, d: Vector) -> Gathered:
     return largest(g), dot(g, d)
 
@@ -157,6 +163,7 @@ class Kernels:
     copy: Kernel
     magnitude: Kernel
     point: Kernel
+    point_twice: Kernel
     slope: Kernel
     products: Kernel
     products_with_pair: Kernel

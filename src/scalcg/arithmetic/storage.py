@@ -47,8 +47,3 @@ class Lender:
             self.vector = np.empty(self.n)
             self.when_free = getrefcount(self.vector)
         return self.vector
-
-    def copy(self, x: Vector) -> Vector:
-        lent = self.free_vector()[...]
-        lent[...] = x
-        return lent

@@ -16,26 +16,12 @@ from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.passes import Gathered
 from scalcg.compiler.compiling import c_function
 from scalcg.compiler.lanes import DOUBLE, INT64, Lanes, Place
+from scalcg.compiler.layouts import data_of, length_of
 from scalcg.compiler.store import KERNELS
 from scalcg.compiler.sweeps import sweep
 from scalcg.inputs import signals
 
 Body = Callable[..., Gathered]
-
-_HEADER = object.__basicsize__  # In an ndarray it is followed by `data`, `nd` and `dimensions`.
-
-
-def data_of(builder: Any, array: Any) -> Any:
-    """The pointer to the entries of a NumPy array, from the address of the object."""
-    return builder.inttoptr(_word(builder, array, _HEADER), DOUBLE.as_pointer())
-
-
-def length_of(builder: Any, array: Any) -> Any:
-    return _word(builder, _word(builder, array, _HEADER + 16), 0)
-
-
-def _word(builder: Any, address: Any, offset: int) -> Any:
-    return builder.load(builder.inttoptr(builder.add(address, INT64(offset)), INT64.as_pointer()))
 
 
 def scalars_of(body: Body) -> list[bool]:

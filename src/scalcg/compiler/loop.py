@@ -17,7 +17,7 @@ from numba.core.typing import templates
 from scalcg.arithmetic.kernels import BODIES, Kernels
 from scalcg.arithmetic.sums import Vector
 from scalcg.compiler import kernels, objectives, parts
-from scalcg.compiler.calls import Hook, Kernel, ProblemFunction
+from scalcg.compiler.calls import Hook, Kernel, ProblemFunction, UsersFunction
 from scalcg.compiler.compiling import AS_A_PART, entry_point, numba
 from scalcg.compiler.mirror import Mirror, share
 from scalcg.compiler.objects import LAYOUTS, Array, Choice, Reference, lay_out, types
@@ -37,7 +37,7 @@ from scalcg.solver.tally import Progress, Watch
 from scalcg.solver.vectors import Products
 from scalcg.status import Status
 
-OPTIONS = {"error_model": "python", "_nrt": False, **AS_A_PART}  # Dividing by zero raises.
+OPTIONS = {"error_model": "python", "_nrt": False, **AS_A_PART}  # As in Python, 1 / 0 raises.
 PAUSE = 5_000_000  # Entries times iterations, after which Python gets to look for a Ctrl-C.
 
 
@@ -76,14 +76,15 @@ _BY_ANNOTATION: dict[Any, Any] = {
     Vector: Array(),
     Products: types.NamedUniTuple(types.float64, len(Products._fields), Products),
     Watch: Hook(),
-    objectives.Fill: Hook(types.float64, Array()),
-    objectives.Call: Hook(types.float64, Array(), Array()),
-    objectives.Copy: Kernel(BODIES["copy"]),
-    objectives.Problem: ProblemFunction(),
+    objectives.Fill: Hook(types.float64, Array(), Array()),
+    objectives.Lend: Hook(Array()),
+    objectives.AsPair: Hook(),
+    objectives.Fun: UsersFunction("fun"),
+    objectives.Problem: ProblemFunction("problem"),
     Search: Reference(*parts.SEARCHES),
     Steering: Reference(*parts.STEERINGS),
     Searching: Reference(Searching, Inferring),
-    Objective: Reference(objectives.Short, objectives.Long, objectives.BuiltIn),
+    Objective: Reference(objectives.Attended, objectives.BuiltIn, objectives.Direct),
     Kernels: Reference(KernelAddresses),
     **{
         annotation: Choice([_anticipative if f is anticipative else f for f in functions])
@@ -133,7 +134,7 @@ def _admit_the_source() -> None:
     modules = [module for name, module in list(sys.modules.items()) if name.startswith(rooms)]
     functions = {_anticipative} | {
         function
-        for owner in (*modules, *LAYOUTS)
+        for owner in (*modules, *(base for cls in LAYOUTS for base in cls.__mro__))
         for function in vars(owner).values()
         if inspect.isfunction(function)
         and function.__module__.startswith((*rooms, objectives.__name__))
@@ -172,13 +173,12 @@ class CompiledRun:
 
     def __init__(self, loop: Callable[[int, float], int], addresses: Any, run: Run) -> None:
         line, watch = run.line, run.tally.watch
-        stand_ins = {
-            id(line.objective): objectives.stand_in(line.objective, bool(watch), addresses.copy),
-            id(line.vectors.kernels): addresses,
-        }
+        stand_in = objectives.stand_in(line.objective, watch is not None)
+        stand_ins = {id(line.objective): stand_in, id(line.vectors.kernels): addresses}
         if watch is not None:
             run.tally.watch = lambda *seen: watch(Progress(*seen))
         self.loop, self.run, self.mirror = loop, run, Mirror(run, stand_ins)
+        stand_in.lent = None  # The lender would take this reference for the user's.
 
     def iterate(self, maxiter: float) -> int:
         """As `Run.iterate`."""

@@ -4,60 +4,48 @@ import ctypes
 import struct
 from collections.abc import Callable
 from functools import cache
-from operator import attrgetter
 from typing import Any
 
-from scalcg.compiler.calls import Hook
-from scalcg.compiler.objects import FIRST_FIELD, LAYOUTS, Array, Choice, Reference, types, words_in
+from scalcg.compiler.calls import Hook, UsersFunction
+from scalcg.compiler.objects import FIRST_FIELD, LAYOUTS, Array, Choice, Reference, types
 
 _Room = ctypes.c_int64 * 512  # A run takes under half of it, and `pack_into` checks.
+_SCALARS = {types.float64: "d", types.int64: "q", types.boolean: "?7x"}
 
 
-class _Plan:
-    """How to copy the objects of one class. A run is often so short that this must be quick."""
+@cache
+def _copiers(cls: type) -> tuple[int, Callable[..., None], Callable[..., None] | None]:
+    """The size of a block of this class, and the functions that write one and read it back.
 
-    def __init__(self, cls: type) -> None:
-        self.fields = fields = {name: field.kind for name, field in LAYOUTS[cls].items()}
-        codes = "".join(_code(kind) for kind in fields.values())
-        self.format = struct.Struct(f"{FIRST_FIELD}q{codes}")
-        self.read = attrgetter(*fields, "__class__")  # The last makes it give a tuple.
-        kinds = list(enumerate(fields.values()))
-        self.references = [(k, kind.classes) for k, kind in kinds if isinstance(kind, Reference)]
-        self.encoded = [(k, encode) for k, kind in kinds if (encode := _encoder(kind))]
-        self.changing = [
-            (k, name, isinstance(kind, Reference))
-            for (k, kind), name in zip(kinds, fields, strict=True)
-            if not _is_frozen(cls) and _can_change(kind)
-        ]
+    A run is often so short that they must be quick, so they are written out, as a dataclass's are.
+    """
+    names: dict[str, Any] = {"__name__": __name__}
+    codes, given, taken, links = f"{FIRST_FIELD}q", "", "_, " * FIRST_FIELD, ""
+    for name, (_, kind) in LAYOUTS[cls].items():
+        code, value, target = _SCALARS.get(kind, "q"), f"o.{name}", "_"
+        if isinstance(kind, Reference):
+            names[f"{name}_kinds"], target = kind.classes, name
+            value = f"known(id({value})) or enter({value}, {name}_kinds)"
+            links += "" if _is_frozen(kind.classes[0]) else f"; o.{name} = originals[{name}]"
+        elif isinstance(kind, Choice):
+            functions = [None, *(getattr(f, "original", f) for f in kind.functions)]
+            names[name], value = functions, f"{name}.index({value})"
+        elif isinstance(kind, Array | Hook | UsersFunction):
+            value = f"0 if {value} is None else id({value})"
+        elif isinstance(kind, types.BaseTuple):
+            code, value, target = f"{len(kind)}d", f"*{value}", "*_"
+        elif kind in _SCALARS:
+            target = value
+        codes, given, taken = codes + code, f"{given}, {value}", f"{taken}{target}, "
+    names["block"] = block = struct.Struct(codes)
+    write = f"def write(o, known, enter, *start): block.pack_into(*start{given})"
+    read = f"def read(o, originals, memory, at): {taken} = block.unpack_from(memory, at){links}"
+    exec(f"{write}\n{read}", names)
+    return block.size, names["write"], None if _is_frozen(cls) else names["read"]
 
 
 def _is_frozen(cls: type) -> bool:
     return getattr(getattr(cls, "__dataclass_params__", None), "frozen", False)
-
-
-def _can_change(kind: Any) -> bool:
-    return not _is_frozen(kind.classes[0]) if isinstance(kind, Reference) else kind in _SCALARS
-
-
-_SCALARS = {types.float64: "d", types.int64: "q", types.boolean: "?7x"}
-_plan: Callable[[type], _Plan] = cache(_Plan)
-
-
-def _code(kind: Any) -> str:
-    return (
-        f"{8 * words_in(kind)}s" if isinstance(kind, types.BaseTuple) else _SCALARS.get(kind, "q")
-    )
-
-
-def _encoder(kind: Any) -> Callable[[Any], Any] | None:
-    if isinstance(kind, types.BaseTuple):
-        return lambda values: struct.pack(f"{len(values)}d", *values)
-    if isinstance(kind, Choice):
-        originals = [getattr(function, "original", function) for function in kind.functions]
-        return {None: 0, **{f: k for k, f in enumerate(originals, start=1)}}.__getitem__
-    if isinstance(kind, Array | Hook):
-        return lambda value: 0 if value is None else id(value)
-    return None
 
 
 _shared_addresses: dict[int, int] = {}
@@ -74,39 +62,32 @@ def share(*constants: object) -> None:
 class Mirror:
     """The blocks of `root` and of all that it refers to. Compiled code is given `address`.
 
-    `stand_ins`, by the id of an object, give its block their fields. It gets back what they change.
+    `stand_ins`, by the id of an object, give its block their fields. It gets back their numbers.
     """
 
     def __init__(self, root: object, stand_ins: dict[int, Any]) -> None:
-        self.stand_ins = stand_ins
-        self.memory = _Room()
-        self.address = self.free = ctypes.addressof(self.memory)
+        self.memory, self.stand_ins, self.used = _Room(), stand_ins, 0
+        self.address = ctypes.addressof(self.memory)
         self.addresses = _shared_addresses.copy()
         self.originals: dict[int, object] = {}
-        self.changing: list[tuple[object, _Plan, int]] = []
+        self.readers: list[tuple[Callable[..., None], object, int]] = []
         self._enter(root, (type(root),))
 
     def _enter(self, original: object, classes: tuple[type, ...]) -> int:
-        shown = self.stand_ins.get(id(original), original)
-        if known := self.addresses.get(id(shown)):
-            return known
-        plan, address = _plan(type(shown)), self.free
-        self.free += plan.format.size
-        self.addresses[id(shown)], self.originals[address] = address, original
-        *values, _ = plan.read(shown)
-        for k, kinds in plan.references:
-            values[k] = self._enter(values[k], kinds)
-        for k, encode in plan.encoded:
-            values[k] = encode(values[k])
-        case, offset = classes.index(type(shown)) + 1, address - self.address
-        plan.format.pack_into(self.memory, offset, case, id(original), *values)
-        if plan.changing:
-            self.changing.append((original, plan, offset))
+        shown, known, at = self.stand_ins.get(id(original), original), self.addresses.get, self.used
+        if address := known(id(shown)):
+            return address
+        cls: type = type(shown)
+        size, write, read = _copiers(cls)
+        self.used += size
+        self.addresses[id(original)] = address = self.address + at
+        self.originals[address] = original
+        write(shown, known, self._enter, self.memory, at, classes.index(cls) + 1, id(original))
+        if read:
+            self.readers.append((read, original, at))
         return address
 
     def copy_back(self) -> None:
         """Bring the numbers and references in the Python objects up to date."""
-        for original, plan, offset in self.changing:
-            values = plan.format.unpack_from(self.memory, offset)[FIRST_FIELD:]
-            for k, name, is_reference in plan.changing:
-                setattr(original, name, self.originals[values[k]] if is_reference else values[k])
+        for read, original, at in self.readers:
+            read(original, self.originals, self.memory, at)

@@ -8,7 +8,6 @@ Loads Numba.
 import inspect
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numba
@@ -18,6 +17,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
 from scalcg.compiler.lanes import INT64
+from scalcg.compiler.layouts import peek
 from scalcg.inputs import signals
 
 types: Any = numba.types  # Its stubs leave out much.
@@ -141,12 +141,7 @@ class BoundMethod(Switch):
         return [(getattr(cls, self.method), (Reference(cls), *arguments)) for cls in classes]
 
     def select(self, builder: Any, word: Any, arguments: Any) -> tuple[Any, Any]:
-        return builder.load(word_at(builder, word, CLASS)), (word, *arguments)
-
-
-def word_at(builder: Any, address: Any, place: int, kind: Any = INT64) -> Any:
-    words = builder.inttoptr(address, INT64.as_pointer())
-    return builder.bitcast(builder.gep(words, [INT64(place)]), kind.as_pointer())
+        return peek(builder, word, CLASS), (word, *arguments)
 
 
 class Field(NamedTuple):
@@ -157,17 +152,12 @@ class Field(NamedTuple):
 LAYOUTS: dict[type, dict[str, Field]] = {}
 
 
-@cache
-def words_in(kind: Any) -> int:
-    return len(kind) if isinstance(kind, types.BaseTuple) else 1
-
-
 def lay_out(cls: type, kinds: dict[str, Any]) -> None:
     """Let compiled code read and write these fields."""
     LAYOUTS[cls], place = {}, FIRST_FIELD
     for name, kind in kinds.items():
         LAYOUTS[cls][name] = Field(place, kind)
-        place += words_in(kind)
+        place += len(kind) if isinstance(kind, types.BaseTuple) else 1
 
 
 def _attribute(owner: Reference, name: str) -> Any:
@@ -188,7 +178,8 @@ class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
 
 def _field(context: Any, builder: Any, owner: Reference, address: Any, name: str) -> Any:
     place, kind = LAYOUTS[owner.classes[0]][name]
-    return word_at(builder, address, place, context.get_data_type(kind))
+    word = builder.gep(builder.inttoptr(address, INT64.as_pointer()), [INT64(place)])
+    return builder.bitcast(word, context.get_data_type(kind).as_pointer())
 
 
 @imputils.lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]

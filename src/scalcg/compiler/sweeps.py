@@ -31,7 +31,7 @@ def sweep(
     def turn(place: Place) -> None:
         terms, entries = visit(place)
         with builder.goto_block(before):  # Only now is it known how many there are.
-            sums.extend(new_sum(builder) for _ in terms[len(sums) :])
+            sums.extend(new_sum(builder, several) for _ in terms[len(sums) :])
             peaks.extend(_Peak(builder) for _ in entries[len(peaks) :])
         column = Place(builder, builder.and_(place.index, INT64(LANES - 1)), place.width)
         for running, term in zip(sums, terms, strict=True):
@@ -39,6 +39,8 @@ def sweep(
         for peak, entry in zip(peaks, entries, strict=True):
             peak.note(entry)
 
+    several = builder.icmp_signed(">", count, INT64(SHEET))
+    columns_to_close = builder.select(several, INT64(LANES), INT64(0))
     before = builder.block
     with loop(builder, INT64(0), count, SHEET) as start:
         end = builder.add(start, INT64(SHEET))
@@ -48,7 +50,7 @@ def sweep(
             turn(Place(builder, index, WIDTH))
         with loop(builder, whole, end, 1) as index:
             turn(Place(builder, index, 1))
-        with loop(builder, INT64(0), INT64(LANES), WIDTH) as index:
+        with loop(builder, INT64(0), columns_to_close, WIDTH) as index:
             for running in sums:
                 running.close_sheet(Place(builder, index, WIDTH))
     return [running.fold() for running in sums], [peak.fold() for peak in peaks]
@@ -102,12 +104,12 @@ def variable(builder: Any, kind: Any, count: int = 1) -> Any:
 
 
 class _Sum:
-    """The column sums of the sheet in hand, and of the sheets before it."""
+    """The column sums of the sheet in hand, and of the sheets before it if there are `several`."""
 
-    def __init__(self, builder: Any) -> None:
+    def __init__(self, builder: Any, several: Any) -> None:
         self.builder = builder
         self.sheet = variable(builder, DOUBLE, LANES)
-        self.earlier = variable(builder, DOUBLE, LANES)
+        self.earlier = builder.select(several, variable(builder, DOUBLE, LANES), self.sheet)
 
     def add(self, column: Place, terms: Any) -> None:
         column.accumulate(self.sheet, terms)
@@ -126,7 +128,7 @@ class _Sum:
 class _SumInTurn:
     """One running sum, to which each term is added in its turn."""
 
-    def __init__(self, builder: Any) -> None:
+    def __init__(self, builder: Any, several: Any) -> None:
         self.builder, self.so_far = builder, variable(builder, DOUBLE)
 
     def add(self, column: Place, terms: Any) -> None:

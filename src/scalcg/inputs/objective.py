@@ -48,30 +48,34 @@ class Objective:
     def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
         self.fun = fun
         self.shape = shape
-        self.flat_shape = (prod(shape),)
+        self.n = prod(shape)
         self.nfev = 0
         self.maxfev = inf
         self.deadline = inf
-        self.lender = Lender(self.flat_shape[0])
+        self.lender = Lender(self.n)
         self.built_in = _built_in(fun, shape)
-        self.may_adopt = self.flat_shape[0] >= WORTH_ADOPTING and self.built_in is None
+        self.may_adopt = self.n >= WORTH_ADOPTING and self.built_in is None
         self.adopts = False
 
     @property
     def njev(self) -> int:
         return self.nfev
 
-    def fill(self, point: Site) -> tuple[float, Vector]:
-        """Set f and g at the point, and return them. Nothing that fun does later can alter them.
+    def room_for_x(self) -> Vector | None:
+        """Where to put fun's own copy of x before `fill`. Only a compiled problem needs none."""
+        return self.lender.free_vector()
+
+    def fill(self, point: Site) -> None:
+        """Set f and g at the point. Nothing that fun does later can alter them.
 
         A long gradient to which nothing else refers is kept as it is, and any other is copied.
         """
         if not self.may_adopt:
-            point.f, point.g[...] = answer = self.evaluate(self.lender.copy(point.x))
-            return answer[0], point.g
+            point.f, point.g[...] = self.evaluate(self.lender.vector[...])
+            return
         if self.adopts:
             point.g = _RELEASED  # The next gradient can then take its memory.
-        point.f, g = self.evaluate(self.lender.copy(point.x))
+        point.f, g = self.evaluate(self.lender.vector[...])
         unshared = object()  # A local's count depends on the Python, and on any tracer.
         is_ours = getrefcount(g) == getrefcount(unshared)
         self.adopts = is_ours and g.flags.owndata and g.flags.writeable
@@ -81,7 +85,6 @@ class Objective:
             point.g = g.copy()
         else:
             point.g[...] = g
-        return point.f, point.g
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """f and g at x. The next call may overwrite g."""
@@ -89,7 +92,10 @@ class Objective:
             self.nfev += 1
         else:
             self.spend()
-        answer = self.fun(x)
+        return self.as_pair(self.fun(x))
+
+    def as_pair(self, answer: Any) -> tuple[float, Vector]:
+        """What fun returned, as a float and a contiguous float64 vector."""
         try:
             f, g = answer
         except (TypeError, ValueError):
@@ -99,10 +105,7 @@ class Objective:
         if type(f) is not float:
             f = float(f) if type(f) is np.float64 else as_value(f)
         if not (
-            type(g) is np.ndarray
-            and g.dtype is _FLOAT64
-            and g.shape == self.flat_shape
-            and g.strides == (8,)
+            type(g) is np.ndarray and g.dtype is _FLOAT64 and g.strides == (8,) and len(g) == self.n
         ):
             g = as_gradient(g, self.shape)
         return f, g
@@ -121,7 +124,7 @@ class DifferencedObjective(Objective):
 
     def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
         super().__init__(fun, shape)
-        self.calls_per_point = 2 * self.flat_shape[0] + 1
+        self.calls_per_point = 2 * self.n + 1
         self.gradients = 0
         self.resolution = differences.Resolution()
 

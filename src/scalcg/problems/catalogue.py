@@ -44,7 +44,7 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
     return Problem(
         key,
         definition.start(n),
-        Objective(key, n, backend).fun_and_grad,
+        Objective(key, n, _compiles(backend, n), insists=backend == "numba").fun_and_grad,
         name=definition.name,
         cute=definition.cute,
         minimum=definition.least_value(n),
@@ -54,11 +54,16 @@ def get(key: str, n: int = 1000, backend: str = "auto") -> Problem:
 
 def left_to_right(key: str, n: int) -> Problem:
     """The problem with its sums taken term by term, for studying what that rounding changes."""
-    objective = Objective(key, n, "auto", left_to_right=True)
+    objective = Objective(key, n, _compiles("auto", n), left_to_right=True)
     return replace(get(key, n), fun_and_grad=objective.fun_and_grad)
 
 
-def _compile(definition: Definition) -> _Loaded:
+def _compiles(backend: str, n: int) -> bool:
+    wish = backends.wanted(backend)
+    return n >= COMPILED_FROM and changeover.installed() if wish is None else wish
+
+
+def _with_numba(definition: Definition) -> _Loaded:
     from scalcg.problems.kernels import address, kernel
 
     return kernel(definition), address(definition)
@@ -70,14 +75,17 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
 
 
 class Objective:
-    """Guards a problem's evaluator, which trusts its arguments and checks no bounds."""
+    """Guards a problem's evaluator, which trusts its arguments and checks no bounds.
 
-    def __init__(self, key: str, n: int, backend: str, left_to_right: bool = False) -> None:
+    If it `insists`, a failure to compile is an error. Otherwise NumPy stands in.
+    """
+
+    def __init__(
+        self, key: str, n: int, compiled: bool, left_to_right: bool = False, insists: bool = False
+    ) -> None:
         self.key = key
         self.n = n
-        wish = backends.wanted(backend)
-        self.compiled = n >= COMPILED_FROM and changeover.installed() if wish is None else wish
-        self.backend = backend
+        self.compiled, self.insists = compiled, insists
         self.left_to_right = left_to_right
         self.definition = (
             summed_left_to_right(DEFINITIONS[key]) if left_to_right else DEFINITIONS[key]
@@ -87,11 +95,11 @@ class Objective:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker loads its own kernel."""
-        return Objective, (self.key, self.n, self.backend, self.left_to_right)
+        return Objective, (self.key, self.n, self.compiled, self.left_to_right, self.insists)
 
     def _load(self) -> _Loaded:
-        make, insist = partial(_compile, self.definition), self.backend == "numba"
-        compiled = changeover.obtain(self.definition, make, insist) if self.compiled else None
+        make = partial(_with_numba, self.definition)
+        compiled = changeover.obtain(self.definition, make, self.insists) if self.compiled else None
         self._loaded = compiled or (partial(_quietly, self.definition.evaluate), None)
         return self._loaded
 

@@ -47,7 +47,8 @@ class Line:
         is_in_hand, self.in_hand = alpha == self.in_hand, nan
         if is_in_hand:
             return self.points.trial.f, self.slope
-        trial = vectors.place(alpha)
+        lent = self.objective.room_for_x()
+        trial = vectors.place(alpha) if lent is None else vectors.place_twice(alpha, lent)
         self.objective.fill(trial)
         trial.evaluated = True
         self.evaluations += 1

@@ -76,6 +76,12 @@ class Vectors:
         self.kernels.point(self.points.here.x, self.d, alpha, trial.x)
         return trial
 
+    def place_twice(self, alpha: float, lent: Vector) -> Point:
+        """The same, with a copy of its x in `lent`."""
+        trial = self.points.new_trial()
+        self.kernels.point_twice(self.points.here.x, self.d, alpha, trial.x, lent)
+        return trial
+
     def slope(self) -> tuple[float, float]:
         """max|g| and g'd at the trial. The slope is finite only if all of g is."""
         gnorm, gd = self.kernels.slope(self.points.trial.g, self.d)
