@@ -24,6 +24,7 @@ from tests.benchmarks.quadratic import INSTALLED_PEERS
 from tests.benchmarks.variational import VARIATIONAL
 
 OUT = Path("out/bench")
+TEN_SIZES = range(1000, 10_001, 1000)
 SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in INSTALLED_PEERS)]
 IN_C = [solver for solver in SOLVERS if not solver.name.startswith("scipy")]  # The faster peers.
 # This shows what the default preset owes to inferred steps.
@@ -37,6 +38,12 @@ def perturbed(key, n):
     return problem.fun_and_grad, problem.x0 + 0.1 * np.maximum(1, abs(problem.x0)) * noise
 
 
+def through_python(key, n):
+    """`minimize` cannot tell that this is a built-in problem, so it calls it as the peers do."""
+    problem = problems.get(key, n)
+    return partial(problem.fun_and_grad), problem.x0
+
+
 def families(makers):
     return [Family(make.__name__, make) for make in makers]
 
@@ -46,7 +53,10 @@ def counted(chosen, sizes, maxfev=20_000, repeats=1):
 
 
 GRIDS = {
-    "700-problems": lambda: Grid(IN_C, problems.ANDREI70, range(1000, 10_001, 1000)),
+    "700-same-callable": lambda: Grid(
+        IN_C, [Family(key, partial(through_python, key)) for key in problems.ANDREI70], TEN_SIZES
+    ),
+    "700-c-pointer": lambda: Grid(IN_C, problems.ANDREI70, TEN_SIZES),
     "70-problems": lambda: counted(problems.ANDREI70, [1000], repeats=None),
     "perturbed-starts": lambda: counted(
         [Family(key, partial(perturbed, key)) for key in problems.ANDREI70], [1000, 2000]
@@ -55,7 +65,14 @@ GRIDS = {
     "variational": lambda: counted(families(VARIATIONAL), [256, 1024, 2304]),
     "cutest": lambda: counted([Family(k, cutest.problem(k)) for k in cutest.names()], [1], 1500),
 }
-TIMED = ("700-problems", "70-problems", "applications")
+SAME_CALLABLE = "every solver calls the same Python function"
+C_POINTER = "scalcg calls the problem through a C pointer, and the peers through Python"
+TIMED = {
+    "700-same-callable": SAME_CALLABLE,
+    "700-c-pointer": C_POINTER,
+    "70-problems": C_POINTER,
+    "applications": SAME_CALLABLE,
+}
 
 
 @pytest.mark.parametrize("name", GRIDS)
@@ -67,13 +84,14 @@ def test_end_to_end(benchmark, report, name):
 
     evaluations = performance_profiles(costs_of(rows, "evaluations"))
     seconds = performance_profiles(costs_of(rows, "seconds"))
+    title = f"{name}: {TIMED[name]}" if name in TIMED else name
     for solver, profile in evaluations.items():
-        report(name, solver, f"solved of {profile.ratios.size}", profile.solved)
+        report(title, solver, f"solved of {profile.ratios.size}", profile.solved)
         if "scipy-lbfgsb" in evaluations:
             over_lbfgsb = mean_ratio(profile, evaluations["scipy-lbfgsb"])
-            report(name, solver, "evaluations / L-BFGS-B's", over_lbfgsb)
+            report(title, solver, "evaluations / L-BFGS-B's", over_lbfgsb)
         if name in TIMED:
             ours_over_its = mean_ratio(seconds["scalcg"], seconds[solver])
-            report(name, solver, "scalcg's time / its", ours_over_its)
+            report(title, solver, "scalcg's time / its", ours_over_its)
     for measure, profiles in (("evaluations", evaluations), ("seconds", seconds)):
         save_figure(plot_profiles(profiles, measure), folder / f"profile-{measure}.png")
