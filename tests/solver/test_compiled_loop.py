@@ -5,8 +5,12 @@ import signal
 import sys
 import threading
 import traceback
+import tracemalloc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -14,9 +18,8 @@ import pytest
 
 import scalcg
 from scalcg import Direction, Status, problems
-from scalcg.compiler import backends, loop
-from scalcg.compiler.availability import KERNELS, LOOP
-from scalcg.compiler.backends import Backend
+from scalcg.compiler import backends, changeover, loop, store
+from scalcg.compiler.store import KERNELS, LOOP
 from scalcg.formulas.scaling import anticipative
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock
@@ -77,6 +80,77 @@ def test_a_built_in_problem_costs_no_python_however_long_the_run():
         python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k)) for k in (1, 400)
     )
     assert short == long
+
+
+def test_nor_does_a_users_objective_cost_any_but_its_own():
+    problem = problems.Problem("mine", np.ones(300), ellipse)
+    short, long = (
+        python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k)) for k in (1, 40)
+    )
+    assert short == long
+
+
+ANSWERS = {
+    "Python's float": lambda f, g: (float(f), g),
+    "NumPy's float": lambda f, g: (np.float64(f), g),
+    "a list": lambda f, g: [f, g],
+    "f in an array": lambda f, g: (np.array([f]), g),
+    "float32": lambda f, g: (np.float32(f), g.astype(np.float32)),
+    "integers": lambda f, g: (int(f), g.astype(np.int64)),
+    "g as a list": lambda f, g: (f, g.tolist()),
+    "a column": lambda f, g: (f, g[:, None]),
+    "strided": lambda f, g: (f, np.repeat(g, 2)[::2]),
+    "backwards": lambda f, g: (f, g[::-1].copy()[::-1]),
+    "swapped bytes": lambda f, g: (f, g.astype(g.dtype.newbyteorder())),
+    "masked": lambda f, g: (f, np.ma.masked_less(g, 0)),
+    "too short": lambda f, g: (f, g[1:]),
+    "too long": lambda f, g: (f, np.tile(g, 2)),
+    "no dimension": lambda f, g: (f, np.array(f)),
+    "complex": lambda f, g: (f, g + 0j),
+    "no f": lambda f, g: (None, g),
+    "no g": lambda f, g: f,
+    "nothing": lambda f, g: (),
+    "three": lambda f, g: (f, g, g),
+}
+
+
+@pytest.mark.parametrize("form", ANSWERS)
+def test_every_form_of_answer_is_read_or_refused_as_in_python(form):
+    problem = problems.Problem("mine", np.ones(9), lambda x: ANSWERS[form](*ellipse(x)))
+
+    def fate(backend):
+        try:
+            return solved(problem, backend=backend, maxiter=8)
+        except (TypeError, ValueError) as error:
+            return repr(error)
+
+    assert fate("numba") == fate("numpy")
+
+
+@pytest.mark.parametrize("form", ["NumPy's float", "a list", "three"])
+def test_no_argument_or_answer_outlives_the_run(form):
+    watchers = []
+
+    def watched(x):
+        f, g = ellipse(x)
+        watchers.extend(map(weakref.ref, (x, g)))
+        return ANSWERS[form](f, g)
+
+    with suppress(TypeError):
+        scalcg.minimize(watched, np.ones(9), jac=True, backend="numba")
+    assert {watcher() is None for watcher in watchers} == {True}
+
+
+def test_a_long_run_holds_at_most_eleven_vectors():
+    """With the objective's own g and the result."""
+    weights, x0 = np.geomspace(1, 1e6, 50_000), np.ones(50_000)
+    problem = problems.Problem("mine", x0, lambda x: ((g := weights * x) @ x / 2, g))
+    solved(problem, backend="numba", maxiter=1)
+    tracemalloc.start()
+    scalcg.minimize(problem.fun_and_grad, x0, jac=True, backend="numba", maxiter=30)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert round(peak / x0.nbytes) <= 11
 
 
 def test_a_users_objective_and_callback_are_all_that_python_runs():
@@ -173,10 +247,14 @@ class TestChangingOver:
     @pytest.fixture(autouse=True)
     def a_new_process(self, monkeypatch):
         """In which an iteration on NumPy loses 1 second, and one in Python's loop 1 more."""
-        monkeypatch.setattr(Backend, "lost", {KERNELS: 0.0, LOOP: 0.0})
-        monkeypatch.setattr(Backend, "ready", set())
-        monkeypatch.setattr(Backend, "broken", set())
-        monkeypatch.setattr(backends.availability, "is_cached", lambda name: False)
+        solved(self.PROBLEM, backend="numba", maxiter=1)
+        monkeypatch.setattr(backends, "_load", changeover.ready.__getitem__)
+        monkeypatch.setattr(backends, "lost", {KERNELS: 0.0, LOOP: 0.0})
+        monkeypatch.setattr(backends, "_is_cached", cache(backends._is_cached.__wrapped__))
+        monkeypatch.setattr(changeover, "ready", {})
+        monkeypatch.setattr(changeover, "refused", set())
+        monkeypatch.setattr(store, "_complaints", set())
+        monkeypatch.setattr(store, "holds", lambda name: False)
         for name, value in {
             "LOADING": 30,
             "COMPILING": {KERNELS: 30, LOOP: 70},
@@ -194,7 +272,7 @@ class TestChangingOver:
 
         def note(x):
             seen.append(x)
-            for stage in Backend.ready:
+            for stage in changeover.ready:
                 first.setdefault(stage, len(seen))
 
         result = solved(self.PROBLEM, callback=note, history=True, **options)
@@ -206,7 +284,7 @@ class TestChangingOver:
         assert self.stages() == {KERNELS: 41, LOOP: 81}
 
     def test_it_comes_sooner_if_the_code_is_in_the_cache(self, monkeypatch):
-        monkeypatch.setattr(backends.availability, "is_cached", lambda name: True)
+        monkeypatch.setattr(store, "holds", lambda name: True)
         assert self.stages() == {KERNELS: 21, LOOP: 21}
 
     def test_short_runs_add_up_and_later_ones_start_compiled(self):
@@ -219,8 +297,9 @@ class TestChangingOver:
         assert self.stages(maxiter=5) == {KERNELS: 1}
 
     def test_a_loop_that_fails_to_compile_costs_one_warning_unless_asked_for(self, monkeypatch):
-        monkeypatch.setattr(loop, "compiled", lambda: 1 / 0)
-        with pytest.warns(RuntimeWarning, match="cannot compile the loop") as warned:
+        load = backends._load
+        monkeypatch.setattr(backends, "_load", lambda s: 1 / 0 if s == LOOP else load(s))
+        with pytest.warns(RuntimeWarning, match="cannot be used .ZeroDivisionError") as warned:
             assert [self.stages(), self.stages()] == [{KERNELS: 41}, {KERNELS: 1}]
         assert len(warned) == 1
         with pytest.raises(ZeroDivisionError):
@@ -228,6 +307,23 @@ class TestChangingOver:
 
     def test_it_never_spends_much_of_maxtime(self):
         assert self.stages(maxtime=200) == {}
+
+    def test_the_cache_is_looked_at_once_however_many_solves_wonder(self, monkeypatch):
+        looks = []
+        monkeypatch.setattr(store, "holds", looks.append)
+        backends.lost[KERNELS] = 30
+        assert [self.stages(maxiter=1) for _ in range(5)] == [{}] * 5
+        assert looks == [KERNELS]
+
+    @pytest.mark.parametrize("built_in", [False, True])
+    def test_compiling_does_not_use_up_maxtime(self, monkeypatch, built_in):
+        hours, attempt = [], changeover._attempt
+        monkeypatch.setattr(changeover, "_attempt", lambda *a: hours.append(1) or attempt(*a))
+        for module in ("minimisation", "inputs.objective", "compiler.backends"):
+            monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 3600 * len(hours))
+        problem = problems.get("tridia", 50, "numba") if built_in else self.PROBLEM
+        assert solved(problem, backend="numba", maxtime=0.5)["status"] is Status.CONVERGED
+        assert len(hours) == 2 + built_in  # The kernels, the loop and the problem.
 
 
 class Keeper:
@@ -262,3 +358,18 @@ def test_the_reuse_of_arrays_cannot_be_noticed(solve, habit, n):
     objective.buffer[:] = np.nan
     assert outcome(result) == outcome(solve(ellipse, x0, maxiter=25))
     assert all(np.array_equal(array, copy) for array, copy in objective.kept)
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_nor_can_it_under_a_tracer_that_holds_the_locals(solve, habit):
+    def reads_locals(frame, *_):
+        return reads_locals if frame.f_locals is not None else None
+
+    x0, earlier = np.ones(2500), sys.gettrace()
+    expected = outcome(solve(ellipse, x0, maxiter=10))
+    sys.settrace(reads_locals)
+    try:
+        result = solve(Keeper(habit, x0.size), x0, maxiter=10)
+    finally:
+        sys.settrace(earlier)
+    assert outcome(result) == expected
