@@ -19,7 +19,7 @@ from scalcg.benchmark import Run
 from scalcg.benchmark.comparing.tables import as_text
 from scalcg.benchmark.running.rows import ERROR
 from scalcg.benchmark.running.store import ROWS, read_metadata
-from scalcg.compiler import availability
+from scalcg.compiler import store
 from scalcg.inputs.arguments import add_run_options, count, run_options
 from scalcg.inputs.extras import require
 from scalcg.problems import ANDREI70
@@ -62,7 +62,7 @@ def _reproduce(args: argparse.Namespace) -> int:
             "--redraw uses the rows as they are; leave out --sizes, --problems, --repeats, --fresh"
         )
     folder = recorded.folder() if args.record else args.out
-    if not (args.redraw or args.quiet or availability.is_cached(availability.LOOP)):
+    if not (args.redraw or args.quiet or store.holds(store.LOOP)):
         print("Compiling the solver and the problems first, for half a minute.", file=sys.stderr)
     for package in ("matplotlib", "markdown_it"):
         require(package, "reproduce")

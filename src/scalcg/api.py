@@ -63,7 +63,8 @@ def minimize(
         maxiter: The most iterations. By default only `maxfev` limits them.
         maxfev: The most calls of `fun`. By default enough for f and g at 20,000 + 100 n points,
             and at 100,000 under the other presets.
-        maxtime: The seconds after which no further call of `fun` is started.
+        maxtime: The seconds of solving after which no further call of `fun` is started.
+            Waiting for Numba does not count.
         sigma1, sigma2: The constants of the Wolfe conditions (21) and (22).
         callback: Called after each iteration as `callback(x)`, or with an `Iterate` if its one
             parameter is named `intermediate_result`. It may raise StopIteration to end the run.

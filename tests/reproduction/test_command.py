@@ -187,7 +187,7 @@ def test_a_folder_of_the_former_experiment_is_redrawn_as_what_it_was(capsys):
 @pytest.mark.usefixtures("results", "no_figures", "whole_rows")
 @pytest.mark.parametrize("is_cached", [False, True])
 def test_it_says_at_once_if_it_must_compile(monkeypatch, capsys, is_cached):
-    monkeypatch.setattr(cli.availability, "is_cached", lambda name: is_cached)
+    monkeypatch.setattr(cli.store, "holds", lambda name: is_cached)
     cli.main([])
     assert capsys.readouterr().err.startswith("Compiling") != is_cached
 

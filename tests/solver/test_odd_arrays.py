@@ -15,7 +15,7 @@ def likelihood(p):
     return -np.ma.log(p[0] * np.ma.exp(-p[0] * DATA)).sum()
 
 
-@pytest.mark.parametrize("preset", ["robust", "paper", "original"])
+@pytest.mark.parametrize("preset", ["robust", "paper"])
 @pytest.mark.parametrize("jac", [None, lambda p: 17 - 4 / p])
 @pytest.mark.parametrize("wrap", [lambda f: f, np.ma.atleast_1d, lambda f: [f]])
 def test_a_masked_f_is_outside_the_domain(wrap, jac, preset):

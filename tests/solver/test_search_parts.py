@@ -33,7 +33,7 @@ def test_only_the_strong_curvature_condition_rules_out_a_steep_climb(slope, prin
 
 def on_cubic(a, scale=1.0):
     """A cubic with its maximum at 1 and its minimum at 5."""
-    return a, scale * (a**3 - 9 * a**2 + 15 * a + 2), scale * 3 * (a - 1) * (a - 5)
+    return Trial(a, scale * (a**3 - 9 * a**2 + 15 * a + 2), scale * 3 * (a - 1) * (a - 5))
 
 
 @pytest.mark.parametrize("scale", [1, 1e-250, 1e250])
@@ -44,12 +44,12 @@ def test_the_cubic_finds_the_minimum_of_a_cubic_from_any_side_in_any_units(a, b,
 
 @pytest.mark.parametrize(("a", "b"), [(2, 4), (4, 2), (4, 6), (6, 8), (5, 9)])
 def test_the_cubic_finds_the_minimum_of_a_parabola(a, b):
-    assert cubic(*((t, (t - 5) ** 2, 2 * (t - 5)) for t in (a, b))) == pytest.approx(5)
+    assert cubic(*(Trial(t, (t - 5) ** 2, 2 * (t - 5)) for t in (a, b))) == pytest.approx(5)
 
 
 def test_a_negative_discriminant_counts_as_zero():
     """-a^3 - a has no minimum. Here z = -4 - 13 + 24 = 7, so 2 - (-13 - 7) / (-13 + 4) = -2/9."""
-    assert cubic((1, -2, -4), (2, -10, -13)) == pytest.approx(-2 / 9)
+    assert cubic(Trial(1, -2, -4), Trial(2, -10, -13)) == pytest.approx(-2 / 9)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_negative_discriminant_counts_as_zero():
     ids=["a line", "one point", "f inf", "f nan", "slope inf", "slope nan"],
 )
 def test_the_cubic_is_not_finite_where_there_is_no_estimate(second):
-    assert not isfinite(cubic((1, -1, -1), second))
+    assert not isfinite(cubic(Trial(1, -1, -1), Trial(*second)))
 
 
 def test_the_secant_reads_only_the_slopes():

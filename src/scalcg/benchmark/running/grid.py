@@ -16,7 +16,7 @@ from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.usercode import UserCode
-from scalcg.inputs.extras import require
+from scalcg.compiler import backends
 from scalcg.inputs.loading import names_file
 from scalcg.inputs.names import lookup
 from scalcg.problems.problem import Problem
@@ -195,9 +195,7 @@ class Grid:
             raise ValueError(
                 f"repeats must be a whole number from 1 to {_MOST_REPEATS}, not {repeats!r}"
             )
-        lookup("backend", self.settings.backend, dict.fromkeys(["auto", "numpy", "numba"]))
-        if self.settings.backend == "numba":
-            require("numba", "fast")
+        backends.wanted(self.settings.backend)
         for solver in self.solvers:
             solver.check()
         for problem in self.problems:
