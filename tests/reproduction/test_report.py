@@ -197,7 +197,8 @@ def test_the_recorded_report_and_the_readme_are_what_the_rows_give(record):
 def test_the_rows_support_every_sentence_of_the_answer(record):
     found = answer.sentences(record)
     assert [sentence.is_supported for sentence in found] == [True] * 3, "rewrite the answer"
-    assert "largely reproduces" in found[0].text
+    assert "largely reproduces" in one_line(found[0].text)
+    assert "no lead in our totals" in found[1].text
 
 
 @pytest.mark.parametrize(

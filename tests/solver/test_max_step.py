@@ -58,7 +58,8 @@ def test_a_long_slope_is_descended_in_full_steps(options):
         return -x.sum(), -np.ones(4)
 
     result = scalcg.minimize(plane, np.zeros(4), jac=True, max_step=0.25, maxiter=8, **options)
-    assert (result.x.max(), result.nfev) == (pytest.approx(2), 9)
+    steps = 8 + (options.get("preset") == "original")  # SCALCG's program leaves out its first.
+    assert (result.nit, result.x.max(), result.nfev) == (8, pytest.approx(steps / 4), 1 + steps)
 
 
 def test_a_limit_that_is_never_reached_changes_nothing(solve):

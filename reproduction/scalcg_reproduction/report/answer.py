@@ -52,6 +52,8 @@ def sentences(material: Material) -> list[Sentence]:
     on_cutest = zip(("SCG", "sPRP", "sFR"), OVER_SIMPLER.holds_typically(cutest), strict=True)
     unclear = [rival for rival, is_clear in on_cutest if not is_clear]
     doubt = f" (on CUTEst the gap to {listing(unclear)} could be chance)" * bool(unclear)
+    against = ", though it has no lead in our totals, which a few long runs dominate"
+    against *= min(OVER_SIMPLER.in_total(outcomes)) >= 1
     hung, fair = hangs(study), [lead(study[variant]) for variant in SAME_BUDGETS.values()]
     is_explained = (
         OVER_CONMIN.verdict(outcomes, [cutest]) == claims.UNSUPPORTED
@@ -62,9 +64,9 @@ def sentences(material: Material) -> list[Sentence]:
     return [
         *found,
         Sentence(
-            f"""Its main conclusion holds, both on our {outcomes.problems} problems and on
-            {cutest.problems} from CUTEst: on a typical problem SCALCG needs {span(savings, 0)}%
-            fewer evaluations than its three simpler rivals, SCG, sPRP and sFR{doubt}.""",
+            f"""Its main conclusion holds on a typical problem, both among our {outcomes.problems}
+            and among {cutest.problems} from CUTEst: SCALCG needs {span(savings, 0)}% fewer
+            evaluations than its three simpler rivals, SCG, sPRP and sFR{doubt}{against}.""",
             all(OVER_SIMPLER.holds_typically(outcomes)) and min(savings) > 0 and len(unclear) < 2,
         ),
         Sentence(

@@ -64,7 +64,11 @@ def section(material: Material) -> str:
 
 
 def replication(found: Replication, outcomes: Outcomes) -> str:
-    left_out = listing(f"{plain(name)}, which {why}" for name, why in found.left_out.items())
+    left_out = " ".join(
+        f"We left out {plain(listing(n for n, its in found.left_out.items() if its == why))}, each "
+        f"of which {why}."
+        for why in dict.fromkeys(found.left_out.values())
+    )
     return document(
         "## The replication on CUTEst",
         paragraph(
@@ -75,7 +79,7 @@ def replication(found: Replication, outcomes: Outcomes) -> str:
         ),
         as_markdown(found.table()),
         paragraph(
-            f"""We left out {left_out}. These share a name with one of our 70, though not always a
+            f"""{left_out} These share a name with one of our 70, though not always a
             formula: {plain(listing(found.shared))}. The rounding of JAX varies by machine, so
             another run will give slightly different counts."""
         ),
