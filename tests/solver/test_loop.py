@@ -131,3 +131,8 @@ def test_where_a_turn_fails_the_next_trial_is_as_long_as_the_last_step():
     preset = replace(search.preset, opening=lambda *_: 3.0)
     run(ellipse, [30, 40], method=lambda *_: Direction(1), restart="none", preset=preset, maxiter=3)
     assert search.lengths == pytest.approx([3, 3, 3])
+
+
+def test_neither_x0_nor_a_searched_step_is_recorded_as_inferred():
+    history = run(rosenbrock, ROSENBROCK_X0, infer=False, maxiter=5, history=True).history
+    assert history.inferred == [False] * 6

@@ -13,7 +13,9 @@ from scalcg import Direction, Status, problems
 from scalcg.formulas.directions import guarded_memoryless_bfgs
 from scalcg.formulas.restarts import strict_powell
 from scalcg.formulas.scaling import bounded_spectral
+from scalcg.solver.linesearch import Trial
 from scalcg.solver.linesearch.programs import AuthorsSearch, ConminSearch
+from scalcg.solver.safeguards import when_first_search_suffices
 from scalcg.status import Stop
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 from tests.solver.objectives import (
@@ -63,10 +65,22 @@ def test_only_the_author_accepts_any_lower_stationary_trial(search, ending):
     assert search_along(search, answers((-1e-9, 0))).ending == ending
 
 
+@BOTH
+@pytest.mark.parametrize("f", [0.0, 1.0])
+def test_a_stationary_trial_that_is_no_lower_is_neither_accepted_nor_a_hump(search, f):
+    searched = search_along(search, answers((f, 0.0), (-1, 0.0)))
+    assert (len(searched.steps), searched.ending) == (2, ACCEPTS)
+
+
 @pytest.mark.parametrize("search", [AUTHORS, ConminSearch(1e-4, 0.9, 20)])
 def test_a_limited_search_settles_after_20_interpolations(search):
     searched = search_along(search, downhill)
     assert (searched.steps, searched.ending) == ([2**k for k in range(21)], SETTLES)
+
+
+def test_the_short_step_that_the_author_settles_for_is_a_stall():
+    trial, status = AUTHORS.along(downhill, Trial(0.0, 0.0, -1.0), 0.1, 1.0, 0.1)
+    assert (trial.alpha, status) == (0.1, Status.STALLED)
 
 
 def test_conmins_search_has_no_limit():
@@ -84,6 +98,13 @@ def test_the_shortest_trials():
 def test_max_step_ends_a_search_that_still_falls(search):
     searched = search_along(search, downhill, longest=3)
     assert (searched.steps, searched.ending) == ([1, 2, 3], SETTLES)
+
+
+@BOTH
+@pytest.mark.parametrize("slope", [0.0, 0.95])
+def test_a_search_that_no_longer_falls_at_max_step_goes_back(search, slope):
+    searched = search_along(search, answers((1.0, slope)), longest=1)
+    assert (searched.steps[1] < 1, searched.ending) == (True, GOES_ON)
 
 
 @BOTH
@@ -130,8 +151,8 @@ def test_scalcg_does_not_count_its_first_search(method, searches):
         return 1e-3 * alpha if len(made) == 1 else min(alpha, 1e-3)
 
     options = {"method": method, "preset": "original", "search": search, "callback": seen.append}
-    result = scalcg.minimize(ellipse, [3, 2, 1], jac=True, maxiter=3, **options)
-    assert (len(made), result.nit, len(seen)) == (searches, 3, 3)
+    result = scalcg.minimize(ellipse, [3, 2, 1], jac=True, maxiter=3, history=True, **options)
+    assert (len(made), result.nit, len(seen), len(result.history)) == (searches, 3, 3, 4)
 
 
 @pytest.mark.parametrize(
@@ -148,6 +169,18 @@ def test_scalcg_stops_after_its_first_search_if_g_is_small_beside_f(solve, metho
 
     result = solve(raised, [3, 2], method=method, preset="original")
     assert (result.status, result.nit == 0) == (status, status is Status.SMALL_CHANGE)
+
+
+@pytest.mark.parametrize(("f", "largest"), [(0.5, 1), (-4, 4)])
+def test_small_beside_f_means_within_gtol_times_the_larger_of_1_and_f(f, largest):
+    def gives_up(norm):
+        line = SimpleNamespace(points=SimpleNamespace(here=SimpleNamespace(f=f)))
+        advancing = SimpleNamespace(line=line, gg=norm**2, gtol=1)
+        return when_first_search_suffices(advancing, SimpleNamespace(steps=1))
+
+    assert not gives_up(1.001 * largest)
+    with pytest.raises(Stop):
+        gives_up(largest)
 
 
 def test_an_uphill_direction_is_searched_and_never_replaced_by_minus_g():
@@ -182,6 +215,46 @@ def test_conmin_starts_afresh_from_its_last_trial_and_then_ends_along_minus_g(so
     [afresh] = [k for k in range(4, len(lengths)) if lengths[k] == approx(1)]
     assert lengths[afresh - 1] == 0
     assert result.nfev == afresh + 1 + 40  # 3^39 < 1e19 < 3^40
+
+
+def after_a_failed_search(objective, trials):
+    """CONMIN's run and its points, if the second search tries these steps and finds none."""
+    recorded, searches = Recorded(objective), []
+
+    def search(phi, f0, slope0, alpha):
+        searches.append(alpha)
+        if len(searches) != 2:
+            return alpha
+        for step in trials:
+            phi(step)
+        return None
+
+    options = {"method": "conmin", "preset": "original", "search": search, "maxiter": 3}
+    return scalcg.minimize(recorded, [3, 2], jac=True, **options), recorded.points
+
+
+@pytest.mark.parametrize(
+    ("trials", "start"), [([], 1), ([0.1], 2), ([0.1, 0.2], 3), ([1e6], 1)], ids=str
+)
+def test_conmin_starts_afresh_from_the_iterate_if_it_has_no_finite_trial(trials, start):
+    _, points = after_a_failed_search(
+        lambda x: ellipse(x) if abs(x).max() < 100 else (inf, x), trials
+    )
+    again, onward = points[2 + len(trials) :]
+    assert again.tolist() == points[start].tolist()
+    g = ellipse(again)[1]
+    assert onward - again == approx(-g / np.linalg.norm(g))
+
+
+def test_conmin_ends_if_the_trial_that_it_starts_afresh_from_is_a_solution():
+    result, points = after_a_failed_search(
+        lambda x: ellipse(x) if abs(x).max() < 100 else (0.0, 0 * x), [1e6]
+    )
+    assert (result.status, result.nit, result.x.tolist()) == (
+        Status.CONVERGED,
+        2,
+        points[2].tolist(),
+    )
 
 
 def test_conmin_counts_a_search_that_never_ends_and_the_budgets_end_it(solve):

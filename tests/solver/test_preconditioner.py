@@ -221,6 +221,23 @@ def test_a_singular_one_is_named(solve):
     assert all("preconditioner is singular" in message for message in messages)
 
 
+@pytest.mark.parametrize(("eigenvalue", "singular"), [(0.5e-12, True), (2e-12, False)])
+@pytest.mark.parametrize(("size_of_p", "size_of_g"), [(1, 1), (1e20, 1e200), (1e-20, 1e-200)])
+def test_singular_means_an_eigenvalue_along_g_of_1e_minus_12_of_the_others(
+    eigenvalue, singular, size_of_p, size_of_g
+):
+    def apply(v):
+        return size_of_p * (v - v.mean() + eigenvalue * v.mean())
+
+    vectors = PreconditionedVectors(np.zeros(64), True, False, apply)
+    assert vectors.is_singular_along(np.full(64, float(size_of_g))) is singular
+
+
+def test_one_that_is_zero_is_singular():
+    vectors = PreconditionedVectors(np.zeros(2), True, False, np.zeros_like)
+    assert vectors.is_singular_along(np.ones(2))
+
+
 def test_a_sound_one_is_not_blamed_for_a_stall(solve):
     tilt = np.arange(1, 21) / 3
     result = solve(

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from scalcg.formulas import wolfe
-from scalcg.solver.linesearch import Trial, first_trial
+from scalcg.solver.linesearch import Trial, first_trial, is_no_higher
 from scalcg.solver.linesearch.interpolation import cubic, secant
 
 
@@ -29,6 +29,21 @@ def test_approximate_decrease_is_the_same_condition_on_a_parabola(slope, holds):
 def test_only_the_strong_curvature_condition_rules_out_a_steep_climb(slope, printed, strong):
     assert wolfe.curvature(-4, slope, 0.5) == printed
     assert wolfe.strong_curvature(-4, slope, 0.5) == strong
+
+
+@pytest.mark.parametrize(
+    ("f", "earlier", "holds"),
+    [
+        (0, 0, True),
+        (1e6 + 0.9e-6, 1e6, True),
+        (1e6 + 1.1e-6, 1e6, False),
+        (-1e6 + 0.9e-6, -1e6, True),
+        (-inf, 0, False),
+        (nan, 0, False),
+    ],
+)
+def test_a_finite_f_is_no_higher_if_it_has_risen_by_a_relative_rounding_error(f, earlier, holds):
+    assert is_no_higher(f, earlier) is holds
 
 
 def on_cubic(a, scale=1.0):

@@ -33,3 +33,15 @@ def test_g_must_fit_float32_where_x_does_not_and_not_by_a_single_value(g, x, val
         tally=SimpleNamespace(stagnation=Stagnation(2, float32_values=values_of_f))
     )
     assert _is_single_precision(run, Point(with_bits(*x), with_bits(*g), 4097.0)) == blamed
+
+
+def test_float32_is_blamed_for_a_stall_but_not_for_a_spent_budget(solve):
+    tilt = np.arange(1, 21, dtype=np.float32) / 3
+
+    def objective(x):
+        x = x.astype(np.float32)
+        return np.sum(np.cosh(x) - tilt * x), np.sinh(x) - tilt
+
+    stalled, cut_short = (solve(objective, np.zeros(20), gtol=0, maxiter=k) for k in (9999, 3))
+    assert (stalled.status.name, "single precision" in stalled.message) == ("STALLED", True)
+    assert "single precision" not in cut_short.message

@@ -44,8 +44,9 @@ def test_a_fall_that_sets_no_record_is_no_progress():
 
 
 @pytest.mark.parametrize(("fall", "stalls"), [(1e-3, True), (0.1, False)])
-def test_a_record_of_f_must_gain_more_than_f_has_risen_by_noise(fall, stalls):
-    assert (stalls_at(2, lambda k: 0.1 + k % 2 - fall * k, lambda k: 5.0) < 99) == stalls
+@pytest.mark.parametrize("level", [0.1, 1000.1])
+def test_a_record_of_f_must_gain_more_than_f_has_risen_by_noise(level, fall, stalls):
+    assert (stalls_at(2, lambda k: level + k % 2 - fall * k, lambda k: 5.0) < 99) == stalls
 
 
 def test_nan_and_inf_set_no_record():
@@ -54,8 +55,14 @@ def test_nan_and_inf_set_no_record():
 
 @pytest.mark.parametrize(
     ("last_bit", "values", "stalls"),
-    [(2.0**-23, 3, 181), (2.0**-24, 3, 1201), (2.0**-23, 2, 1201), (2.0**-9, 3, 1201)],
-    ids=["float32", "too many digits", "too few values", "round values"],
+    [
+        (2.0**-23, 3, 181),
+        (2.0**-12, 3, 181),
+        (2.0**-24, 3, 1201),
+        (2.0**-23, 2, 1201),
+        (2.0**-11, 3, 1201),
+    ],
+    ids=["float32", "just not round", "too many digits", "too few values", "round values"],
 )
 def test_in_single_precision_patience_is_two_fifths_of_the_evaluations_and_40(
     last_bit, values, stalls
@@ -82,6 +89,13 @@ def test_noise_is_suspected_after_eight_troubled_steps(f, gnorm, trials, suspect
         stagnation.note(k, trials * k, f(k), gnorm(k))
         found.append(stagnation.suspects_noise())
     assert found == [False] * 8 + [suspects]
+
+
+@pytest.mark.parametrize(("trials", "gnorm", "troubles"), [(5, 0.51, 3), (6, 0.51, 4), (6, 0.5, 0)])
+def test_a_long_search_is_a_trouble_until_the_gradient_has_halved(trials, gnorm, troubles):
+    stagnation = Stagnation(10, evaluations=100, halved_gnorm=1, troubles=3)
+    stagnation.note(50, 100 + trials, 0.1, gnorm)
+    assert stagnation.troubles == troubles
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from scalcg import Direction, Method, Status, Step
 from scalcg.formulas.restarts import Restart
 from scalcg.formulas.scaling import spectral
-from scalcg.solver.steering import Steering
+from scalcg.solver.steering import LiteralSteering, Steering
 from scalcg.solver.vectors import Vectors
 from scalcg.status import Stop
 
@@ -35,8 +35,8 @@ def pair(steering):
     return [steering.vectors.s_r.tolist(), steering.vectors.y_r.tolist()]
 
 
-def at_start(g, method=METHOD, scaling=spectral, restart=NEVER):
-    steering = Steering(Vectors(np.zeros(2), method.keeps_pair), method, scaling, restart)
+def at_start(g, method=METHOD, scaling=spectral, restart=NEVER, kind=Steering):
+    steering = kind(Vectors(np.zeros(2), method.keeps_pair), method, scaling, restart)
     arrive(steering, g, 0)
     steering.descend(max(map(abs, g)))
     return steering
@@ -167,8 +167,27 @@ def test_an_unusable_direction_is_refused_and_minus_g_is_unharmed_by_it(rule, re
     assert (steering.vectors.d.tolist(), steering.since_restart) == ([0, -3], 0)
 
 
-def test_a_direction_whose_slope_overflows_is_refused():
-    steering = after_step(Method(lambda step, theta: Direction(-1e-50)))
+@pytest.mark.parametrize("name", UNUSABLE)
+def test_the_authors_programs_follow_any_finite_direction_that_has_a_length(name):
+    steering = after_step(Method(UNUSABLE[name]), kind=LiteralSteering)
+    assert steering.turn(STEP) == (name in ("uphill", "level"))
+
+
+def test_step_7_as_printed_stores_the_step_along_the_restart_direction():
+    method = replace(METHOD, direction=lambda *_: Direction(-1, 1, 2, 3, 5), keeps_pair=True)
+    steering = after_step(method, kind=LiteralSteering)
+    steering.turn(STEP)
+    arrive(steering, (1, 1), 2)  # Along the restart direction, (2, -1.5).
+    steering.turn(replace(STEP, alpha=2, ys=10, yy=5))
+    g, s, y = np.array([[1, 1], [4, -3], [1, -2]])
+    assert pair(steering) == [s.tolist(), y.tolist()]
+    assert (steering.yr_sr, steering.yr_yr) == (10, 5)
+    assert steering.vectors.d.tolist() == (-g + (1 + 3) * s + (2 + 5) * y).tolist()
+
+
+@pytest.mark.parametrize("kind", [Steering, LiteralSteering])
+def test_a_direction_whose_slope_overflows_is_refused(kind):
+    steering = after_step(Method(lambda step, theta: Direction(-1e-50)), kind=kind)
     arrive(steering, (0, 1e200), STEP.alpha)
     assert not steering.turn(STEP)
 
