@@ -162,7 +162,7 @@ LIKELIEST = {
     "solver/inference.py": _solver("inference"),
     "solver/preconditioned.py": _solver("preconditioner", "inference"),
     "solver/conclusion.py": _solver("single_precision", "best_point"),
-    "solver/linesearch/__init__.py": _solver("line"),
+    "solver/linesearch/__init__.py": _solver("line", "search_parts"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
     "solver/linesearch/interpolation.py": _solver("search_parts", "edges"),
