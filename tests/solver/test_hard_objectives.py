@@ -142,18 +142,6 @@ def test_an_objective_in_single_precision_is_solved_as_far_as_its_gradient_allow
     assert solve(single, ROSENBROCK_X0, gtol=1e-3).success
 
 
-@pytest.mark.parametrize("infer", [True, False])
-@pytest.mark.parametrize("n", [30, 100])
-def test_at_the_floor_of_single_precision_it_stops_soon_and_says_why(solve, n, infer):
-    objective = Recorded(lambda x: rosenbrock(x.astype(np.float32)))
-    result = solve(objective, np.zeros(n), infer=infer)
-    values = np.array([(f, np.abs(g).max()) for _, f, g in objective.calls])
-    at_floor = (values <= 2 * values.min(axis=0)).argmax(axis=0).max()  # Of both f and max|g|.
-    assert result.fun < 1e-8
-    assert result.nfev <= 2 * at_floor
-    assert (result.success, "single precision" in result.message) == (False, True)
-
-
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("scaling", ["spectral", "anticipative"])
 @pytest.mark.parametrize("scale", [2.0**100, 2.0**-100, 2.0**400, 2.0**-400])

@@ -236,7 +236,7 @@ def after_a_failed_search(objective, trials):
 @pytest.mark.parametrize(
     ("trials", "start"), [([], 1), ([0.1], 2), ([0.1, 0.2], 3), ([1e6], 1)], ids=str
 )
-def test_conmin_starts_afresh_from_the_iterate_if_it_has_no_finite_trial(trials, start):
+def test_conmin_starts_afresh_from_a_finite_last_trial_or_else_from_the_iterate(trials, start):
     _, points = after_a_failed_search(
         lambda x: ellipse(x) if abs(x).max() < 100 else (inf, x), trials
     )

@@ -8,6 +8,9 @@ import pytest
 from scalcg.solver.conclusion import _is_single_precision
 from scalcg.solver.points import Point
 from scalcg.solver.stagnation import Stagnation
+from tests.solver.objectives import Recorded, rosenbrock
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def with_bits(*counts):
@@ -35,13 +38,23 @@ def test_g_must_fit_float32_where_x_does_not_and_not_by_a_single_value(g, x, val
     assert _is_single_precision(run, Point(with_bits(*x), with_bits(*g), 4097.0)) == blamed
 
 
+def in_float32(x):
+    return rosenbrock(x.astype(np.float32))
+
+
+@pytest.mark.parametrize("infer", [True, False])
+@pytest.mark.parametrize("n", [30, 100])
+def test_at_the_floor_of_single_precision_it_stops_soon_and_says_why(solve, n, infer):
+    objective = Recorded(in_float32)
+    result = solve(objective, np.zeros(n), infer=infer)
+    values = np.array([(f, np.abs(g).max()) for _, f, g in objective.calls])
+    at_floor = (values <= 2 * values.min(axis=0)).argmax(axis=0).max()  # Of both f and max|g|.
+    assert result.fun < 1e-8
+    assert result.nfev <= 2 * at_floor
+    assert (result.success, "single precision" in result.message) == (False, True)
+
+
 def test_float32_is_blamed_for_a_stall_but_not_for_a_spent_budget(solve):
-    tilt = np.arange(1, 21, dtype=np.float32) / 3
-
-    def objective(x):
-        x = x.astype(np.float32)
-        return np.sum(np.cosh(x) - tilt * x), np.sinh(x) - tilt
-
-    stalled, cut_short = (solve(objective, np.zeros(20), gtol=0, maxiter=k) for k in (9999, 3))
+    stalled, cut_short = (solve(in_float32, np.zeros(30), maxiter=k) for k in (9999, 3))
     assert (stalled.status.name, "single precision" in stalled.message) == ("STALLED", True)
     assert "single precision" not in cut_short.message
