@@ -156,6 +156,9 @@ def write_xlsb(file, sheets, hide):
         record(615, len(formats)),
         *(record(44, struct.pack("<H", code), formats[code - 164]) for code in codes),
         record(616),
+        record(626, 1),
+        record(47, struct.pack("<HH12x", 0xFFFF, 14)),  # A named style, which no cell counts.
+        record(627),
         record(617, 1 + len(formats)),
         *(record(47, struct.pack("<HH12x", 0, code)) for code in (0, *codes)),
         record(618),
@@ -172,6 +175,10 @@ def write_xlsb(file, sheets, hide):
 
 
 def xlsb_cell(column, value, strings, formats):
+    if isinstance(value, bytes):  # Records that a test spells out.
+        return value
+    if isinstance(value, Formula):
+        return record(8, column, 0, "", bytes(10))
     if isinstance(value, Days):
         return record(5, column, 1 + formats.index(value.shown), float(value.value))
     if isinstance(value, Error):  # A formula that gave it.

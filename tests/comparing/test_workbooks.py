@@ -1,6 +1,7 @@
 """What a workbook holds that its CSV would not: sheets, formulas, formats and hidden parts."""
 
 import datetime
+import struct
 import sys
 import tracemalloc
 import zipfile
@@ -12,13 +13,14 @@ import pytest
 
 from scalcg.benchmark.comparing.reading.workbooks import read_workbook
 from scalcg.inputs.extras import MissingExtraError
-from tests.comparing.spreadsheets import WRITERS, Days, Error, Far, Formula
+from tests.comparing.spreadsheets import WRITERS, Days, Error, Far, Formula, record
 
 HEAD = ["problem", "A", "B"]
 TABLE = "problem,A\np,1"
 UNCHECKED = "an error cell looks empty"
 
-every_format = pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
+every_format = pytest.mark.parametrize("suffix", WRITERS)
+every_format_of_excel = pytest.mark.parametrize("suffix", [".xlsx", ".xlsb", ".xls"])
 
 
 def timeouts(last):
@@ -41,7 +43,7 @@ def cells_of(book):
     return [line.cells for line in read_workbook(file, file.read_bytes(), [])[0].lines]
 
 
-@pytest.mark.parametrize("suffix", WRITERS)
+@every_format
 def test_sheets_are_listed_and_chosen(costs, workbook, suffix):
     book = workbook(f"b{suffix}", FR="problem,time\np,1.234", PRP="problem,time\np,2")
     with pytest.raises(ValueError, match="has the sheets 'FR', 'PRP'; choose with --sheet"):
@@ -61,7 +63,7 @@ def test_merged_cells(costs, workbook):
     assert costs({"b.xlsx": None}, "--cost NF") == {"A": [2, 6], "B": [4, inf]}
 
 
-@pytest.mark.parametrize("suffix", WRITERS)
+@every_format
 def test_a_workbook_cut_short(costs, workbook, suffix):
     content = Path(*workbook(f"b{suffix}", s="problem,A\np,1")).read_bytes()
     with pytest.raises(ValueError, match="cannot be read"):
@@ -95,8 +97,9 @@ def test_a_formula_with_no_saved_value_is_never_empty(costs, workbook, suffix):
     assert "formulas with no saved value in: B3, C3" in costs.said[0]
 
 
-def test_in_xls_such_a_formula_can_only_be_pointed_out(costs, workbook):
-    costs(workbook("b.xls", s=timeouts(Formula())))
+@pytest.mark.parametrize("suffix", [".xls", ".xlsb"])
+def test_in_a_binary_format_such_a_formula_can_only_be_pointed_out(costs, workbook, suffix):
+    costs(workbook(f"b{suffix}", s=timeouts(Formula())))
     assert "perhaps of a formula with no saved value, in: D3" in costs.said[0]
 
 
@@ -119,7 +122,7 @@ def test_a_duration_keeps_its_value(costs, workbook, suffix, shown):
     assert costs(workbook(f"b{suffix}", s=[HEAD[:2], *rows])) == {"A": seconds}
 
 
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+@every_format_of_excel
 def test_only_a_format_of_time_makes_a_duration(costs, workbook, suffix):
     for shown in ('0.0 "s"', r"0.0\ \s", "[Red]0.00E+00", "General"):
         assert costs(workbook(f"b{suffix}", s=[HEAD[:2], ["p", Days(2.5, shown)]])) == {"A": [2.5]}
@@ -214,7 +217,7 @@ def test_a_cell_of_xlsx(costs, workbook, cell, text):
     assert cells_of(book)[1] == ("p", text)
 
 
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+@every_format_of_excel
 def test_formats_at_the_edge_between_dates_and_durations(costs, workbook, suffix):
     row = [Days(400, "[h]:mm:ss"), Days(1.5, "d hh:mm"), Days(0.5, "m/d/yy h:mm")]
     row += [Days(2.5, "0.0;-0.0;d"), Days(37_255.25, "m/d/yy h:mm")]
@@ -272,22 +275,35 @@ def test_xlsb(costs, workbook):
     assert "hidden sheets not read (see --sheet): 'old'" in costs.said[0]
 
 
-def test_in_xlsb_an_error_can_only_be_warned_of(costs, workbook):
-    costs(workbook("b.xlsb", s=timeouts(Error())))
-    assert UNCHECKED in costs.said[0]
-    with pytest.raises(ValueError, match="row 3: B is empty"):
-        costs(workbook("b.xlsb", s=[[], HEAD, ["p", 1.0, Error()]]))
+@pytest.mark.parametrize(
+    ("records", "texts"),
+    [
+        ([record(2, 1, 0, struct.pack("<i", -7 << 2 | 2))], ["-7"]),
+        ([record(2, 1, 0, 123 << 2 | 3)], ["1.23"]),
+        ([record(2, 1, 0, 0x3FF80000), record(2, 2, 0, 0x3FF80001)], ["1.5", "0.015"]),
+        ([record(3, 1, 0, b"\x07"), record(3, 2, 0, b"\x2a")], ["#DIV/0!", "#N/A"]),
+        ([record(6, 1, 0, " a  b"), record(62, 2, 0, b"\0", "c" * 70)], ["a b", "c" * 70]),
+        ([record(8, 1, 0, "a", bytes(10)), record(9, 2, 0, 2.5, bytes(10))], ["a", "2.5"]),
+        ([record(10, 1, 0, b"\0", bytes(10))], ["False"]),
+        ([record(12, 0), record(16, 0, 2.5), record(18, 0, 0)], ["", "2.5", "p"]),
+        ([record(5, 1, 0, 2.5), record(1, 16_383, 0)], ["2.5"]),
+    ],
+)
+def test_a_cell_of_xlsb(costs, workbook, records, texts):
+    assert cells_of(workbook("b.xlsb", s=[["p", b"".join(records)]])) == [("p", *texts)]
 
 
-def test_a_stray_cell_in_xlsb_matters_only_if_its_sheet_is_read(costs, workbook):
-    book = workbook("b.xlsb", good=TABLE, stray=[HEAD, [Far(20_000, 256)]])
-    with pytest.raises(ValueError, match="5,000,000 cells in sheet 'stray', as far as IV20000"):
-        costs(book, "--sheet stray")
-    assert costs(book, "--sheet good") == {"A": [1]}
+def test_xlsb_that_ends_within_a_record_is_refused(costs, workbook):
+    with pytest.raises(ValueError, match="cannot be read"):
+        costs(workbook("b.xlsb", s=[HEAD[:2], ["p", record(6, 1, 0, "1" * 50)[:20]]]))
 
 
-def test_xlsb_names_the_extra(costs, workbook, monkeypatch):
+def test_only_xls_and_faulty_workbooks_need_the_extra(costs, workbook, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
-    with pytest.raises(MissingExtraError, match=r"\.xlsb or damaged, .*\[tables\]"):
-        costs(workbook("b.xlsb", s=TABLE))
-    assert costs(workbook("b.xlsx", s=TABLE)) == {"A": [1]}
+    monkeypatch.setitem(sys.modules, "xlrd", None)
+    faulty = rewritten(*workbook("b.xlsx", s=TABLE), "<t>p</t>", "<t>p&#11;</t>")
+    for book in (faulty, workbook("b.xls", s=TABLE)):
+        with pytest.raises(MissingExtraError, match=r"\.xls or damaged, .*\[tables\]"):
+            costs(book)
+    for suffix in (".xlsx", ".xlsb", ".ods"):
+        assert costs(workbook(f"b{suffix}", s=TABLE)) == {"A": [1]}

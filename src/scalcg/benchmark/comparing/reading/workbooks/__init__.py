@@ -22,7 +22,8 @@ from scalcg.benchmark.comparing.reading.sheet import (
     listed,
     tidy,
 )
-from scalcg.benchmark.comparing.reading.workbooks import calamine, ods, xls, xlsx
+from scalcg.benchmark.comparing.reading.workbooks import calamine, ods, xls, xlsb, xlsx
+from scalcg.benchmark.comparing.reading.workbooks.package import Package
 from scalcg.benchmark.comparing.reading.workbooks.tabs import RefusedError, Tab, address, check_span
 from scalcg.inputs.extras import MissingExtraError
 
@@ -38,7 +39,7 @@ def read_workbook(file: Path, content: bytes, chosen: Sequence[str]) -> list[She
         except RefusedError as error:
             raise ValueError(f"{file} {error}") from None
         except MissingExtraError as error:
-            raise MissingExtraError(f"{file} is .xls, .xlsb or damaged, and {error}") from None
+            raise MissingExtraError(f"{file} is .xls or damaged, and {error}") from None
         except (MemoryError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # Damage shows as any error, or as a panic of Calamine's.
@@ -53,7 +54,11 @@ def _tabs(content: bytes) -> list[Tab]:
     if not content.startswith(_ZIP):
         return xls.read_tabs(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
-    tabs = ods.read_tabs(archive) if ods.CONTENT in archive.namelist() else xlsx.read_tabs(archive)
+    if ods.CONTENT in archive.namelist():
+        tabs = ods.read_tabs(archive)
+    else:
+        package = Package(archive)
+        tabs = (xlsb if package.main.endswith(".bin") else xlsx).read_tabs(package)
     if not tabs:
         raise LookupError("no sheet is where its format should have one")
     return tabs

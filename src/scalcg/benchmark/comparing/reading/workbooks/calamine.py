@@ -1,4 +1,4 @@
-"""Excel's binary .xlsb, and any workbook that is too faulty for the other readers."""
+"""A workbook that is too faulty for the other readers."""
 
 import datetime
 import io
@@ -19,7 +19,7 @@ from scalcg.benchmark.comparing.reading.workbooks.tabs import (
 from scalcg.inputs.extras import require
 
 _REMARK = (
-    "the file is .xlsb or faulty, so an error cell looks empty, hidden rows and columns go "
+    "the file is faulty, so an error cell looks empty, hidden rows and columns go "
     "unnoticed, and durations are rounded to 1 ms (save it as .xlsx in a spreadsheet)"
 )
 

@@ -10,6 +10,13 @@ from typing import IO, NamedTuple
 from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, MOST_CELLS, Exact, too_large
 
 _SECONDS = {"D": 86_400, "H": 3600, "M": 60, "S": 1}
+_LAST_COLUMN = 16_384
+# Of the formats that a file of Excel's need not spell out, those for dates and times.
+BUILT_IN_FORMATS = {
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd"),
+    **dict.fromkeys([*range(18, 22), *range(32, 36), 45, 47], "h:mm:ss"),
+    46: "[h]:mm:ss",
+}
 
 
 class Cell(NamedTuple):
@@ -35,6 +42,11 @@ def address(row: int, column: int) -> str:
     """As in B7. Row 0 names a whole column, and column 0 a whole row."""
     before, letter = divmod(column - 1, 26)
     return (address(0, before) + chr(ord("A") + letter) if column else "") + str(row or "")
+
+
+def column_range(first: int, last: int) -> range:
+    """Within the widest sheet, whatever a damaged file says."""
+    return range(first, min(last, _LAST_COLUMN) + 1)
 
 
 def check_span(name: str, height: int, width: int) -> None:

@@ -4,44 +4,34 @@ The XML is read here because the libraries lose what a table of costs needs: the
 to milliseconds, and give an error or a formula with no saved value as an empty cell.
 """
 
-import posixpath
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
-from xml.etree.ElementTree import Element, iterparse, parse
+from xml.etree.ElementTree import Element, iterparse
 
 from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
+from scalcg.benchmark.comparing.reading.workbooks.package import Package
 from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+    BUILT_IN_FORMATS,
     Cell,
     Tab,
+    column_range,
     excel_text,
     iso_text,
-    unpacked,
 )
 
 _TRUE = ("1", "true")
-_LAST_COLUMN = 16_384
-# Of the formats that a file need not spell out, those for dates and times.
-_BUILT_IN = {
-    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd"),
-    **dict.fromkeys([*range(18, 22), *range(32, 36), 45, 47], "h:mm:ss"),
-    46: "[h]:mm:ss",
-}
 
 
-def read_tabs(archive: zipfile.ZipFile) -> list[Tab]:
-    return _Book(archive).tabs
+def read_tabs(package: Package) -> list[Tab]:
+    return _Book(package).tabs
 
 
 class _Book:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-        main = dict(self._links("").values())["officeDocument"]
-        book, links = self._tree(main), self._links(main)
-        parts = dict(links.values())
+    def __init__(self, package: Package) -> None:
+        self._package = package
+        book, parts = package.tree(package.main), package.parts
         self._from_1904 = _is_set(book, "workbookPr", "date1904")
         self._is_uncalculated = _is_set(book, "calcPr", "fullCalcOnLoad")
         self._formats = self._number_formats(parts["styles"]) if "styles" in parts else {}
@@ -49,7 +39,7 @@ class _Book:
         self._strings = [_string(item) for item in items]
         self.tabs = []
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
-            kind, part = links.get(_link_of(sheet), ("", ""))
+            kind, part = package.links.get(_link_of(sheet), ("", ""))
             if kind == "worksheet":
                 is_hidden = sheet.get("state", "visible") != "visible"
                 self.tabs.append(Tab(sheet.attrib["name"], is_hidden, partial(self._cells, part)))
@@ -62,7 +52,7 @@ class _Book:
             if _name(element.tag) == "col":
                 if is_hidden:
                     first, last = (int(element.attrib[end]) for end in ("min", "max"))
-                    hidden_columns.update(range(first, min(last, _LAST_COLUMN) + 1))
+                    hidden_columns.update(column_range(first, last))
                 continue
             row, column = int(element.get("r", row + 1)), 0
             for cell in element:  # One with no address follows the last.
@@ -96,8 +86,8 @@ class _Book:
 
     def _number_formats(self, part: str) -> dict[str, str]:
         """By the number of a cell's style."""
-        styles = self._tree(part)
-        codes = _BUILT_IN | {
+        styles = self._package.tree(part)
+        codes = BUILT_IN_FORMATS | {
             int(item.attrib["numFmtId"]): item.get("formatCode", "")
             for item in styles.iterfind("{*}numFmts/{*}numFmt")
         }
@@ -106,24 +96,9 @@ class _Book:
             for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
 
-    def _links(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that this one refers to, by the link's name."""
-        folder, name = posixpath.split(part)
-        return {
-            link.attrib["Id"]: (
-                posixpath.basename(link.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
-            )
-            for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels"))
-        }
-
-    def _tree(self, part: str) -> Element:
-        with unpacked(self._archive, self._members[part.lower()]) as stream:
-            return parse(stream).getroot()
-
     def _elements(self, part: str, *tags: str) -> Iterator[Element]:
         """One at a time: a whole sheet's tree would take ten times the file's size."""
-        with unpacked(self._archive, self._members[part.lower()]) as stream:
+        with self._package.open(part) as stream:
             for _, element in iterparse(stream):
                 if _name(element.tag) in tags:
                     yield element
