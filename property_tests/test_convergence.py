@@ -5,14 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from paper_checks.constants import bounds_18, bounds_31, rate, secant_squared
-from property_tests.functions import lines, strongly_convex
-from property_tests.runs import ONLY_18, REDUCTION, cases, record, solve
+from property_tests.functions import Function, bump, flat, hinge, lines, strongly_convex
+from property_tests.runs import ONLY_18, REDUCTION, Case, cases, record, solve
 from property_tests.search import assert_within, effort, refute
 from property_tests.updates import updates
+from scalcg.checking.vectors import array
 from scalcg.formulas.directions import memoryless_bfgs
 from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.restarts import RESTARTS
@@ -62,6 +63,10 @@ def contracts(run, preset=None):
     c = rate(L / mu, Fraction(sigma1), Fraction(case.sigma2))
     comparisons = []
     for search in record(case, preset=preset, sigma1=sigma1, restart=restart, maxiter=30).searches:
+        # The author's search can fail even here. The theorem covers the steps before that.
+        if case.preset == "original" and not search.accepted:
+            assume(comparisons)
+            break
         assert search.accepted or preset, "the theorem is about Wolfe steps"
         f, f_next = (case.exactly(x)[0] for x in (search.x, search.x_next))
         assert f_next < f
@@ -98,6 +103,16 @@ def mixtures(decades, presets=("robust", "paper")):
 
 
 STEP_7 = mixtures(decades=2, presets=["original"])
+# With sigma1 = 0.4 and the angle restart, its sixth search uses up its 20 interpolations.
+FAILING_SEARCH = Case(
+    Function(
+        Fraction(1, 100), Fraction(1), [flat, hinge, bump], array([*map(Fraction, (0, 1, 3))])
+    ),
+    x0=array([*map(Fraction, (0, 3, 0))]),
+    preset="original",
+    scaling="spectral",
+    sigma2=0.9,
+)
 
 
 @statement("step-to-52")
@@ -194,6 +209,7 @@ def test_directions_stay_steep_along_runs(run):
 @statement("rate-step-7")
 @effort(0.3)
 @given(STEP_7)
+@example((FAILING_SEARCH, 0.4, "angle"))
 def test_the_rate_holds_with_step_7_as_printed(run):
     contracts(run)
 
