@@ -21,9 +21,18 @@ def runs(draw):
     return key, n, start, draw(st.sampled_from([1.0, 2.0, 8.0, 16.0, 0.25]))
 
 
+def depth_of_valley(fun, x):
+    """What Newton's step would gain, or inf if the Hessian at x is not positive definite."""
+    g, h = fun(x)[1], 1e-6
+    hessian = np.array([fun(x + e)[1] - fun(x - e)[1] for e in h * np.eye(len(x))]) / (2 * h)
+    return g @ np.linalg.solve(hessian, g) / 2 if np.linalg.eigvalsh(hessian)[0] > 0 else np.inf
+
+
 @pytest.mark.filterwarnings("ignore:overflow", "ignore:invalid")
 @given(runs(), st.sampled_from([1e-6, 1e-13, 0.0]))
 @example(("rosenbrock", 257, 0.0, 16.0), 1e-6)
+@example(("eg2", 6, None, 1.0), 0.0)  # A rejected trial lies far below the minimum that it finds.
+@example(("ext_tridiagonal2", 6, 0.5, 8.0), 0.0)  # The second call leaps to another valley.
 def test_after_a_stall_a_second_call_does_little_better(run, gtol):
     key, n, start, unit = run
     if key == "rosenbrock":
@@ -42,4 +51,6 @@ def test_after_a_stall_a_second_call_does_little_better(run, gtol):
     if first.status is Status.STALLED:
         gain = first.fun - scalcg.minimize(fun, first.x, **options).fun
         # A millionth of what the first call gained, or what rounding a sum of n terms allows.
-        assert gain <= 1e-6 * (fun(x0)[0] - first.fun) + 10 * n * U * max(abs(first.fun), 1)
+        little = 1e-6 * (fun(x0)[0] - first.fun) + 10 * n * U * max(abs(first.fun), 1)
+        # From a strict local minimum, a first trial of length 1 can land lower by luck.
+        assert gain <= little or depth_of_valley(fun, first.x) <= little

@@ -23,6 +23,7 @@ class Searching:
         length: That of the last step.
         gg: g'g at the iterate.
         f_evaluated: f at the iterate or, if that is inferred, at the trial that it came from.
+        has_gone_back: Whether the run has once left a dead end for its best point.
     """
 
     line: Line
@@ -34,6 +35,7 @@ class Searching:
     length: float
     gg: float
     f_evaluated: float
+    has_gone_back: bool
 
     def __init__(
         self, line: Line, steering: Steering, search: Search, gtol: float, max_step: float
@@ -41,6 +43,7 @@ class Searching:
         self.line, self.steering, self.search = line, steering, search
         self.limit, self.gtol = StepLimit(max_step), gtol
         self.alpha = self.length = self.gg = self.f_evaluated = 0.0
+        self.has_gone_back = False
 
     def evaluate_iterate(self) -> Point:
         self.line.phi(0.0)

@@ -75,6 +75,7 @@ ROBUST = replace(
     search=Bracketing,
     opening=first_trial.unit_euclidean_length,
     first_trial=first_trial.same_curvature,
+    recovers=safeguards.retry_or_go_back,
     gives_up=safeguards.when_stagnant,
     answer=safeguards.best_point,
     ftol=0.0,

@@ -4,9 +4,13 @@ from collections.abc import Callable
 from math import sqrt
 
 from scalcg.solver.advancing import Searching
+from scalcg.solver.linesearch.bracketing import MOST_NOISE
+from scalcg.solver.linesearch.first_trial import unit_euclidean_length
 from scalcg.solver.points import Point, Points
 from scalcg.solver.tally import Tally
 from scalcg.status import Status, Stop
+
+STEEPER = 1000  # Points at one floor of rounding differ far less than this in max|g|.
 
 Recovery = Callable[[Searching, Status], bool]
 """After a search has failed for this reason, prepares another and says whether there is one."""
@@ -16,6 +20,30 @@ def retry_along_gradient(advancing: Searching, status: Status) -> bool:
     if advancing.steering.is_steepest or status == Status.UNBOUNDED:
         return False
     advancing.descend()
+    return True
+
+
+def retry_or_go_back(advancing: Searching, status: Status) -> bool:
+    return retry_along_gradient(advancing, status) or (
+        status != Status.UNBOUNDED and _goes_back(advancing)
+    )
+
+
+def _goes_back(advancing: Searching) -> bool:
+    """At a dead end, start again from a rejected trial that lies in a deeper valley.
+
+    The run would otherwise return that point, and blame rounding where nothing hinders it.
+    Noise in f can look the same, and would lead back here for ever, so this happens only once.
+    """
+    best = advancing.line.points.best
+    is_deeper = advancing.f_evaluated - best.f > MOST_NOISE * abs(best.f)
+    is_steeper = best.gnorm > STEEPER * advancing.line.points.here.gnorm
+    if advancing.has_gone_back or not (is_deeper and is_steeper):
+        return False
+    advancing.has_gone_back = True
+    advancing.line.recall_best()
+    advancing.move_to_trial()
+    advancing.begin(unit_euclidean_length)
     return True
 
 
@@ -75,7 +103,7 @@ def when_stagnant(advancing: Searching, tally: Tally) -> bool:
         line.phi(0.0)
         if stagnation.confirms_noise(advancing.gg, line.gather().yy):
             raise Stop(Status.STALLED, _NOISY)
-    return stagnation.has_set_in(tally.steps)
+    return stagnation.has_set_in(tally.steps) and not _goes_back(advancing)
 
 
 _SMALL_BESIDE_F = (
