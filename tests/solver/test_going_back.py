@@ -66,6 +66,10 @@ def test_the_trial_must_be_both_deeper_and_steeper(f, fall, slope, goes_back):
     assert points_tried(answers) == pytest.approx([0, -1, -2] if goes_back else [0, -1])
 
 
+def test_a_level_trial_is_not_deeper_even_where_f_is_0():
+    assert points_tried([(0, 1), (0, 1e4)]) == pytest.approx([0, -1])
+
+
 def test_it_goes_back_only_once():
     assert points_tried([(-k, 1e4**k) for k in range(9)]) == pytest.approx([0, -1, -2])
 
