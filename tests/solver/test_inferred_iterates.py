@@ -108,3 +108,8 @@ def test_an_evaluated_iterate_carries_no_error_of_inference(monkeypatch):
     monkeypatch.setattr("scalcg.solver.inferring.Inference", lambda: inference)
     scalcg.minimize(lambda x: (x[0], [1.0]), [0], jac=True, maxfev=2, backend="numpy")
     assert inference.growth == 0
+
+
+def test_a_search_that_fails_from_an_evaluated_iterate_is_not_repeated():
+    result = scalcg.minimize(lambda x: (x[0], [-1.0]), [0], jac=True, maxfev=400, backend="numpy")
+    assert result.status is scalcg.Status.SUSPECT_GRADIENT
