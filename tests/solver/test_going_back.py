@@ -8,8 +8,7 @@ import pytest
 import scalcg
 from scalcg import Status, problems
 from scalcg.solver import safeguards
-from scalcg.solver.linesearch import attempt
-from scalcg.solver.presets import PAPER
+from tests.solver.scripted import Scripted
 
 
 @pytest.mark.parametrize(
@@ -32,17 +31,6 @@ def test_a_stall_returns_a_point_at_which_rounding_does_stop_progress(solve, opt
     assert np.diff(shown).max() < 1e-14
 
 
-class Failing:
-    """A search that rejects its only trial."""
-
-    def __init__(self, status):
-        self.status = status
-
-    def along(self, phi, origin, alpha, norm, longest):
-        attempt(phi, alpha)
-        return origin, self.status
-
-
 def points_tried(answers, status=Status.STALLED):
     """By a run from 0 whose searches all fail, if the calls give these values of f and g."""
     tried = []
@@ -52,7 +40,8 @@ def points_tried(answers, status=Status.STALLED):
         tried.append(x[0])
         return f, np.array([g])
 
-    preset = replace(PAPER, search=lambda *_: Failing(status), recovers=safeguards.retry_or_go_back)
+    search = Scripted(dict.fromkeys(range(1, len(answers)), status))
+    preset = replace(search.preset, recovers=safeguards.retry_or_go_back)
     assert scalcg.minimize(fun, [0.0], jac=True, preset=preset).status is status
     return tried
 

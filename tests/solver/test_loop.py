@@ -8,32 +8,13 @@ import pytest
 import scalcg
 from scalcg import Direction, Status
 from scalcg.solver import safeguards
-from scalcg.solver.linesearch import attempt
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
+from tests.solver.scripted import Scripted
 
 
 def run(objective, x0, **options):
     return scalcg.minimize(objective, x0, jac=True, **options)
-
-
-class Scripted:
-    """A search that takes each first trial, except on the calls at which it is told to fail."""
-
-    def __init__(self, failures=()):
-        self.failures, self.lengths = dict(failures), []
-        self.preset = replace(PAPER, search=lambda sigma1, sigma2: self)
-
-    def note(self, step):
-        pass
-
-    def along(self, phi, origin, alpha, norm, longest):
-        assert len(self.lengths) < 100, "the run does not end"
-        self.lengths.append(alpha * norm)
-        trial = attempt(phi, alpha)
-        if len(self.lengths) in self.failures:
-            return origin, self.failures[len(self.lengths)]
-        return trial, Status.CONVERGED
 
 
 @pytest.mark.parametrize("preset", ["paper", "robust"])
