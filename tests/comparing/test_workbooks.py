@@ -265,6 +265,15 @@ def test_a_faulty_workbook_is_read_with_a_remark(costs, workbook, name, old, new
     assert UNCHECKED in costs.said[0]
 
 
+def test_a_stray_cell_in_a_faulty_workbook_matters_only_if_its_sheet_is_read(costs, workbook):
+    [name] = workbook("b.xlsx", good=TABLE, stray=[HEAD, [Far(20_000, 256)]])
+    book = rewritten(name, 'Target="styles.xml"', 'Target="absent.xml"')
+    with pytest.raises(ValueError, match="5,000,000 cells in sheet 'stray', as far as IV20000"):
+        costs(book, "--sheet stray")
+    assert costs(book, "--sheet good") == {"A": [1]}
+    assert UNCHECKED in costs.said[0]
+
+
 def test_xlsb(costs, workbook):
     rows = [[], [None, "problem", "time", "solved"], [None, "Moré", 1.5, True]]
     rows += [[None, "q", Days(90 / 86_400, "h:mm:ss"), True], [None, "r", 3, False]]
