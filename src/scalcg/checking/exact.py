@@ -40,10 +40,17 @@ class Move:
 
 @dataclass(frozen=True)
 class Walk:
-    """The first gradient and the first few steps of a run. No formula for f is needed."""
+    """A gradient, and a few steps of a run that goes along -g there. No formula for f is needed.
+
+    Attributes:
+        k: The steps taken before. The solver may fall back on -g at any of them.
+        idle: How many more variables there are, in which every gradient is zero.
+    """
 
     g0: Array
     moves: list[Move]
+    k: int = 0
+    idle: int = 0
 
 
 @dataclass(frozen=True)
@@ -97,9 +104,8 @@ def as_fraction(number: Number) -> Fraction:
 class ExactVectors:
     """As much of `Vectors` as `Steering` uses, on arrays of `Fraction`."""
 
-    def __init__(self, g: Array) -> None:
-        self.g = g
-        self.n = len(g)
+    def __init__(self, g: Array, n: int) -> None:
+        self.g, self.n = g, n
         self.s = self.y = self.d = 0 * g
         self.pair: tuple[Array, Array] | None = None
         self.direction = Direction()
@@ -131,9 +137,11 @@ class ExactVectors:
 class ExactRun:
     """A run that starts along -g0, and whose line search is left to the caller."""
 
-    def __init__(self, method: Method, scaling: Scaling, f0: Fraction, g0: Array) -> None:
-        self.f = f0
-        self.vectors = ExactVectors(g0)
+    def __init__(
+        self, method: Method, scaling: Scaling, f0: Fraction, g0: Array, k: int = 0, idle: int = 0
+    ) -> None:
+        self.f, self.k = f0, k
+        self.vectors = ExactVectors(g0, len(g0) + idle)
         self.steering = Steering(cast(Vectors, self.vectors), method, scaling, NEVER)
         self.steering.descend(1.0)
 
@@ -145,6 +153,8 @@ class ExactRun:
         step = make_step(
             g, s, y, pair=vectors.pair, alpha=alpha, theta_old=theta_old, f_old=self.f, f=f
         )
+        self.k += 1
+        step.k, step.n = self.k, vectors.n
         self.f, vectors.g, vectors.s, vectors.y = f, g, s, y
         steering.restart = restart
         usable = steering.turn(step)
@@ -156,7 +166,7 @@ class ExactRun:
 
 def follow(method: Method, scaling: Scaling, walk: Walk) -> Iterator[Turn]:
     """The turns of a walk, up to a zero gradient or the first direction that is not usable."""
-    run = ExactRun(method, scaling, Fraction(0), walk.g0)
+    run = ExactRun(method, scaling, Fraction(0), walk.g0, walk.k, walk.idle)
     for move in walk.moves:
         g_old, d = run.vectors.g, run.vectors.d
         kept = g_old if move.keeps_sideways else g_old - across(g_old, d)

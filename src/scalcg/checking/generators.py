@@ -21,6 +21,7 @@ LARGEST_N = 4
 
 sizes = st.integers(1, LARGEST_N)
 _digits = st.integers(-9, 9)
+_counts = st.sampled_from([0] * 10 + [*range(1, 10), *(10**k - 2 for k in range(2, 8))])
 
 
 @cache
@@ -100,7 +101,8 @@ def walks(
         keeps_sideways=st.booleans(),
         restart=st.sampled_from([False, False, False, True]),
     )
-    return Walk(draw(nonzero_vectors(n, decades)), draw(st.lists(moves, min_size=1, max_size=3)))
+    g0, steps = draw(nonzero_vectors(n, decades)), draw(st.lists(moves, min_size=1, max_size=3))
+    return Walk(g0, steps, k=draw(_counts), idle=draw(_counts))
 
 
 def extreme_walks(slopes: Slopes) -> Iterator[Walk]:

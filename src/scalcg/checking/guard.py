@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 from functools import partial
 from math import inf
@@ -27,7 +27,7 @@ class Breakdown(Exception):
         super().__init__(reason)
         self.facts: dict[str, Any] = {
             "failure": reason,
-            "step": dict(zip(Step.__slots__, _fields(step), strict=True)),
+            "step": _fields(step),
         }
         if theta is not None:
             self.facts["theta"] = theta
@@ -85,7 +85,7 @@ def _caller(formula: Callable[..., Any]) -> Callable[..., Any]:
             with suppress(Exception):
                 return formula(replace(step), *theta)  # A copy, which it may alter.
         try:
-            return on_floats(Step(*map(float, _fields(step))), *map(float, theta))
+            return on_floats(in_floats(_fields(step)), *map(float, theta))
         except Exception as error:
             raise Breakdown(explain(error), step, *theta) from error
 
@@ -100,8 +100,15 @@ def with_float_constants(formula: Callable[..., Any]) -> Callable[..., Any]:
     return partial(formula, **floats)
 
 
-def _fields(step: Step) -> list[Any]:
-    return [getattr(step, name) for name in Step.__slots__]
+def in_floats(values: dict[str, Any]) -> Step:
+    """The step with these fields, in the types that the solver gives them."""
+    return Step(
+        **{field.name: cast(type, field.type)(values[field.name]) for field in fields(Step)}
+    )
+
+
+def _fields(step: Step) -> dict[str, Any]:
+    return {name: getattr(step, name) for name in Step.__slots__}
 
 
 def _is_finite(number: Any) -> bool:

@@ -141,7 +141,9 @@ class Examiner:
 
     def _turns(self, walk: Walk) -> Iterator[tuple[Turn, list[dict[str, Any]]]]:
         """Each turn of a walk, with the points up to it."""
-        path: list[dict[str, Any]] = [{"f": 0, "g": walk.g0}]
+        path: list[dict[str, Any]] = [
+            {"f": 0, "g": walk.g0, "k": walk.k, "n": len(walk.g0) + walk.idle}
+        ]
         for turn in follow(self.method, self.scaling, walk):
             path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
             yield turn, path
@@ -177,7 +179,7 @@ class Examiner:
         """Whether the coefficient of g is -theta by design, and not just at this step."""
         values = enumerate(astuple(turn.step), 1)
         step = Step(*(value * (1 + Fraction(k * k, 10**6)) for k, value in values))
-        method = self.method
+        step.k, step.n, method = turn.step.k, turn.step.n, self.method
         rule = method.restart_direction if turn.restarted else method.direction
         assert method.scaling is not None
         try:
@@ -190,7 +192,7 @@ class Examiner:
     def _invariant(self, case: tuple[Walk, Fraction]) -> Iterator[Evidence]:
         """Take the same steps s on factor * f. A line search makes up for the length of d."""
         walk, factor = case
-        run = ExactRun(self.method, self.scaling, Fraction(0), walk.g0 * factor)
+        run = ExactRun(self.method, self.scaling, Fraction(0), walk.g0 * factor, walk.k, walk.idle)
         for move, (turn, path) in zip(walk.moves, self._turns(walk), strict=False):
             d = run.vectors.d
             restart = ALWAYS if move.restart else NEVER

@@ -36,6 +36,8 @@ class Step:
     y_yr: float = 0
     yr_sr: float = 0
     yr_yr: float = 0
+    k: int = 0  # The steps taken so far, this one included.
+    n: int = 0  # The number of variables.
 
 
 @dataclass(slots=True)
@@ -56,6 +58,7 @@ def as_restart_pair(step: Step) -> Step:
         alpha=step.alpha, dd=step.dd, f=step.f,
         f_old=step.f_old, gg_old=step.gg_old, gd_old=step.gd_old, theta_old=step.theta_old,
         g_sr=step.gs, g_yr=step.gy, y_sr=step.ys, y_yr=step.yy, yr_sr=step.ys, yr_yr=step.yy,
+        k=step.k, n=step.n,
     )  # fmt: skip
 
 

@@ -149,7 +149,8 @@ class FloatCheck:
 
     def _answer(self, inputs: dict[str, float], types: tuple[type, ...]) -> Answer | str:
         """Or else the error that floats raise."""
-        step = Step(*(inputs[name] for name in Step.__slots__))
+        fields: list[Any] = [inputs[name] for name in Step.__slots__]
+        step = Step(*fields)
         step.theta_old, theta = types[0](step.theta_old), types[1](inputs["theta"])
         try:
             numbers, trail = self.run(step, theta)

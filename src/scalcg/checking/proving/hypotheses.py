@@ -74,7 +74,9 @@ def one_step(slopes: Slopes, has_pair: bool) -> State:
 
     dd, gd_old = ss.over(alpha).over(alpha), gs_old.over(alpha)
     fields: list[Any] = [gg, gs, gy, ss, ys, yy, alpha, dd, f, f_old, gg_old, gd_old, theta_old]
-    return State(Step(*fields, *pair), theta, simple, others, generic)
+    counts: dict[str, Any] = dict(zip("kn", reals("k n"), strict=True))
+    simple += [(count - 1).sign >= 0 for count in counts.values()]
+    return State(Step(*fields, *pair, **counts), theta, simple, others, generic)
 
 
 def with_any_pair(state: State) -> State:
