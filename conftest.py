@@ -1,3 +1,3 @@
-"""Seeded Hypothesis searches, `--thorough`, and the closing summary by statement."""
+"""Seeded Hypothesis searches, `--thorough`, and the verdicts on the paper's statements."""
 
 pytest_plugins = ["paper_checks.plugins.searches", "paper_checks.plugins.summary", "pytester"]

@@ -24,22 +24,34 @@ def install(session: nox.Session, extras: str, *groups: str) -> None:
     session.install("-e", f".[{extras}]", *wanted, *WHEELS, env={"UV_COMPILE_BYTECODE": "1"})
 
 
-def run_tests(session: nox.Session) -> None:
+def run_tests(session: nox.Session, extras: str, group: str, *options: str) -> None:
     thorough = ["thorough"] if "--thorough" in session.posargs else []
-    install(session, EVERY_EXTRA, "test", *thorough)
-    session.run("pytest", "-q", "-n", "auto", "--dist=worksteal", *session.posargs, env=ONE_THREAD)
+    install(session, extras, group, *thorough)
+    arguments = [*options, *session.posargs]
+    session.run("pytest", "-q", "-n", "auto", "--dist=worksteal", *arguments, env=ONE_THREAD)
+
+
+def run_every_test(session: nox.Session) -> None:
+    run_tests(session, EVERY_EXTRA, "test", "--verdicts-first")
+
+
+@nox.session
+def theorems(session: nox.Session) -> None:
+    """Check the paper's statements on the shipped code, and print a verdict on each."""
+    only = ["-m", "statement", "--override-ini=testpaths=property_tests paper_checks"]
+    run_tests(session, "fast,check", "theorems", *only)
 
 
 @nox.session
 def verify(session: nox.Session) -> None:
-    """Run every test, and check the paper's statements. `-- --thorough` adds cvc5, and effort."""
-    run_tests(session)
+    """Print those verdicts, and run every other test. `-- --thorough` adds cvc5, and effort."""
+    run_every_test(session)
 
 
-@nox.session(python=["3.11", "3.13"])
+@nox.session(python=["3.11", "3.13", "3.14"])
 def pythons(session: nox.Session) -> None:
-    """Run every test on each supported version of Python."""
-    run_tests(session)
+    """Run every test on the oldest supported Python, and on the two newest that we have tried."""
+    run_every_test(session)
 
 
 @nox.session

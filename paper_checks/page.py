@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 PAGE = Path("docs/statements.md")
-VERDICT = re.compile(r"\*([\w ]+)\*:\s+((?:\[\w+\]\([^)]+\),?\s*)+)")
-LINK = re.compile(r"\[(\w+)\]\(\.\./([^)]+)\)")
+VERDICT = re.compile(r"\*([\w ]+)\*:\s+((?:\[[\w ]+\]\([^)]+\),?\s*)+)")
+LINK = re.compile(r"\[([\w ]+)\]\(\.\./([^)]+\.py)\)")
+OURS = re.compile(r"(\*\*\w+ )?†")
 
 
 @dataclass
 class Statement:
     verdict: str
-    evidence: dict[str, str]  # What each file gives, by its path from the project's root.
+    evidence: dict[str, str]  # What each file of tests gives, by its path from the project's root.
+    ours: bool = False  # The paper does not make it.
 
 
 def read_statements(root):
@@ -26,5 +28,5 @@ def read_statements(root):
         if name in statements or not (ending := VERDICT.search(text)):
             raise ValueError(f"{PAGE}: {name} is stated twice, or has no verdict and links")
         evidence = {file: kind for kind, file in LINK.findall(ending[2])}
-        statements[name] = Statement(ending[1].lower(), evidence)
+        statements[name] = Statement(ending[1].lower(), evidence, bool(OURS.match(text)))
     return statements

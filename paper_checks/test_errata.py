@@ -119,9 +119,10 @@ def direction_26(move, theta):
     return -(printed.bfgs_update(H_r, move.s, move.y) @ move.g)
 
 
-@statement("theorem-2-proof")
+@statement("theorem-2-proof", main=True)
 @pytest.mark.parametrize("name", scaling.SCALINGS)
 def test_cauchy_is_applied_backwards(exact_step, name):
+    """Erratum 1. The proof of Theorem 2 says that (18) has g'd <= -|g|^2 / mu. It need not."""
     step, mu = exact_step.step, 1
     gd = exact_step.g @ exact_step.direction(memoryless_bfgs, scaling.SCALINGS[name](step))
     assert gd == -Fraction(3, 7) * step.gg > -step.gg / mu
@@ -152,8 +153,9 @@ def test_our_delta_is_not_small_enough_for_2l_if_f_is_large():
     assert round(gamma, 3) == Fraction("2.042")  # L = 1.
 
 
-@statement("step-10")
+@statement("step-10", main=True)
 def test_step_10_needs_the_previous_y(at_step_10):
+    """Erratum 4. Step 10 computes (31) only if its w begins with y_{k-1}, and not with y_k."""
     theta, move = at_step_10
     d = direction_26(move, theta)
     g, s, y, ys = move.g, move.s, move.y, move.step.ys
@@ -169,16 +171,18 @@ def test_step_10_needs_the_previous_y(at_step_10):
     assert not np.array_equal(step_10(move.then(1, d).y), d)
 
 
-@statement("step-7")
+@statement("step-7", main=True)
 def test_step_7_and_28_give_different_directions(at_step_10):
+    """Erratum 5. Step 7 stores a later pair than (28) does, and so gives another matrix."""
     theta, move = at_step_10
     literal = Move(bowl, move.x - move.s, 1, move.s, pair=(move.s, move.y))
     assert np.array_equal(move.direction(double_update, theta), direction_26(move, theta))
     assert not np.array_equal(literal.direction(double_update, theta), direction_26(move, theta))
 
 
-@statement("restart-25")
+@statement("restart-25", main=True)
 def test_printed_25_rejects_a_direction_that_points_at_the_minimiser(exact_step):
+    """Erratum 6. As printed, (25) tests the old direction, and so does not detect a poor one."""
     theta, move = along_the_restart_direction(exact_step, "49/45")
     d = move.direction(double_update, theta)
     assert move.step.gs == 0
@@ -188,9 +192,10 @@ def test_printed_25_rejects_a_direction_that_points_at_the_minimiser(exact_step)
     assert not (move.x * (d @ d) - d * (move.x @ d)).any()
 
 
-@statement("step-34")
+@statement("step-34", main=True)
 @pytest.mark.parametrize("delta", [Fraction(1, 10**30), Fraction(1, 10**5), 1, 10**4])
 def test_34_lengthens_the_step(concave_step, delta):
+    """Erratum 7. The text says that alpha - eta is a shorter step, but (34) makes eta negative."""
     assert scaling.eta(concave_step, delta) < 0
 
 

@@ -183,9 +183,10 @@ def assert_within_the_bound(rule, case, backend):
     assert abs(dd - d @ d) <= len(g) * FLOAT64 * (d @ d)
 
 
-@pytest.mark.statement("precision")
+@pytest.mark.statement("precision", main=True)
 @given(case=samples, rule=st.sampled_from(RULES))
 def test_back_end_against_sixty_digits(backend, case, rule):
+    """Ours. In float64, each direction matches its dense form to within a bound on rounding."""
     assert_within_the_bound(rule, case, backend)
 
 

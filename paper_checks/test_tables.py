@@ -11,17 +11,19 @@ statement = pytest.mark.statement
 MEASURES = published.Totals._fields
 
 
-@statement("tables-2-and-6")
+@statement("tables-2-and-6", main=True)
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("table", [2, 6])
 def test_wins_less_ties_are_700(table, measure):
+    """In Tables 2 and 6, the wins exceed 700 by the ties."""
     wins = getattr(published.CONTEST_TABLES[table], measure)
     assert wins.first + wins.second - wins.ties == published.PROBLEMS
     assert 0 < wins.ties <= min(wins.first, wins.second)  # So the total does exceed 700.
 
 
-@statement("repeated-totals")
+@statement("repeated-totals", main=True)
 def test_repeated_totals_agree():
+    """Tables 1, 3, 5 and 7 agree where they overlap."""
     repeats = []
     for (i, first), (j, second) in combinations(published.TOTALS_TABLES.items(), 2):
         for solver in first.keys() & second.keys():
@@ -39,8 +41,9 @@ def test_totals_are_possible():
         assert totals.evaluations >= totals.iterations + published.PROBLEMS
 
 
-@statement("quoted-figures")
+@statement("quoted-figures", main=True)
 def test_percentages():
+    """The figures in the text follow from the counts and tables. These are its percentages."""
     for counts, percentages, digits in [
         (published.GRADIENT_STOPS, published.GRADIENT_STOPS_PERCENT, 1),
         (published.NEGATIVE_GAMMA, published.NEGATIVE_GAMMA_PERCENT, 0),
@@ -70,9 +73,12 @@ def test_factors_over_conmin(measure, factors):
         assert round(conmin / other, digits) == quoted, solver
 
 
-@statement("top-performer")
+@statement("top-performer", main=True)
 def test_table_6_puts_scg_on_top_at_tau_1():
-    """Any times with Table 6's wins give these two heights; the margins do not matter."""
+    """The text puts SCALCG on top in Figures 3 to 5 for every tau. Table 6 does not, at tau = 1.
+
+    Any times with Table 6's wins give these two heights; the margins do not matter.
+    """
     wins = published.TABLE_6.seconds
     times = (
         [(1, 2)] * (wins.first - wins.ties)
@@ -84,8 +90,9 @@ def test_table_6_puts_scg_on_top_at_tau_1():
     assert (profile["scalcg"](1), profile["scg"](1)) == (324 / 700, 415 / 700)
 
 
-@statement("powell-beats-angle")
+@statement("powell-beats-angle", main=True)
 def test_powell_restarts_win_every_legible_total():
+    """SCG does slightly better with Powell's restart than with the angle restart."""
     for solver, powell in published.TABLE_3.items():
         angle = published.TABLE_4[f"{solver}-angle"]
         for measure in MEASURES:

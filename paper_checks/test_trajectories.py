@@ -38,9 +38,10 @@ COMMON_EVENTS = {
 }
 
 
-@pytest.mark.statement("algorithm")
+@pytest.mark.statement("algorithm", main=True)
 @pytest.mark.parametrize(("method", "scaling"), SOLVERS)
 def test_runs_follow_the_oracle(method, scaling, backend):
+    """Ours. All five methods follow Steps 1 to 12, as transcribed in dense matrices."""
     compared = []
     for (fun, x0), restart in product(STARTS, ["powell", "angle"]):
         case = Case(fun, x0, method, scaling, restart)

@@ -118,9 +118,11 @@ def test_18_and_31_never_need_the_fallback_to_minus_g(case):
     assert len(log.turns) == log.result.nit - stopped_before_turning
 
 
-@statement("scg-uphill")
+@statement("scg-uphill", main=True)
 @pytest.mark.parametrize("scaling", SCALINGS)
 def test_6_can_point_uphill_after_strong_wolfe_steps_of_its_own(scaling):
+    """(6) can point uphill after Wolfe steps."""
+
     def never_uphill(walk):
         assert all(turn.g @ turn.d <= 0 for turn in follow(SCG, SCALINGS[scaling], walk))
 

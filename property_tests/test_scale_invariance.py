@@ -68,10 +68,12 @@ def invariant(case, method):
     assert case.points(2.0**case.power, method) == case.points(1.0, method)
 
 
+@pytest.mark.statement("scale-invariance", main=True)
 @pytest.mark.parametrize("method", METHODS)
 @effort(0.4)
 @given(case=scaled(standard | generated))
 def test_iterates_do_not_depend_on_the_units_of_f(method, case):
+    """Ours. Scaling f by a power of two changes no iterate, except under preset="original"."""
     invariant(case, method)
 
 

@@ -35,10 +35,12 @@ def terminates(quadratic, method, scaling=spectral, restart=NEVER):
         assert earlier.y @ later.d == 0  # The directions are conjugate.
 
 
+@pytest.mark.statement("finite-termination", main=True)
 @pytest.mark.parametrize("name", METHODS)
 @effort(0.3)
 @given(quadratic=larger, scaling=scalings, restart=st.sampled_from(["none", "powell"]))
 def test_method_ends_within_n_steps(name, quadratic, scaling, restart):
+    """Ours. With exact searches on a convex quadratic, each method ends within n steps."""
     terminates(quadratic, METHODS[name], scaling, RESTARTS[restart])
 
 

@@ -125,10 +125,15 @@ def scripted(case, kind, **audit):
     setting.search(phi, kind, **audit)
 
 
+@pytest.mark.statement("wolfe", main=True)
 @each_search
 @effort(5)
 @given(case=scripts)
 def test_21_and_22_hold_whatever_phi_replies(kind, case):
+    """Ours. A step that a search accepts meets the strong Wolfe conditions.
+
+    `Audited` has each search's exception to (21).
+    """
     scripted(case, kind)
 
 

@@ -15,6 +15,8 @@ jobs:
         include:
           - os: ubuntu-latest
             python: "3.11"
+          - os: ubuntu-latest
+            python: "3.14"
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6

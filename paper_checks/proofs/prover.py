@@ -15,7 +15,6 @@ from inspect import signature
 import pytest
 import z3
 
-from paper_checks.proofs.second_opinion import ask_cvc5
 from paper_checks.proofs.vectors import constants, coordinates
 from scalcg.checking.proving.deciding import implies
 from scalcg.checking.proving.symbolic import cases, reals
@@ -42,9 +41,9 @@ class Claim:
 
 
 class Theorem:
-    def __init__(self, function, statements, kind, example):
+    def __init__(self, function, marks, kind, example):
         self.function, self.name = function, function.__name__
-        self.statements, self.kind, self.example = statements, kind, example
+        self.marks, self.kind, self.example = marks, kind, example
 
     def __call__(self, *arguments):
         return replace(self.function(*arguments), theorem=self)
@@ -63,13 +62,16 @@ class Theorem:
         return self(*(make(*map(values.get, group)) for make, group in layout.values()))
 
 
-def theorem(*statements, kind=coordinates, example=None):
+def theorem(*backs, states=(), kind=coordinates, example=None):
     """Declare a theorem, which backs these statements of docs/statements.md.
+
+    It is the main check of those in `states`, and its docstring says what they claim.
 
     `kind` makes the vectors for its proof. `example` fixes some arguments, to help Z3 to an example
     in the plane, and plays no part in the proof.
     """
-    return lambda function: Theorem(function, statements, kind, example or {})
+    marks = [pytest.mark.statement(*backs), pytest.mark.statement(*states, main=True)]
+    return lambda function: Theorem(function, marks, kind, example or {})
 
 
 @cache
@@ -98,6 +100,8 @@ def _new(known, goals, where):
 
 def recheck(theorem):
     """cvc5's answer for each step of the proof. None may be a counterexample."""
+    from paper_checks.proofs.second_opinion import ask_cvc5  # Only --thorough installs its needs.
+
     answers = []
     for known, goal, where in deductions(theorem):
         answers.append(ask_cvc5(known, goal))
@@ -131,7 +135,7 @@ def checks_of(module):
     each = pytest.mark.parametrize(
         "theorem",
         [
-            pytest.param(value, id=value.name, marks=pytest.mark.statement(*value.statements))
+            pytest.param(value, id=value.name, marks=value.marks)
             for value in module.values()
             if isinstance(value, Theorem) and value.function.__module__ == module["__name__"]
         ],

@@ -111,8 +111,12 @@ def stays_bounded(series, term, K, search, given, by):
     )
 
 
-@theorem("series-51", kind=sealed, example=DOWNHILL)
+@theorem(states=["series-51"], kind=sealed, example=DOWNHILL)
 def series_51(series: Series, search: Search, L, sigma1, sigma2):
+    """(51). Downhill Wolfe steps have a finite sum of (g'd)^2 / |d|^2.
+
+    This is the inductive step: the sum so far stays below a multiple of the fall in f.
+    """
     fall, K = fall_in_one_step(search, L, sigma1, sigma2), L / (sigma1 * (1 - sigma2))
     return stays_bounded(series, term_of_51(search), K, search, fall.given, [fall])
 
@@ -121,9 +125,12 @@ def after_a_restart(last, theta, search):
     return search._replace(g=last.g, d=restart(last.g, last.s, last.y, theta), f=last.f)
 
 
-@theorem("series-52", kind=sealed, example=DOWNHILL)
+@theorem(states=["series-52"], kind=sealed, example=DOWNHILL)
 def series_52(series: Series, search: Search, M, L, sigma1, sigma2):
-    """For directions that meet the repaired step to (52), with M = L + L^2 / mu."""
+    """(52). If also g'd <= -|g|^2 / M, then the sum of |g|^4 / |d|^2 is finite.
+
+    This is the inductive step. The repaired step to (52) gives M = L + L^2 / mu.
+    """
     g, d, *_ = search
     fall, K = fall_in_one_step(search, L, sigma1, sigma2), M * M * L / (sigma1 * (1 - sigma2))
     given = [g @ g > 0, M > 0, g @ d <= -(g @ g) / M, *wolfe_step(search, L, sigma1, sigma2)]
@@ -137,9 +144,12 @@ def series_of_squared_gradients(series: Series, search: Search, L, sigma1, sigma
     return stays_bounded(series, search.g @ search.g, K, search, fall.given, [fall])
 
 
-@theorem("theorem-2", kind=sealed, example=ELLIPSE)
+@theorem(states=["theorem-2"], kind=sealed, example=ELLIPSE)
 def theorem_2(series: Series, last: Taken, theta, search: Search, mu, L, sigma1, sigma2):
-    """With (18) and either scaling, the sum of g'g is bounded. So g tends to 0."""
+    """Theorem 2. Under (39) and (40), with (18), either scaling and Wolfe steps, g tends to 0.
+
+    This is the inductive step: the sum of g'g so far stays below a multiple of the fall in f.
+    """
     search, (M, C) = after_a_restart(last, theta, search), restart_bounds(mu, L)
     g, d, *_ = search
     bounds = repaired_step_to_52(last, theta, mu, L)

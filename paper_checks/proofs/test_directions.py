@@ -36,8 +36,12 @@ def steepest(g, theta):
     return direction(directions.scaled_gradient, g, g, g, theta)
 
 
-@theorem("theorem-1", "definite")
+@theorem("definite", states=["theorem-1"])
 def theorem_1(g, s, y, theta):
+    """Theorem 1. If y's > 0, theta > 0 and g != 0, then (18) is downhill, and meets (23):
+
+    g'd <= -(g's)^2 / y's.
+    """
     slope, bound = g @ restart(g, s, y, theta), -(g @ s) * (g @ s) / (y @ s)
     return Claim(
         given=[y @ s > 0, theta > 0, g @ g > 0],
@@ -123,9 +127,12 @@ def length_after_a_move(u, v, t, P, p, Q, q):
     return cauchy(u, v, u - v * t, t, P, p, Q, q)
 
 
-@theorem("bounds", kind=sealed, example=ELLIPSE)
+@theorem(states=["bounds"], kind=sealed, example=ELLIPSE)
 def update_keeps_bounds(e, g, s, y, M, C, A, B):
-    """If the old H is bounded by M and C at z, then the new one is by M + A and ABC + B at g."""
+    """Ours. A BFGS update with y'y <= A y's and s's <= B y's takes (M, C) to (M + A, ABC + B).
+
+    The old H is `bounded` by M and C at z, and the new one is then bounded at g.
+    """
     (t, z), d, ys = moved(g, s, y), updated(e, g, s, y), y @ s
     return Claim(
         given=[*pair_within(s, y, A, B), *bounded(z, e, M, C)],
@@ -203,9 +210,12 @@ def bounds_of_both(s, y, s_r, y_r):
     return (y @ y) / ys + (y_r @ y_r) / ys_r, (s @ s) / ys + (s_r @ s_r) / ys_r
 
 
-@theorem("descent-31", "descent-step-7", "definite", kind=sealed, example=ELLIPSE)
+@theorem("definite", states=["descent-31", "descent-step-7"], kind=sealed, example=ELLIPSE)
 def standard_is_downhill(g, s, y, s_r, y_r, theta):
-    """Nothing ties theta to either pair, so the stored one may be that of (28) or of Step 7."""
+    """If theta > 0 and both pairs have y's > 0, then (31) is downhill, and meets (23) too.
+
+    Nothing ties theta to either pair, so the stored one may be that of (28) or of Step 7.
+    """
     slope, (A, B) = g @ standard(g, s, y, s_r, y_r, theta), bounds_of_both(s, y, s_r, y_r)
     z = moved(g, s, y)[1]
     return Claim(

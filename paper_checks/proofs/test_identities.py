@@ -52,13 +52,15 @@ ORTHOGONAL_GRADIENTS = (gy, gg)
 PRINTED_ARGUMENTS = (theta, g, s, y, alpha, theta_old)
 
 
-@statement("direction-6")
+@statement("direction-6", main=True)
 def test_6_is_minus_q_g():
+    """The direction (6) is -Qg, for the Q of (10)."""
     assert_identity(-direction(birgin_martinez), printed.perry_matrix(theta, s, y, row) @ g)
 
 
-@statement("direction-18")
+@statement("direction-18", main=True)
 def test_18_is_minus_q_star_g():
+    """The direction (18) is -Q*g, where Q* is the BFGS update (20) of theta I."""
     assert_identity(-direction(memoryless_bfgs), printed.scaled_bfgs_matrix(theta, s, y, row) @ g)
 
 
@@ -74,14 +76,16 @@ def h_g():
     return printed.bfgs_update(printed.scaled_bfgs_matrix(theta, s_r, y_r, row), s, y, row) @ g
 
 
-@statement("direction-31")
+@statement("direction-31", main=True)
 def test_31_is_minus_h_g(h_g):
+    """The direction (31) is -Hg, for the H of (27)."""
     assert_identity(-direction(double_update), h_g)
 
 
-@statement("methods")
+@statement("methods", main=True)
 @pytest.mark.parametrize("name", ["scalcg", "conmin"])
 def test_the_method_restarts_by_18_and_keeps_a_pair_for_31(name, h_g):
+    """Ours. The solver's SCALCG and CONMIN are made of (18) and (31)."""
     method, Q = METHODS[name], printed.scaled_bfgs_matrix(theta, s, y, row)
     assert method.keeps_pair
     assert_identity(-direction(method.restart_direction), Q @ g)
@@ -102,8 +106,9 @@ def test_conmin_alone_overrides_the_scaling():
     assert_identity(scaling.SCALINGS["spectral"](step()), dot(s, s) / ys)  # (5)
 
 
-@statement("first-standard-step")
+@statement("first-standard-step", main=True)
 def test_updating_by_the_stored_pair_changes_nothing():
+    """Ours. Under Step 7, the first standard step after a restart is (18) with the old theta."""
     assert as_restart_pair(step()) == step(pair=(s, y))
     assert_identity(direction(double_update, pair=(s, y)), direction(memoryless_bfgs))
 
@@ -120,14 +125,18 @@ def test_31_with_a_wrong_sign_differs_from_h_in_that_term_alone(name, h_g):
     assert [term for term, difference in terms if not vanishes(difference)] == [name]
 
 
-@statement("proposition-1")
+@statement("proposition-1", main=True)
 def test_proposition_1():
-    """y'Q g = s'g for every g."""
+    """Proposition 1. The Q of (10) has y'Q = s'.
+
+    That is, y'Qg = s'g for every g.
+    """
     assert_identity(dot(y, -direction(birgin_martinez)), gs)
 
 
-@statement("proposition-2")
+@statement("proposition-2", main=True)
 def test_proposition_2():
+    """Proposition 2. The Q* of (15) meets the secant equation, Q*y = s."""
     assert_identity(-direction(memoryless_bfgs, g=y), s)
 
 
@@ -143,14 +152,19 @@ def test_q_is_neither_secant_nor_symmetric():
     assert not vanishes(dot(u, direction(birgin_martinez)) - dot(g, direction(birgin_martinez, u)))
 
 
-@statement("definite")
+@statement("definite", main=True)
 @pytest.mark.parametrize("rule", [memoryless_bfgs, double_update])
 def test_matrix_is_symmetric(rule):
+    """Q* and H are symmetric, and they are positive definite if y's > 0 and theta > 0.
+
+    This is the symmetry. That g'Q*g > 0 and g'Hg > 0 is `theorem_1` and `standard_is_downhill`.
+    """
     assert_identity(dot(u, direction(rule)), dot(g, direction(rule, g=u)))
 
 
-@statement("slack-23")
+@statement("slack-23", main=True)
 def test_slack_of_23_is_theta_times_a_square():
+    """Ours. The bound (23) exceeds g'd by theta |g - (g's / y's) y|^2."""
     z = g - y * (gs / ys)
     assert_identity(-dot(g, direction(memoryless_bfgs)), gs**2 / ys + theta * dot(z, z))
 
@@ -167,9 +181,9 @@ def test_6_is_dai_and_liaos_direction():
     assert_identity(direction(birgin_martinez), dai_liao(1 / theta) * theta)
 
 
-@statement("dai-liao")
+@statement("dai-liao", main=True)
 def test_6_alone_meets_their_conjugacy_condition_for_t_1():
-    """Of the directions (3), and for any theta."""
+    """For any theta, (6) is the one direction (3) with y'd = -g's: Dai and Liao's, for t = 1."""
     beta = sympy.Symbol("beta")
     (solution,) = sympy.solve(dot(y, g * -theta + s * beta) + gs, beta)
     assert_identity(birgin_martinez(step(), theta).s, solution)
@@ -181,8 +195,9 @@ def test_6_is_theirs_for_t_1_only_if_theta_is_1():
     assert not vanishes(direction(birgin_martinez) - dai_liao(1) * theta)
 
 
-@statement("reduction-7")
+@statement("reduction-7", main=True)
 def test_6_reduces_to_7():
+    """After exact searches, (6) is the scaled Polak-Ribiere direction (7)."""
     d_old = (g - y) * -theta_old + u * sympy.Symbol("beta")  # (3), with u for the step before.
     last_search_exact = (dot(g, u), dot(y, u))
     assert_identity(-alpha * dot(g - y, d_old), TWO_EXACT_SEARCHES[1][1], last_search_exact)
@@ -190,20 +205,23 @@ def test_6_reduces_to_7():
     assert_identity(direction(polak_ribiere), printed.direction_7(*PRINTED_ARGUMENTS, row))
 
 
-@statement("reduction-8")
+@statement("reduction-8", main=True)
 def test_6_reduces_to_8():
+    """After exact searches and with orthogonal gradients, (6) is the scaled Fletcher-Reeves (8)."""
     given = [*TWO_EXACT_SEARCHES, ORTHOGONAL_GRADIENTS]
     assert_identity(direction(birgin_martinez), direction(fletcher_reeves), *given)
     assert_identity(direction(fletcher_reeves), printed.direction_8(*PRINTED_ARGUMENTS, row))
 
 
-@statement("reduction-11")
+@statement("reduction-11", main=True)
 def test_6_reduces_to_perry():
+    """With theta = 1, (6) is Perry's direction (11)."""
     assert_identity(direction(birgin_martinez, theta=1), -(g - s * (gy / ys) + s * (gs / ys)))
 
 
-@statement("reduction-19")
+@statement("reduction-19", main=True)
 def test_18_reduces_to_hestenes_stiefel():
+    """(19). If g's = 0, then (18) is theta times Hestenes and Stiefel's direction."""
     assert_identity(direction(memoryless_bfgs), (-g + s * (gy / ys)) * theta, EXACT_SEARCH)
 
 
@@ -216,9 +234,9 @@ def test_reductions_need_their_hypotheses():
     assert not vanishes(direction(memoryless_bfgs) - (-g + s * (gy / ys)) * theta)
 
 
-@statement("gamma-33")
+@statement("gamma-33", main=True)
 def test_33_inverts_the_taylor_formula():
-    """If (32) holds with the curvature c along d, then gamma = c."""
+    """The gamma of (33) is the curvature in (32): if (32) holds with c along d, then gamma = c."""
     c, before = sympy.Symbol("c"), step()
     taylor = f_old + alpha * before.gd_old + alpha**2 * c * before.dd / 2
     assert_identity(scaling.gamma(step(f=taylor)), c)
@@ -231,8 +249,9 @@ def test_scalings_agree_on_a_quadratic():
     assert_identity(1 / scaling.gamma(quadratic), scaling.SCALINGS["spectral"](quadratic))
 
 
-@statement("gamma-35")
+@statement("gamma-35", main=True)
 def test_closed_form_of_35():
+    """The term in the square brackets of (35) equals delta, and so (35) is positive."""
     taken = step()
     eta = printed.eta_34(f, f_old, alpha, taken.gd_old, delta)
     gamma = printed.gamma_35(f, f_old, alpha, taken.gd_old, taken.dd, delta)

@@ -54,8 +54,9 @@ def test_the_strong_form_of_22_implies_it():
     assert whether(wolfe.curvature, wolfe.strong_curvature) == "refuted"
 
 
-@theorem("curvature")
+@theorem(states=["curvature"])
 def wolfe_steps_have_positive_curvature(search: Search, sigma2):
+    """A downhill step that meets (22) has y's > 0."""
     g, d, g_next, alpha, *_ = search
     ys = (g_next - g) @ (d * alpha)
     return Claim(
@@ -65,8 +66,12 @@ def wolfe_steps_have_positive_curvature(search: Search, sigma2):
     )
 
 
-@theorem("lemma-1")
+@theorem(states=["lemma-1"])
 def lemma_1(search: Search, L, sigma2):
+    """Lemma 1. Under (40), a downhill step that meets (22) has
+
+    alpha >= (1 - sigma2) |g'd| / (L |d|^2).
+    """
     g, d, _, alpha, *_ = search
     least = (1 - sigma2) / L * -(g @ d) / (d @ d)
     return Claim(
@@ -116,8 +121,12 @@ def restart_is_no_longer_than(constant, g, s, y, theta, theta_range, m, mu, L):
     )
 
 
-@theorem("lemma-2", kind=sealed, example={"s": (1, 0), "y": (1, 7), "mu": 1})
+@theorem(states=["lemma-2"], kind=sealed, example={"s": (1, 0), "y": (1, 7), "mu": 1})
 def lemma_2(g, s, y, mu, L):
+    """Lemma 2. Under (39) and (40), with the spectral theta, (18) has
+
+    |d| <= (2 / mu + 2L / mu^2 + L^2 / mu^3) |g|.
+    """
     theta = scaling.SCALINGS["spectral"](make_step(g, s, y))
     theta_range = range_of_the_spectral_theta(g, s, y, mu, L)
     return restart_is_no_longer_than(bound_44(mu, L), g, s, y, theta, theta_range, mu, mu, L)
@@ -126,9 +135,14 @@ def lemma_2(g, s, y, mu, L):
 PAIR = {"last.s": (1, 0), "last.y": (1, 7), "last.alpha": 1, "mu": 1, "m": 1, "theta": 1}
 
 
-@theorem("lemma-3", kind=sealed, example=PAIR)
+@theorem(states=["lemma-3"], kind=sealed, example=PAIR)
 def lemma_3(last: Taken, theta, m, mu, L):
-    """m is any lower bound on the curvature along s. It may be mu, and needs no Hessian."""
+    """Lemma 3. Under (39) and (40), with the anticipative theta, (18) has
+
+        |d| <= (1 / m + 2L / (m mu) + 1 / mu + L^2 / (m mu^2)) |g|.
+
+    m is any lower bound on the curvature along s. It may be mu, and needs no Hessian.
+    """
     g, s, y, *_ = last
     theta_range = range_of_the_anticipative_theta(last, theta, m, L)
     return restart_is_no_longer_than(bound_48(mu, L, m), g, s, y, theta, theta_range, m, mu, L)
@@ -140,8 +154,9 @@ def restart_bounds(mu, L):
     return L + A, A * B * B + B
 
 
-@theorem("step-to-52", kind=sealed, example=PAIR)
+@theorem(states=["step-to-52"], kind=sealed, example=PAIR)
 def repaired_step_to_52(last: Taken, theta, mu, L):
+    """Ours. From the paper's (45) and (46), (18) has g'd <= -|g|^2 / (L + L^2 / mu)."""
     g, s, y, *_ = last
     d, (A, B) = restart(g, s, y, theta), pair_bounds(mu, L)
     theta_range = range_of_either_theta(last, theta, mu, L)

@@ -6,10 +6,13 @@ stored pair: that of (28), and that of Step 7 as printed.
 
 from typing import Any, NamedTuple
 
-import pytest
-
 from paper_checks.constants import bounds_18, bounds_31, rate, secant_squared
 from paper_checks.proofs.prover import Claim, checks_of, theorem
+from paper_checks.proofs.test_bounds import (
+    THREE_STEPS,
+    bounds_of_a_restart_direction,
+    bounds_of_a_standard_direction,
+)
 from paper_checks.proofs.test_convergence import (
     DOWNHILL,
     ELLIPSE,
@@ -19,72 +22,15 @@ from paper_checks.proofs.test_convergence import (
     wolfe_step,
 )
 from paper_checks.proofs.test_directions import (
-    bounded,
-    restart,
-    restart_is_bounded,
     standard,
-    standard_is_bounded,
     steepest,
     steepest_is_bounded,
 )
-from paper_checks.proofs.test_lemmas import Search, length_is_bounded
-from paper_checks.proofs.test_scalings import Taken, range_of_either_theta
-from paper_checks.proofs.trusted import cocoercive, strongly_convex, taylor
+from paper_checks.proofs.test_lemmas import Search
+from paper_checks.proofs.test_scalings import Taken
+from paper_checks.proofs.trusted import taylor
 from paper_checks.proofs.vectors import sealed
-from scalcg.checking.proving.symbolic import prove, reals
 from scalcg.checking.vectors import Array
-from scalcg.formulas.methods import METHODS
-from scalcg.formulas.scaling import SCALINGS
-from scalcg.formulas.step import Step
-from scalcg.solver.presets import PRESETS
-
-# In the examples, Step 7 stores the second step, and the standard direction follows a third.
-THREE_STEPS = ELLIPSE | {
-    "s_r": (-1, 1), "y_r": (-1, 4), "s": (-1, 0), "y": (-1, 0), "search.g": (0, 2), "g": (0, 2),
-}  # fmt: skip
-
-
-def convex_step(s, y, mu, L):
-    """A step of some length, on an f with (39) and (40)."""
-    return [s @ s > 0, *strongly_convex(s, y, mu), *cocoercive(s, y, L)]
-
-
-def within(g, d, M, C):
-    """The bounds (M, C), and what they say of the slope and of the length of d."""
-    return [*bounded(g, d, M, C), g @ d <= -(g @ g) / M, d @ d <= C * C * (g @ g)]
-
-
-@theorem("convex-bounds", kind=sealed, example=ELLIPSE)
-def bounds_of_a_restart_direction(last: Taken, theta, mu, kappa):
-    (g, s, y, *_), L, (M, C) = last, kappa * mu, bounds_18(mu, kappa)
-    d, theta_range = restart(g, s, y, theta), range_of_either_theta(last, theta, mu, L)
-    return Claim(
-        given=theta_range.given + cocoercive(s, y, L),
-        then=within(g, d, M, C),
-        but_not=g @ d <= -(g @ g) / mu,
-        by=[
-            theta_range,
-            restart_is_bounded(g, s, y, theta, L, 1 / mu, L, 1 / mu),
-            length_is_bounded(g, d, C, C),
-        ],
-    )
-
-
-@theorem("convex-bounds", "bounds-step-7", kind=sealed, example=THREE_STEPS)
-def bounds_of_a_standard_direction(last: Taken, theta, s_r, y_r, g, s, y, mu, kappa):
-    """`last` led to the last restart, however long ago, and gave its theta. s_r is any step."""
-    L, (M, C) = kappa * mu, bounds_31(mu, kappa)
-    d, theta_range = standard(g, s, y, s_r, y_r, theta), range_of_either_theta(last, theta, mu, L)
-    return Claim(
-        given=theta_range.given + convex_step(s_r, y_r, mu, L) + convex_step(s, y, mu, L),
-        then=within(g, d, M, C),
-        but_not=g @ d <= -(g @ g) / mu,
-        by=[
-            theta_range,
-            standard_is_bounded(g, s, y, s_r, y_r, theta, L, 1 / mu, L, 1 / mu),
-            length_is_bounded(g, d, C, C),
-        ],
-    )
 
 
 class Minimum(NamedTuple):
@@ -167,43 +113,35 @@ def rate_of_a_restart_step(
     return contracts(search, M, C, bounds.given, [bounds], minimum, mu, kappa, sigma1, sigma2)
 
 
-@theorem("rate-step-7", kind=sealed, example=THREE_STEPS)
+@theorem(states=["rate-step-7"], kind=sealed, example=THREE_STEPS)
 def rate_of_a_standard_step_with_any_stored_pair(
     last: Taken, theta, s_r, y_r, s, y, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
 ):
-    """Step 7 stores the step after `last`, which like every step is a `convex_step`."""
+    """Ours. Under Step 7 as printed, the linear rate holds with the same c.
+
+    This is the inductive step. Step 7 stores the step after `last`, which is a `convex_step` too.
+    """
     g, (M, C) = search.g, bounds_31(mu, kappa)
     search = search._replace(d=standard(g, s, y, s_r, y_r, theta))
     bounds = bounds_of_a_standard_direction(last, theta, s_r, y_r, g, s, y, mu, kappa)
     return contracts(search, M, C, bounds.given, [bounds], minimum, mu, kappa, sigma1, sigma2)
 
 
-@theorem("rate", kind=sealed, example=ELLIPSE)
+@theorem(states=["rate"], kind=sealed, example=ELLIPSE)
 def rate_of_a_standard_step(
     last: Taken, theta, s, y, search: Search, minimum: Minimum, mu, kappa, sigma1, sigma2
 ):
-    """(28) stores `last` itself."""
+    """Ours. Under (39) and (40), each Wolfe step has f_next - f* <= (1 - c)(f - f*), where
+
+        c = 2 sigma1 (1 - sigma2) / (3 kappa^2 (1 + kappa + kappa^2)).
+
+    This is the inductive step along (31), for which (28) stores `last` itself. The steps along -g
+    and along (18) are above.
+    """
     claim = rate_of_a_standard_step_with_any_stored_pair(
         last, theta, last.s, last.y, s, y, search, minimum, mu, kappa, sigma1, sigma2
     )
     return Claim(claim.given, claim.then, claim.but_not, by=[claim])
-
-
-@pytest.mark.statement("bounds-step-7", "rate-step-7")
-def test_the_guarded_formulas_of_the_original_preset_are_the_plain_ones_within_their_range():
-    theta, *fields = reals(" ".join(["theta", *Step.__slots__]))
-    step, guarded = Step(*fields), dict(PRESETS["original"].substitutes)
-    spectral, restart_rule = SCALINGS["spectral"], METHODS["scalcg"].restart_direction
-    assert guarded.keys() == {spectral, restart_rule}
-
-    def same_theta():
-        return guarded[spectral](step) == spectral(step)
-
-    curved = [step.ys.sign > 0]
-    in_range = [(10**10 * step.ss - step.ys).sign >= 0, (10**10 * step.ys - step.ss).sign >= 0]
-    assert prove(lambda: guarded[restart_rule](step, theta) == restart_rule(step, theta), curved)
-    assert prove(same_theta, curved + in_range)
-    assert prove(same_theta, curved).outcome == "refuted"
 
 
 test_proof, test_example_and_control, test_second_opinion = checks_of(globals())

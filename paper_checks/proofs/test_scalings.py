@@ -34,9 +34,12 @@ def curved(step, least, most):
     return [step.alpha > 0, step.ss > 0, *taylor(rise, slope, step.ss, least, most)]
 
 
-@theorem("proposition-3")
+@theorem(states=["proposition-3"])
 def proposition_3(last: Taken, share, u, L):
-    """By the paper's route."""
+    """Proposition 3. If the gradient has the Lipschitz constant L, then gamma <= 2L in (33).
+
+    The proof takes the paper's route, by the mean value theorem.
+    """
     step = last.step
     rise, slope = step.f - step.f_old, step.alpha * step.gd_old
     return Claim(
@@ -75,8 +78,9 @@ def wolfe_step_between(last, f_between, least, L, sigma2):
     ]
 
 
-@theorem("gamma-convex")
+@theorem(states=["gamma-convex"])
 def gamma_is_positive_on_a_convex_function(last: Taken, f_between, L, sigma2):
+    """If f is convex and smooth, the gamma of (33) is positive after a Wolfe step."""
     step = last.step
     return Claim(
         given=wolfe_step_between(last, f_between, 0, L, sigma2),
@@ -110,8 +114,9 @@ def slope_is_small_where_35_is_used(last: Taken, f_between, L, sigma2, root2):
 UNITS = {"last.s": (1, 0), "last.alpha": 1, "L": 1}
 
 
-@theorem("gamma-35-bound", kind=sealed, example=UNITS)
+@theorem(states=["gamma-35-bound"], kind=sealed, example=UNITS)
 def sharp_bound_for_35(last: Taken, f_between, L, sigma2, root2, delta):
+    """Ours. In (35), after a Wolfe step, gamma <= (sqrt(2) - 1) L / (2 (1 - sigma2))."""
     small_slope = slope_is_small_where_35_is_used(last, f_between, L, sigma2, root2)
     gamma, fall = scaling.corrected_gamma(last.step, delta), last.f_old - last.f
     most = (root2 - 1) * L / (2 * (1 - sigma2))
@@ -145,8 +150,12 @@ def is_ours(delta, f):
     return z3.And(10**8 * delta == z3.If(f > 0, f, -f), 10**300 * delta >= 1)
 
 
-@theorem("theta-36", "theta-lower-bound", kind=sealed, example=UNITS)
+@theorem("theta-lower-bound", states=["theta-36"], kind=sealed, example=UNITS)
 def anticipative_theta_where_33_is_positive(last: Taken, theta, L):
+    """The solver's anticipative scaling is (36): theta = 1 / gamma, with (33) or else with (35).
+
+    This is the case of (33), and the next theorem is that of (35).
+    """
     step = last.step
     gamma = printed.gamma_33(step.f, step.f_old, step.alpha, step.gd_old, step.dd)
     return Claim(
@@ -172,9 +181,12 @@ def anticipative_theta_where_33_is_not_positive(last: Taken, theta, delta):
 CONCAVE = UNITS | {"last.g": (-63, 0), "last.y": (7, 0), "last.s": (17, 0)}
 
 
-@theorem("theta-lower-bound", kind=sealed, example=CONCAVE)
+@theorem(states=["theta-lower-bound"], kind=sealed, example=CONCAVE)
 def lower_bound_on_theta_where_35_is_used(last: Taken, theta, delta, f_between, L, root2):
-    """With the paper's sigma2 and our delta, which is not small enough for the paper's 2L."""
+    """Ours. With sigma2 = 0.9, the anticipative theta is at least 1 / (2.072 L) after a Wolfe step.
+
+    Our delta is not small enough for the paper's 1 / (2L).
+    """
     inverse = anticipative_theta_where_33_is_not_positive(last, theta, delta)
     bound = bound_for_35_with_the_papers_sigma2(last, f_between, L, root2, delta)
     return Claim(
@@ -214,8 +226,9 @@ def range_of_the_anticipative_theta(last: Taken, theta, m, L):
     )
 
 
-@theorem("theta-range")
+@theorem(states=["theta-range"])
 def range_of_either_theta(last: Taken, theta, mu, L):
+    """Under (39) and (40), either scaling has 1 / L <= theta <= 1 / mu."""
     rules = [METHODS["scalcg"].scaling or rule for rule in scaling.SCALINGS.values()]
     either = z3.Or([returns(theta, rule, last.step) for rule in rules])
     return Claim(
@@ -246,8 +259,9 @@ def extreme_eigenvalues_lie_on_the_plane(s, y, theta, small, large):
     )
 
 
-@theorem("conmin-scaling", kind=sealed, example={"s": (1, 0), "y": (1, 1)})
+@theorem(states=["conmin-scaling"], kind=sealed, example={"s": (1, 0), "y": (1, 1)})
 def conmin_scaling_minimises_their_ratio(s, y, theta, small, large, small_best, large_best):
+    """CONMIN's theta = y's / y'y minimises the condition number of Q*."""
     step = make_step(s, s, y)
     best = eigenvalues(step, METHODS["conmin"].scaling(step), small_best, large_best)
     given = [step.ss > 0, step.ys > 0, step.yy > 0, theta > 0]

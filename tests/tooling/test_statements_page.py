@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
+from paper_checks import verdicts
 from paper_checks.page import PAGE, read_statements
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 NEEDS = {  # A verdict, and the evidence of which it needs some.
-    "holds": {"proved", "sampled", "arithmetic"},
+    "holds": {"proved", "inductive step", "sampled", "arithmetic"},
     "false as printed": {"example"},
     "they differ": {"example"},
     "unconfirmed": {"example", "arithmetic"},
@@ -20,32 +21,63 @@ NEEDS = {  # A verdict, and the evidence of which it needs some.
 
 def evidence_in(file):
     if file.startswith("paper_checks/proofs/"):
-        return "proved"
+        by_induction = Path(file).stem in ("test_convergence", "test_rate")
+        return "inductive step" if by_induction else "proved"
     kinds = {"paper_checks/test_errata.py": "example", "paper_checks/test_tables.py": "arithmetic"}
     return kinds.get(file, "sampled")
 
 
 def marks_on(test, module):
-    """Its own marks, its module's, and those of its parameters."""
+    """Its own marks, its module's and its parameters', each with the function that it describes."""
     shared = getattr(module, "pytestmark", [])
     marks = [*getattr(test, "pytestmark", []), *(shared if isinstance(shared, list) else [shared])]
     cases = [case for mark in marks if mark.name == "parametrize" for case in mark.args[1]]
-    return marks + [mark for case in cases for mark in getattr(case, "marks", [])]
+    return [(mark, test) for mark in marks] + [
+        (mark, getattr(case.values[0], "function", test))
+        for case in cases
+        for mark in getattr(case, "marks", [])
+    ]
 
 
 @pytest.fixture(scope="module")
-def evidence():
-    """Each statement's files. They are read from the modules, whatever is selected."""
-    evidence = {}
+def checks():
+    """(statement, file, function, is main), read from the modules, whatever is selected."""
+    checks = set()
     for folder in ("paper_checks", "property_tests"):
         for path in sorted((ROOT / folder).rglob("test_*.py")):
             file = path.relative_to(ROOT).as_posix()
             module = import_module(file.removesuffix(".py").replace("/", "."))
             tests = [test for name, test in vars(module).items() if name.startswith("test_")]
-            for mark in (mark for test in tests for mark in marks_on(test, module)):
+            for mark, function in (pair for test in tests for pair in marks_on(test, module)):
                 for name in mark.args if mark.name == "statement" else ():
-                    evidence.setdefault(name, {})[file] = evidence_in(file)
+                    checks.add((name, file, function, mark.kwargs.get("main", False)))
+    return checks
+
+
+@pytest.fixture(scope="module")
+def evidence(checks):
+    """Each statement's files, and the kind of evidence that each gives."""
+    evidence = {}
+    for name, file in sorted({check[:2] for check in checks}):
+        evidence.setdefault(name, {})[file] = evidence_in(file)
     return evidence
+
+
+def test_each_statement_has_one_main_check_and_that_has_a_docstring(checks):
+    stated = [name for name, _, function, is_main in checks if is_main and function.__doc__]
+    assert sorted(stated) == sorted(read_statements(ROOT))
+
+
+def test_the_printed_verdicts_are_the_pages():
+    page = read_statements(ROOT)
+    for group, lines in verdicts.grouped(page).items():
+        assert [line for line in verdicts.LINES[group] if line not in lines] == []
+        for line in lines:
+            said = [page[name].verdict for name in line.statements]
+            if group != verdicts.ERRATA:
+                assert set(said) == {"holds"}, line
+            elif line.verdict:
+                assert (said[0] == "holds") == (line.verdict == "repaired"), line
 
 
 def test_the_page_has_each_statement_that_is_checked_and_no_other(evidence):
