@@ -5,15 +5,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from scalcg.driver import checkpoint
+from scalcg.driver.arguments import checked_options
+from scalcg.driver.driver import Driver
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import Restart
 from scalcg.formulas.scaling import Scaling
-from scalcg.formulas.step import Rule
+from scalcg.formulas.step import Rule, Step
 from scalcg.inputs.objective import Jac
 from scalcg.iterations import Iterations
-from scalcg.minimisation import Minimisation
 from scalcg.result import Result
-from scalcg.solver.linesearch.own import SearchFunction
+from scalcg.solver.linesearch.functions import SearchFunction
 from scalcg.solver.presets import Preset
 
 
@@ -25,7 +27,7 @@ def minimize(
     method: str | Rule | Method = "scalcg",
     *,
     scaling: str | Scaling = "spectral",
-    restart: str | Restart = "powell",
+    restart: str | Restart | Callable[[Step], bool] = "powell",
     preset: str | Preset = "robust",
     gtol: float = 1e-6,
     ftol: float | None = None,
@@ -42,6 +44,7 @@ def minimize(
     max_step: float | None = None,
     infer: bool | None = None,
     search: str | SearchFunction | None = None,
+    resume: checkpoint.Path | None = None,
 ) -> Result:
     """Minimise a smooth function of many variables by a scaled conjugate gradient method.
 
@@ -54,9 +57,10 @@ def minimize(
             central differences, which take 2n more calls of `fun` at each point.
         method: "scalcg", "scg", "sprp", "sfr" or "conmin", or your own rule or `Method`.
         scaling: "spectral" (5) or "anticipative" (36). CONMIN has its own, and ignores this.
-        restart: "powell" (24), "angle" (25), "both" or "none".
+        restart: "powell" (24), "angle" (25), "both", "none", or your own `restart(step)`, which
+            returns True to call for a restart.
         preset: "robust" to solve problems, "paper" for the paper's equations with a plain line
-            search, or "original" for what the programs behind its tables did.
+            search, or "original" for our model of the programs behind its tables.
         gtol: The run succeeds when max|g| <= gtol.
         ftol: The run stops, without success, when a step's first-order change in f is at most
             ftol |f|. By default off, and 1e-20 under the other presets.
@@ -77,13 +81,24 @@ def minimize(
         max_step: No variable moves further than this in one trial.
         infer: Whether to infer f and g at a line's minimiser from one trial, where f is nearly
             quadratic. By default on, but off under the other presets or with `search`.
-        search: "armijo", "wolfe", "exact", or your own `search(phi, f0, slope0, alpha)`, in place
-            of the preset's line search.
+        search: "armijo", "wolfe", "strong-wolfe", "exact", or your own
+            `search(phi, f0, slope0, alpha)`, in place of the preset's line search.
+        resume: A checkpoint that `Iterations.save` wrote. Give the functions and options again;
+            x0 then supplies only the shape, and the budgets count from the first start.
 
     Returns:
         A `Result`. Under the default preset a failed run returns the best point that it saw.
     """
-    return Minimisation(**locals()).finish()
+    options = checked_options(
+        method=method, scaling=scaling, restart=restart, preset=preset, search=search, infer=infer,
+        sigma1=sigma1, sigma2=sigma2, max_step=max_step, preconditioner=preconditioner,
+        gtol=gtol, ftol=ftol, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime,
+        callback=callback, backend=backend, disp=disp, history=history,
+    )  # fmt: skip
+    driver = Driver(fun, x0, args, jac, options)
+    if resume is not None:
+        checkpoint.resume(driver, resume)
+    return driver.finish()
 
 
 def iterate(
@@ -100,6 +115,7 @@ def iterate(
         for state in run:  # With x, fun, jac, nit and nfev.
             if state.fun < target:
                 break  # A later loop over `run` goes on from here.
+        run.save("run.npz")  # `resume="run.npz"` goes on from here, in any process.
         result = run.result()
 
     However the iterations are taken, they are those of `minimize`, bit for bit.
@@ -109,7 +125,7 @@ def iterate(
     for name in options:
         if name not in _DEFAULTS:
             raise TypeError(f"iterate() got an unexpected keyword argument {name!r}")
-    return Iterations(fun=fun, x0=x0, args=args, jac=jac, method=method, **_DEFAULTS | options)
+    return Iterations(fun, x0, args, jac, _DEFAULTS | options | {"method": method})
 
 
 _DEFAULTS: dict[str, Any] = minimize.__kwdefaults__ or {}

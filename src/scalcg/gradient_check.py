@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scalcg.arithmetic.sums import Vector
 from scalcg.inputs.arrays import as_point
 from scalcg.inputs.measuring import measure
+from scalcg.inputs.numbers import count, non_negative
 from scalcg.inputs.objective import Jac, wrap
-from scalcg.solver.settings import count, non_negative
 
 DECISIVE = 0.1  # Agreement counts only if it is to within this share of the largest component.
 LISTED = 10

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from scalcg.api import minimize
+from scalcg.driver.observers import wants_result
 from scalcg.inputs.extras import require
 from scalcg.result import Iterate
-from scalcg.solver.observers import wants_result
 
 
 def scipy_method(

@@ -10,13 +10,8 @@ from scalcg.formulas import methods, restarts, wolfe
 from scalcg.formulas.scaling import anticipative, oren_spedicato
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PAPER, PAPER_CONMIN
-from scalcg.solver.steering import LiteralSteering, Steering
 from scalcg_reproduction.experiment import CONMIN, METHODS, SCALCG
 from scalcg_reproduction.sensitivity.variants import AUTHORS, EQUAL_FOOTING, Variant, change
-
-
-class _PrintedStep7(LiteralSteering):
-    turn = Steering.turn  # It keeps the guards of preset="paper".
 
 
 def _printed_angle(step: Step) -> bool:
@@ -65,7 +60,7 @@ _READINGS = [
     _reading(
         "step-7-as-printed",
         "Step 7 stores the pair that follows the restart, instead of that of (28)",
-        change(_having("method", "scalcg"), preset=replace(PAPER, steering=_PrintedStep7)),
+        change(_having("method", "scalcg"), preset=replace(PAPER, step_7_as_printed=True)),
     ),
     _reading(
         "problem-56",

@@ -1,5 +1,6 @@
 """All of the solver's vector work. Each function is one pass over memory: see `passes`.
 
+It returns what it gathers on the way: (a, b) asks for a'b, and (a,) for max|a|.
 Neither s = alpha d nor y = g - g_old is stored, since forming them costs less than reading them.
 Every index is rounded alike, so a problem made of equal blocks keeps them equal.
 """
@@ -8,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from scalcg.arithmetic.passes import Gathered, Pass, dot, largest
+from scalcg.arithmetic.passes import Gathered, Pass
 from scalcg.arithmetic.sums import Vector
 
 
@@ -18,7 +19,7 @@ def copy(source: Vector, target: Vector) -> Gathered:
 
 
 def magnitude(d: Vector) -> Gathered:
-    return (largest(d),)
+    return ((d,),)
 
 
 def point(x: Vector, d: Vector, alpha: float, x_new: Vector) -> Gathered:
@@ -28,15 +29,15 @@ def point(x: Vector, d: Vector, alpha: float, x_new: Vector) -> Gathered:
 
 def point_twice(x: Vector, d: Vector, alpha: float, x_new: Vector, lent: Vector) -> Gathered:
     """With the objective's own copy, which then costs no pass."""
-    point(x, d, alpha, x_new)
-    return copy(x_new, lent)
+    x_new[:] = lent[:] = x + alpha * d
+    return ()
 
 
 def slope(g: Vector, d: Vector) -> Gathered:
-    return largest(g), dot(g, d)
+    return (g,), (g, d)
 
 
-# The inner products at a new point, in the order of `scalcg.solver.vectors.Products`.
+# The inner products at a new point, in the order of `scalcg.solver.workspace.Products`.
 
 
 def products(g: Vector, g_old: Vector, d: Vector) -> Gathered:
@@ -45,11 +46,11 @@ def products(g: Vector, g_old: Vector, d: Vector) -> Gathered:
 
 def products_with_pair(g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector) -> Gathered:
     y = g - g_old
-    return *_of_step(g, y, d), dot(g, s_r), dot(g, y_r), dot(y, s_r), dot(y, y_r)
+    return *_of_step(g, y, d), (g, s_r), (g, y_r), (y, s_r), (y, y_r)
 
 
 def _of_step(g: Vector, y: Vector, d: Vector) -> Gathered:
-    return largest(g), dot(g, d), dot(g, g), dot(g, y), dot(y, d), dot(y, y)
+    return (g,), (g, d), (g, g), (g, y), (y, d), (y, y)
 
 
 def preconditioned_products(
@@ -57,8 +58,8 @@ def preconditioned_products(
 ) -> Gathered:
     """Two gradients meet through P. A gradient and a step meet as they are."""
     y = g - g_old
-    of_step = largest(g), dot(g, d), dot(g, pg), dot(pg, y), dot(y, d), dot(y, pg - pg_old)
-    return *of_step, dot(g, s_r), dot(g, py_r), dot(y, s_r), dot(y, py_r)
+    of_step = (g,), (g, d), (g, pg), (pg, y), (y, d), (y, pg - pg_old)
+    return *of_step, (g, s_r), (g, py_r), (y, s_r), (y, py_r)
 
 
 # An inferred point, t times as far along the line as a trial.
@@ -78,7 +79,7 @@ def inferred_gradient(g_old: Vector, g_trial: Vector, t: float, g: Vector) -> Ga
 
 
 def inferred_magnitude(g_old: Vector, g_trial: Vector, t: float) -> Gathered:
-    return (largest(_between(g_old, g_trial, t)),)
+    return ((_between(g_old, g_trial, t),),)
 
 
 # A new d, with g'd and d'd. From the coefficients those two would cancel.
@@ -93,12 +94,12 @@ def _turn(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> None:
 
 def along_g(g: Vector, d: Vector, on_g: float) -> Gathered:
     d[:] = on_g * g
-    return dot(g, d), dot(d, d)
+    return (g, d), (d, d)
 
 
 def along_g_s(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> Gathered:
     _turn(g, d, alpha, on_g, on_s)
-    return dot(g, d), dot(d, d)
+    return (g, d), (d, d)
 
 
 def along_g_s_y(
@@ -106,7 +107,7 @@ def along_g_s_y(
 ) -> Gathered:
     _turn(g, d, alpha, on_g, on_s)
     d += on_y * (g - g_old)
-    return dot(g, d), dot(d, d)
+    return (g, d), (d, d)
 
 
 def storing_pair(
@@ -115,7 +116,7 @@ def storing_pair(
 ) -> Gathered:  # fmt: skip
     s_r[:], y_r[:] = alpha * d, g - g_old
     d[:] = on_g * g + on_s * s_r + on_y * y_r
-    return dot(g, d), dot(d, d)
+    return (g, d), (d, d)
 
 
 def using_pair(
@@ -125,7 +126,7 @@ def using_pair(
     _turn(g, d, alpha, on_g, on_s)
     d += on_y * (g - g_old)
     d += on_sr * s_r + on_yr * y_r
-    return dot(g, d), dot(d, d)
+    return (g, d), (d, d)
 
 
 # The last two again, moving x and g to an inferred point on the way.

@@ -24,37 +24,53 @@ Vector = NDArray[np.float64]
 
 def total(terms: Vector) -> float:
     """The sum of a vector."""
-    return fold(add_products([(terms, 1.0)], 0.0))[0]
+    return Sums(1, len(terms)).of([(terms, 1.0)], 0.0)[0]
 
 
-def add_products(factors: Sequence[tuple[Vector, Any]], earlier: Any) -> Vector:
-    """Steps 1 and 2 for the sum of a * b, for each a and b, going on from earlier column sums.
+class Sums:
+    """Room to add up `count` sums of n products each.
 
-    NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
+    On short vectors NumPy's calls cost more than its work. So every view is made once, here, and
+    the sums share each call that they can.
     """
-    count, n = len(factors), len(factors[0][0])
-    rows = max(-(-n // LANES), 1)
-    if rows <= ROWS:  # One sheet each: NumPy's calls cost more than its work, so share one.
-        terms = np.zeros((count, rows * LANES))
-        for k, (a, b) in enumerate(factors):
-            np.multiply(a, b, terms[k, :n])
-        columns: Vector = earlier + np.add.reduce(terms.reshape(count, rows, LANES), 1)
-        return columns
-    sheets = np.empty((-(-rows // ROWS), ROWS, LANES))
-    flat = sheets.ravel()
-    flat[n:] = 0.0
-    terms, by_sheet = flat[:n], np.empty((len(sheets), count, LANES))
-    for k, (a, b) in enumerate(factors):
-        np.multiply(a, b, terms)
-        np.add.reduce(sheets, axis=1, out=by_sheet[:, k])
-    by_sheet[0] += earlier
-    return np.asarray(np.add.reduce(by_sheet, 0))
 
+    def __init__(self, count: int, n: int) -> None:
+        rows = max(-(-n // LANES), 1)
+        self.columns = np.empty((count, LANES))
+        self.is_one_sheet = rows <= ROWS
+        if self.is_one_sheet:  # Each sum has its own.
+            self.sheets = np.zeros((count, rows, LANES))
+            self.terms = list(self.sheets.reshape(count, -1)[:, :n])
+        else:  # They take turns, so that the terms stay in the cache.
+            self.sheets = np.zeros((-(-rows // ROWS), ROWS, LANES))
+            self.terms = [self.sheets.ravel()[:n]]
+            self.by_sheet = np.empty((len(self.sheets), count, LANES))
+            self.by_sum = list(self.by_sheet.swapaxes(0, 1))
+        flat = np.empty(LANES * count)  # Column by column, so that each half is one slice.
+        self.by_column, self.halves = flat.reshape(LANES, count).T, []
+        while (half := len(flat) // 2) >= count:
+            self.halves.append((flat[:half], flat[half:]))
+            flat = flat[:half]
 
-def fold(columns: Vector) -> list[float]:
-    """Step 3 for several sums, one to a row."""
-    flat = columns.T.ravel()  # So that each half is one slice.
-    while (half := len(flat) // 2) >= len(columns):
-        flat = flat[:half] + flat[half:]
-    sums: list[float] = flat.tolist()
-    return sums
+    def of(self, factors: Sequence[tuple[Vector, Any]], earlier: Any) -> list[float]:
+        """The sum of a * b for each a and b. It goes on from `earlier` column sums.
+
+        NumPy adds in the order written along any axis but the last, as `numpy.sum` documents.
+        """
+        multiply, add, reduce = np.multiply, np.add, np.add.reduce
+        if self.is_one_sheet:  # Step 1.
+            for (a, b), terms in zip(factors, self.terms, strict=True):
+                multiply(a, b, terms)
+            reduce(self.sheets, 1, out=self.columns)
+            add(self.columns, earlier, self.columns)
+        else:  # Steps 1 and 2.
+            for (a, b), by_sheet in zip(factors, self.by_sum, strict=True):
+                multiply(a, b, self.terms[0])
+                reduce(self.sheets, 1, out=by_sheet)
+            self.by_sheet[0] += earlier
+            reduce(self.by_sheet, 0, out=self.columns)
+        self.by_column[...] = self.columns
+        for first, second in self.halves:  # Step 3.
+            add(first, second, first)
+        sums: list[float] = first.tolist()
+        return sums

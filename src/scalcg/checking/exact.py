@@ -1,4 +1,4 @@
-"""Runs of a method in rational arithmetic, with the solver's own `Steering` to turn d."""
+"""Runs of a method in rational arithmetic, with the solver's own `DirectionUpdate` to turn d."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,13 +6,16 @@ from fractions import Fraction
 from numbers import Rational
 from typing import cast
 
+import numpy as np
+
 from scalcg.checking.vectors import Array, Number, array, as_vector, make_step
 from scalcg.formulas.methods import Method
 from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import Scaling
 from scalcg.formulas.step import Direction, Step
-from scalcg.solver.steering import Steering
-from scalcg.solver.vectors import Vectors
+from scalcg.solver.direction import DirectionUpdate, descend
+from scalcg.solver.state import initial_state
+from scalcg.solver.workspace import Workspace
 
 NEVER = RESTARTS["none"]
 ALWAYS = Restart(on_step=lambda step: True)
@@ -102,7 +105,7 @@ def as_fraction(number: Number) -> Fraction:
 
 
 class ExactVectors:
-    """As much of `Vectors` as `Steering` uses, on arrays of `Fraction`."""
+    """As much of `Workspace` as `DirectionUpdate` uses, on arrays of `Fraction`."""
 
     def __init__(self, g: Array, n: int) -> None:
         self.g, self.n = g, n
@@ -111,9 +114,6 @@ class ExactVectors:
         self.direction = Direction()
         self.terms: Number = 0
         self.rounded = False
-
-    def descend(self, scale: float) -> tuple[Fraction, Fraction]:
-        return self.combine(Direction(-cast(float, Fraction(scale))), 0, False)
 
     def save_d(self) -> None:
         self.saved_d = self.d
@@ -142,25 +142,28 @@ class ExactRun:
     ) -> None:
         self.f, self.k = f0, k
         self.vectors = ExactVectors(g0, len(g0) + idle)
-        self.steering = Steering(cast(Vectors, self.vectors), method, scaling, NEVER)
-        self.steering.descend(1.0)
+        self.method, self.scaling = method, scaling
+        self.state = initial_state(np.zeros(1), keeps_pair=False)  # Only its scalars are used.
+        self.state.n, self.state.current.gnorm = self.vectors.n, 1.0
+        descend(self.state, cast(Workspace, self.vectors))
+        self.vectors.rounded = False  # The -1.0 of Step 1 is exact.
 
     def advance(self, alpha: Fraction, f: Fraction, g: Array, restart: Restart) -> Turn:
         """Step by alpha d to a point with these f and g, and choose the next direction there."""
-        vectors, steering = self.vectors, self.steering
+        vectors, state = self.vectors, self.state
         s, y = vectors.d * alpha, g - vectors.g
-        theta_old = as_fraction(steering.theta)
+        theta_old = as_fraction(state.theta)
         step = make_step(
             g, s, y, pair=vectors.pair, alpha=alpha, theta_old=theta_old, f_old=self.f, f=f
         )
         self.k += 1
         step.k, step.n = self.k, vectors.n
         self.f, vectors.g, vectors.s, vectors.y = f, g, s, y
-        steering.restart = restart
-        usable = steering.turn(step)
+        update = DirectionUpdate(self.method, self.scaling, restart)
+        usable = update.try_turn(state, cast(Workspace, vectors), step)
         return Turn(
-            s, y, g, f, as_fraction(steering.theta), vectors.direction, vectors.d, vectors.terms,
-            steering.has_restarted(), vectors.rounded, usable, step,
+            s, y, g, f, as_fraction(state.theta), vectors.direction, vectors.d, vectors.terms,
+            state.since_restart == 0, vectors.rounded, usable, step,
         )  # fmt: skip
 
 

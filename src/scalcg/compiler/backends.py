@@ -6,6 +6,7 @@ of it as the change will take. So nobody waits more than about twice as long as 
 """
 
 import sys
+from collections.abc import Callable
 from functools import cache
 from time import perf_counter
 from typing import Any
@@ -16,7 +17,7 @@ from scalcg.compiler.store import KERNELS, LOOP
 from scalcg.inputs import signals
 from scalcg.inputs.extras import require
 from scalcg.inputs.names import lookup
-from scalcg.solver.loop import Run
+from scalcg.solver.loop import Loop
 from scalcg.status import Status
 
 # Rough seconds. Only their ratios matter, and those change little from machine to machine.
@@ -40,50 +41,58 @@ def wanted(backend: str) -> bool | None:
 
 
 class Backend:
-    """Runs the loop of one run. The time that a change takes is added to the run's deadline."""
+    """Runs the loop of one run. The time that a change takes is added to the run's deadline.
 
-    def __init__(self, run: Run, wish: bool | None) -> None:
-        self.run, self.insists = run, bool(wish)
-        self.loop: Any = run
-        self.losses: dict[str, float] = {}  # What an iteration loses for want of each stage.
+    Attributes:
+        losses: What a round loses for want of each stage that is yet to come.
+        waited: The seconds that the changes have taken.
+    """
+
+    def __init__(self, loop: Loop, wish: bool | None) -> None:
+        self.loop, self.insists, self.waited = loop, bool(wish), 0.0
+        self.take_rounds: Callable[[float], Status | None] = loop.iterate
+        self.losses: dict[str, float] = {}
         if wish is not False:
-            self.losses[KERNELS] = NUMPY_ITERATION + NUMPY_ENTRY * run.line.vectors.n
-            if is_compilable(run):
+            self.losses[KERNELS] = NUMPY_ITERATION + NUMPY_ENTRY * loop.state.n
+            if is_compilable(loop):
                 self.losses[LOOP] = PYTHON_ITERATION
 
-    def iterate(self, maxiter: float) -> Status:
-        tally = self.run.tally
+    def iterate(self, rounds: float) -> Status | None:
+        """As `Loop.iterate`."""
+        loop = self.loop
         while self.losses:
-            before = tally.iterations()
-            ahead, stage = min(FORESEEN, maxiter - before), next(iter(self.losses))
+            ahead = max(min(FORESEEN, rounds, loop.options.maxiter - loop.iterations()), 0)
+            stage, before = next(iter(self.losses)), loop.state.searches
             if self._is_worth(stage, ahead * self.losses[stage]):
                 self._change_to(stage)
                 continue
-            status = self.run.iterate(before + ahead)
+            status, rounds = loop.iterate(ahead), rounds - ahead
             for stage, loss in self.losses.items():
-                lost[stage] += loss * (tally.iterations() - before)
-            if status is not Status.MAX_ITERATIONS or tally.iterations() == maxiter:
+                lost[stage] += loss * (loop.state.searches - before)
+            if status is not None or rounds == 0:
                 return status
-        return Status(self.loop.iterate(maxiter))
+        return self.take_rounds(rounds)
 
     def _change_to(self, stage: str) -> None:
-        line = self.run.line
+        work = self.loop.work
         if (made := changeover.ready.get(stage)) is None:
             start = perf_counter()
             made = changeover.obtain(stage, lambda: _load(stage), self.insists)
-            line.objective.deadline += perf_counter() - start
+            wait = perf_counter() - start
+            self.waited += wait
+            work.objective.deadline += wait
         del self.losses[stage]
         if made is None:
             self.losses.clear()
         elif stage == KERNELS:
-            line.vectors.kernels = made
+            work.kernels = made
         else:
-            self.loop = made(self.run)
+            self.take_rounds = made(self.loop).iterate
 
     def _is_worth(self, stage: str, foreseen: float) -> bool:
         if self.insists or stage in changeover.ready or stage in changeover.refused:
             return True
-        seconds_left = self.run.line.objective.deadline - perf_counter()
+        seconds_left = self.loop.work.objective.deadline - perf_counter()
         affordable = min(lost[stage] + foreseen, seconds_left / 4)
         wait = LOADING + (0.0 if "numba" in sys.modules else IMPORTING_NUMBA)
         return affordable >= wait and (affordable >= wait + COMPILING[stage] or _is_cached(stage))

@@ -26,7 +26,7 @@ def entry_point(name: str, function: F, signature: tuple[Any, ...], **options: A
     """Compile now or load from the cache, to be called bare with arguments of exactly these types.
 
     Numba's own cache notices an edit only in the outermost function's file, so ours goes by `name`
-    and by a digest of the whole package. `name` must tell apart all else that the code depends on.
+    and by a digest of all its source. `name` must tell apart all else that the code depends on.
     """
     copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
     copy.__qualname__ = name

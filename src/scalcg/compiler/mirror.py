@@ -33,7 +33,10 @@ def _copiers(cls: type) -> tuple[int, Callable[..., None], Callable[..., None] |
         elif isinstance(kind, Array | Hook | UsersFunction):
             value = f"0 if {value} is None else id({value})"
         elif isinstance(kind, types.BaseTuple):
-            code, value, target = f"{len(kind)}d", f"*{value}", "*_"
+            names[name] = getattr(kind.instance_class, "original", kind.instance_class)
+            code, target = f"{len(kind)}d", ", ".join(f"{name}_{entry}" for entry in kind.fields)
+            value = ", ".join(f"{value}.{entry}" for entry in kind.fields)
+            links += f"; o.{name} = {name}({target})"
         elif kind in _SCALARS:
             target = value
         codes, given, taken = codes + code, f"{given}, {value}", f"{taken}{target}, "

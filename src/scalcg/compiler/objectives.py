@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 from scalcg.arithmetic.sums import Vector
 from scalcg.compiler.layouts import HAS_PLAIN_HEADER
 from scalcg.inputs.objective import Objective
-from scalcg.solver.points import Point
+from scalcg.solver.state import Point
 from scalcg.status import Status, Stop
 
 Fill = Callable[[Point], tuple[float, Vector, Vector]]  # Gives f, g and the next room for x.
@@ -77,7 +77,7 @@ def stand_in(objective: Objective, watched: bool) -> StandIn:
     unattended = type(objective) is Objective and objective.deadline == inf and not watched
     budget, lend = (objective.nfev, objective.maxfev), objective.lender.free_vector
     if unattended and objective.built_in and (address := objective.built_in.native()):
-        return BuiltIn(None, *budget, address)
+        return BuiltIn(None, *budget, cast(Problem, address))
     if unattended and not objective.may_adopt and HAS_PLAIN_HEADER:
         return Direct(lend(), *budget, objective.fun, objective.as_pair, lambda: (lend(),))
 

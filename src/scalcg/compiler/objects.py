@@ -25,6 +25,10 @@ types: Any = numba.types  # Its stubs leave out much.
 CLASS, ORIGINAL, FIRST_FIELD = 0, 1, 2
 
 
+class Uncompilable(BaseException):
+    """Says what to mend in the solver's source. Numba would bury an `Exception` in its own."""
+
+
 class Word(types.Type):  # type: ignore[misc]
     """A value that compiled code holds as a 64-bit integer. 0 stands for None."""
 
@@ -164,6 +168,13 @@ def _attribute(owner: Reference, name: str) -> Any:
     signals.attend()  # Numba comes here all through its work, and is ready for an exception.
     if inspect.isfunction(getattr(owner.classes[0], name, None)):
         return BoundMethod(owner, name)
+    for cls in owner.classes:
+        if name not in LAYOUTS[cls]:
+            raise Uncompilable(
+                f"the loop uses {cls.__name__}.{name}, which the compiler does not know. Annotate "
+                f"that field in the body of class {cls.__name__} in {inspect.getfile(cls)}, as in "
+                f"`{name}: float`"
+            )
     (field,) = {LAYOUTS[cls][name] for cls in owner.classes}  # As it is if they inherit it.
     return field.kind
 

@@ -10,6 +10,16 @@ from importlib.util import cache_from_source
 
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
+# By whether it is the loop, the folders and files that compiled code is made from.
+_PLUMBING = ("arithmetic", "compiler")
+_MADE_FROM = {True: (*_PLUMBING, "formulas", "solver", "status"), False: (*_PLUMBING, "problems")}
+NEVER_COMPILED = (
+    "scalcg.solver.preconditioned",
+    "scalcg.solver.linesearch.functions",
+    "scalcg.compiler.backends",
+    "scalcg.compiler.changeover",
+)
+
 
 def _stamps() -> dict[str, tuple[int, ...]]:
     """For each source file, some numbers that an edit changes."""
@@ -28,24 +38,34 @@ def _stamps() -> dict[str, tuple[int, ...]]:
 _AT_IMPORT = _stamps()
 
 
-def digest() -> str | None:
-    """A fingerprint of the source, or None if the files may not be what this process runs.
+def digest(is_loop: bool) -> str | None:
+    """A fingerprint of some code's source, or None if that may not be what this process runs.
 
     Modules load at different times, so after any edit nobody can say which versions are in use.
     """
     try:
-        fingerprint = _fingerprint()
+        fingerprint = _fingerprint(is_loop)
     except OSError:
         return None
-    return fingerprint if _stamps() == _AT_IMPORT else None
+    return fingerprint if _only(_stamps(), is_loop) == _only(_AT_IMPORT, is_loop) else None
+
+
+def _only(stamps: dict[str, tuple[int, ...]], is_loop: bool) -> dict[str, tuple[int, ...]]:
+    def matters(path: str) -> bool:
+        names = path[len(PACKAGE) + 1 :].removesuffix(".py").split(os.sep)
+        module = ".".join(["scalcg", *names])
+        return names[0] in _MADE_FROM[is_loop] and module not in NEVER_COMPILED
+
+    return {path: stamp for path, stamp in stamps.items() if matters(path)}
 
 
 @cache
-def _fingerprint() -> str | None:
-    if not _AT_IMPORT or any(map(_bytecode_is_stale, _AT_IMPORT)):
+def _fingerprint(is_loop: bool) -> str | None:
+    paths = sorted(_only(_AT_IMPORT, is_loop))
+    if not paths or any(map(_bytecode_is_stale, paths)):
         return None
     whole = hashlib.sha256()
-    for path in sorted(_AT_IMPORT):
+    for path in paths:
         with open(path, "rb") as file:
             whole.update(repr((path[len(PACKAGE) :], file.read())).encode())
     return whole.hexdigest()

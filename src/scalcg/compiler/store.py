@@ -1,7 +1,8 @@
 """The disk cache of compiled code. A fault in it costs time and one warning, and never a result.
 
-Each version of the source, with those of Python and the compiler, has a folder. In it each function
-has one file for each kind of processor, which appears whole or not at all, so workers need no lock.
+Each version of the source, with those of Python and the compiler, has a folder for the loop and one
+for the rest. In it each function has one file for each kind of processor. A file appears whole or
+not at all, so workers need no lock.
 """
 
 import hashlib
@@ -19,7 +20,7 @@ import numpy as np
 from scalcg.compiler import sources
 
 KERNELS, LOOP = "kernels", "loop"  # The solver's compiled code, by its names here.
-KEPT = 8  # How many folders outlive the making of a new one: those that were last used.
+KEPT = 16  # How many folders outlive the making of a new one: those that were last used.
 
 _CHECK = hashlib.sha256().digest_size
 _complaints: set[str] = set()
@@ -27,11 +28,11 @@ _complaints: set[str] = set()
 
 def holds(name: str) -> bool:
     """Whether `name` is there for some processor."""
-    return any(any(folder.glob(f"{name}-*.bin")) for folder in _folders())
+    return any(any(folder.glob(f"{name}-*.bin")) for folder in _folders(name))
 
 
 def load(name: str, target: str) -> bytes | None:
-    for folder in _folders():
+    for folder in _folders(name):
         path = folder / _file_name(name, target)
         try:
             content = path.read_bytes()
@@ -48,7 +49,7 @@ def load(name: str, target: str) -> bytes | None:
 def save(name: str, target: str, code: bytes) -> None:
     """Write to the first place that allows it."""
     faults = []
-    for folder in _folders():
+    for folder in _folders(name):
         try:
             if not folder.is_dir():
                 folder.mkdir(parents=True, exist_ok=True)
@@ -94,8 +95,8 @@ def _prune(root: Path) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _folders() -> list[Path]:
-    source = sources.digest()
+def _folders(name: str) -> list[Path]:
+    source = sources.digest(name == LOOP)
     if source is None:
         return []
     return [root / "scalcg-compiled" / _short(source + _tools()) for root in _roots()]

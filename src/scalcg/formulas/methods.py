@@ -1,6 +1,8 @@
 """The paper's five methods, each assembled from rules as a user's own would be."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from types import MappingProxyType
 
 from scalcg.formulas import directions
 from scalcg.formulas.scaling import Scaling, oren_spedicato
@@ -27,6 +29,15 @@ class Method:
     scaling: Scaling | None = None
     periodic: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("direction", "restart_direction", "scaling"):
+            part = getattr(self, name)
+            if not (callable(part) or (name == "scaling" and part is None)):
+                raise TypeError(
+                    f"the {name} of a Method must be a function, not {part!r}. To use or vary a "
+                    'built-in method, start from scalcg.METHODS["scalcg"]'
+                )
+
 
 SCALCG = Method(
     directions.double_update, restart_direction=directions.memoryless_bfgs, keeps_pair=True
@@ -42,4 +53,6 @@ CONMIN = Method(
     periodic=True,
 )
 
-METHODS = {"scalcg": SCALCG, "scg": SCG, "sprp": SPRP, "sfr": SFR, "conmin": CONMIN}
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {"scalcg": SCALCG, "scg": SCG, "sprp": SPRP, "sfr": SFR, "conmin": CONMIN}
+)

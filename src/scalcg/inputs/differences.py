@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from math import inf, isfinite, nan
+from math import inf, isfinite, isnan, nan
 from typing import TypeVar
 
 import numpy as np
@@ -55,12 +55,12 @@ class Resolution:
     """
 
     def __init__(self) -> None:
-        self.first: float | None = None  # Not evidence: it may be a round number by design.
+        self.first = nan  # Not evidence: it may be a round number by design.
         self.absolute = self.relative = inf
 
     def note(self, value: float) -> float:
         """Take a value of f into account, and hand it back."""
-        if self.first is None:
+        if isnan(self.first):
             self.first = value
         if value != self.first and value != 0 and isfinite(value):
             numerator, denominator = value.as_integer_ratio()

@@ -1,12 +1,11 @@
 """The user's function as the solver sees it: flat, float64, counted and within budget."""
 
-from __future__ import annotations
-
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import inf, isfinite, nan, prod
 from sys import getrefcount
 from time import perf_counter
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -32,18 +31,32 @@ class Site(Protocol):
     f: float
 
 
-def _built_in(fun: Any, shape: tuple[int, ...]) -> Any:
-    """The problem of `scalcg.problems` whose `fun_and_grad` this is, if its size fits; or None."""
-    problem: Any = getattr(fun, "__self__", None)
-    is_ours = type(problem).__module__.startswith("scalcg.problems.")
-    return problem if is_ours and fun == problem.fun_and_grad and problem.shape == shape else None
+class BuiltIn(ABC):
+    """An objective that compiled code may be able to call without Python."""
+
+    shape: tuple[int, ...]
+
+    @abstractmethod
+    def fun_and_grad(self, x: Vector) -> tuple[float, Vector]: ...
+
+    @abstractmethod
+    def native(self) -> int | None:
+        """The address of the same function in C, if there is one."""
+
+
+def _built_in(fun: Any, shape: tuple[int, ...]) -> BuiltIn | None:
+    """The one whose `fun_and_grad` this is, if its size fits."""
+    owner = getattr(fun, "__self__", None)
+    fits = isinstance(owner, BuiltIn) and fun == owner.fun_and_grad and owner.shape == shape
+    return owner if fits else None
 
 
 class Objective:
     """f and g from one function that returns both. Each evaluation may consume its argument."""
 
+    CHANGES: ClassVar[dict[str, type]] = {"nfev": int}  # What a checkpoint must keep.
     calls_per_point = 1
-    interruption: Stop | None = None  # What cut a gradient short, if anything did.
+    interruption: Stop | None = None  # What cut the gradient at x0 short, if anything did.
 
     def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
         self.fun = fun
@@ -53,6 +66,8 @@ class Objective:
         self.maxfev = inf
         self.deadline = inf
         self.lender = Lender(self.n)
+        # Where to put fun's own copy of x before `fill`. Only a compiled problem needs none.
+        self.room_for_x: Callable[[], Vector | None] = self.lender.free_vector
         self.built_in = _built_in(fun, shape)
         self.may_adopt = self.n >= WORTH_ADOPTING and self.built_in is None
         self.adopts = False
@@ -60,10 +75,6 @@ class Objective:
     @property
     def njev(self) -> int:
         return self.nfev
-
-    def room_for_x(self) -> Vector | None:
-        """Where to put fun's own copy of x before `fill`. Only a compiled problem needs none."""
-        return self.lender.free_vector()
 
     def fill(self, point: Site) -> None:
         """Set f and g at the point. Nothing that fun does later can alter them.
@@ -122,6 +133,13 @@ class Objective:
 class DifferencedObjective(Objective):
     """f from a function that returns it alone, and g by central differences."""
 
+    CHANGES: ClassVar[dict[str, type]] = Objective.CHANGES | {
+        "gradients": int,
+        "resolution.first": float,
+        "resolution.absolute": float,
+        "resolution.relative": float,
+    }
+
     def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
         super().__init__(fun, shape)
         self.calls_per_point = 2 * self.n + 1
@@ -137,12 +155,14 @@ class DifferencedObjective(Objective):
         return self.resolution.note(as_value(self.fun(x)))
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
-        """As `Objective.evaluate`, with g = NaN if f is not finite or the budget runs out."""
+        """As `Objective.evaluate`, with g = NaN if f is not finite or the budget ends at x0."""
         f = self.value(x.copy())
         if isfinite(f):
             try:
                 g = differences.derivatives(self.value, x, f, range(x.size), differences.spacing(x))
             except Stop as stop:
+                if self.gradients:
+                    raise
                 self.interruption = stop.detached()
             else:
                 self.gradients += 1

@@ -1,7 +1,10 @@
 """What a user's rule may return."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from scalcg.formulas import directions
 from scalcg.formulas.methods import Method
@@ -39,3 +42,14 @@ def _checked(rule: Rule, has_pair: bool) -> Rule:
         return Direction(float(c.g), float(c.s), float(c.y), float(c.sr), float(c.yr))
 
     return checked_rule
+
+
+def checked_restart(test: Callable[[Step], bool]) -> Callable[[Step], bool]:
+    """A user's restart test. If it forgot to return, it would otherwise never call for one."""
+
+    def calls_for_restart(step: Step) -> bool:
+        if not isinstance(answer := test(step), bool | np.bool_):
+            raise TypeError(f"restart(step) must return True or False, not {answer!r}")
+        return bool(answer)
+
+    return calls_for_restart

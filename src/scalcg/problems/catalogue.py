@@ -11,6 +11,7 @@ from scalcg.arithmetic.sums import Vector
 from scalcg.compiler import backends, changeover
 from scalcg.inputs.arrays import real_array
 from scalcg.inputs.names import lookup
+from scalcg.inputs.objective import BuiltIn
 
 # Importing a family enters its problems in DEFINITIONS.
 from scalcg.problems import arrowhead, banded, blocks, dense, dixmaan, separable  # noqa: F401
@@ -74,7 +75,7 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> float:
         return float(function(*arguments))
 
 
-class Objective:
+class Objective(BuiltIn):
     """Guards a problem's evaluator, which trusts its arguments and checks no bounds.
 
     If it `insists`, a failure to compile is an error. Otherwise NumPy stands in.

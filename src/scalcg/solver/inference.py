@@ -5,12 +5,21 @@ g + t (g_trial - g), and f is the parabola's. On a quadratic this is exact, and 
 linear CG. The next trial is evaluated, so an error in g is carried on only by the factor 1 - t.
 """
 
-from dataclasses import dataclass
-from math import inf, sqrt
+from math import inf, isfinite, sqrt
 
-from scalcg.solver.linesearch import ROUNDING, Trial, is_finite
+from scalcg.formulas.stopping import small_gradient
+from scalcg.solver.linesearch import (
+    ROUNDING,
+    Outcome,
+    Search,
+    SearchResult,
+    Trial,
+    ending,
+    is_no_higher,
+)
 from scalcg.solver.linesearch.interpolation import misfit
-from scalcg.solver.vectors import Products
+from scalcg.solver.state import State
+from scalcg.solver.workspace import Products, Workspace
 
 TOLERANCE = 3e-3  # On the estimated relative error of an inference.
 MOST_DISTORTION = 0.1  # Beyond this, phi is nothing like a parabola.
@@ -20,50 +29,65 @@ MOST_CANCELLATION = 1e-6  # The least g'g that may be worked out from the trial'
 NEARLY_LEVEL = 0.3  # A lower trial with this slope ratio is a good step, whatever it was led by.
 
 
-@dataclass(slots=True)
-class Inference:
-    """Decides from the scalars of a line whether its step may be inferred.
+def infer_or_search(
+    state: State, work: Workspace, search: Search, longest: float, gtol: float
+) -> SearchResult:
+    """Make one trial, and infer the step from it if that can be trusted. If not, search on."""
+    if state.current.evaluated:
+        state.growth = 0.0
+    if state.rest > 0:
+        state.rest -= 1
+        return work.search(search, state.alpha, longest)
 
-    Attributes:
-        growth: The error in the iterate's gradient, in units of one inference's; 0 if evaluated.
-        contradictions: How often a trial has belied an inferred iterate.
-        rest: The searches to sit out. Each contradiction costs one more than the last did.
-    """
+    origin = Trial(0.0, state.current.f, state.gd)
+    alpha = longest if state.alpha > longest else state.alpha
+    f, slope = work.phi(alpha)
+    trial = Trial(alpha, f, slope)
+    if small_gradient(state.trial.gnorm, gtol) and is_no_higher(f, origin.f):
+        return ending(Outcome.ACCEPTED, trial)
 
-    growth: float = 0.0
-    contradictions: int = 0
-    rest: int = 0
+    distortion = distortion_of(origin, trial)
+    if not distortion <= MOST_DISTORTION:
+        is_good = f < origin.f and abs(slope) <= -NEARLY_LEVEL * origin.slope
+        if state.current.evaluated or is_good:
+            return work.search_from_trial(search, longest)
+        state.contradictions += 1
+        state.rest = state.contradictions  # Each costs one more search than the last did.
+        return ending(Outcome.CONTRADICTED, origin)
 
-    def is_resting(self) -> bool:
-        """Whether to do without inference this time. Call once for each search."""
-        self.rest = max(self.rest - 1, -1)
-        return self.rest >= 0
+    t = origin.slope / (origin.slope - slope)
+    # On a cubic this is a sixth of the error in the inferred slope over the first slope, or more.
+    error = distortion * max(1.0, t) * abs(1 - t)
+    is_stable = 0 < t <= FURTHEST and abs(1 - t) * state.growth < MOST_GROWTH
+    # Under a max_step, half of it is left for the next trial.
+    is_within_reach = t * alpha <= longest and abs(1 - t) * alpha <= longest / 2
+    if not (
+        is_stable
+        and is_within_reach
+        and error <= TOLERANCE
+        and is_no_higher(f, state.f_evaluated)  # Users will see the trial.
+        and is_accurate(error, t, work.gather(), state.gd, state.dd)
+    ):
+        return work.search_from_trial(search, longest)
 
-    def ratio(self, origin: Trial, trial: Trial) -> float:
-        """t, or 0 if the inference is in doubt."""
-        if not _distortion(origin, trial) <= MOST_DISTORTION:
-            return 0.0
-        t = origin.slope / (origin.slope - trial.slope)
-        is_stable = t <= FURTHEST and abs(1 - t) * self.growth < MOST_GROWTH
-        return t if is_stable and _error(origin, trial, t) <= TOLERANCE else 0.0
-
-    def carry(self, t: float) -> None:
-        """Take note of an inferred step."""
-        self.growth = abs(1 - t) * self.growth + 1
-
-    def is_contradicted(self, origin: Trial, trial: Trial) -> bool:
-        """Whether the first trial from an inferred iterate casts doubt on that iterate."""
-        is_good = trial.f < origin.f and abs(trial.slope) <= -NEARLY_LEVEL * origin.slope
-        if is_good or _distortion(origin, trial) <= MOST_DISTORTION:
-            return False
-        self.contradictions += 1
-        self.rest = self.contradictions
-        return True
+    # If the inferred gradient meets gtol, at the minimiser or sooner where |g| is least, then only
+    # an evaluation can confirm it.
+    at_trial = work.products
+    for ratio in (t, min(1 - at_trial.gy / at_trial.yy, t)):
+        if ratio > 0 and work.meets_gtol(ratio, gg_at(at_trial, ratio), gtol):
+            f, slope = work.phi(ratio * alpha)
+            if small_gradient(state.trial.gnorm, gtol) and is_no_higher(f, origin.f):
+                return ending(Outcome.ACCEPTED, Trial(ratio * alpha, f, slope))
+            return work.search_from_trial(search, longest)
+    return SearchResult(Outcome.INFERRED, trial, t)
 
 
-def minimiser(trial: Trial, t: float) -> Trial:
-    """The parabola's, with its value measured from the trial, where f is known."""
-    return Trial(t * trial.alpha, trial.f + (t - 1) * trial.alpha * trial.slope / 2, 0.0)
+def move_to_minimiser(state: State, work: Workspace, trial: Trial, t: float) -> Products:
+    """Take the inferred step. Its f is measured from the trial, where f is known."""
+    new = products_at(work.products, t)
+    state.growth = abs(1 - t) * state.growth + 1
+    work.move_to_inferred(t, trial.f + (t - 1) * trial.alpha * trial.slope / 2, new.gg)
+    return new
 
 
 def products_at(p: Products, t: float) -> Products:
@@ -80,32 +104,22 @@ def gg_at(p: Products, t: float) -> float:
     return p.gg + (t - 1) * (p.gy + (p.gy + (t - 1) * p.yy))
 
 
-def least_gradient(p: Products) -> float:
-    """The t at which |g| is least. There gtol can be met sooner than at the minimiser."""
-    return 1 - p.gy / p.yy
-
-
-def is_accurate(origin: Trial, trial: Trial, t: float, at_trial: Products, dd: float) -> bool:
+def is_accurate(error: float, t: float, at_trial: Products, gd: float, dd: float) -> bool:
     """Whether the inferred gradient is good enough to steer by.
 
-    Its error is about `_error` times |y|. That must be small beside |g|, and the more so the wider
+    It is wrong by about `error` times |y|. That must be small beside |g|, and the more so the wider
     the angle between y and d, which is the sign of an ill-conditioned f.
     """
     gg, yy = gg_at(at_trial, t), t * t * at_trial.yy
     if not (MOST_CANCELLATION * at_trial.gg < gg < inf and yy > 0):
         return False
-    secant = sqrt(yy) * sqrt(dd) / -origin.slope
-    return _error(origin, trial, t) * sqrt(yy / gg) * secant <= TOLERANCE
+    secant = sqrt(yy) * sqrt(dd) / -gd
+    return error * sqrt(yy / gg) * secant <= TOLERANCE
 
 
-def _error(origin: Trial, trial: Trial, t: float) -> float:
-    """On a cubic, a sixth of the error in the inferred slope over the first slope, or more."""
-    return _distortion(origin, trial) * max(1.0, t) * abs(1 - t)
-
-
-def _distortion(origin: Trial, trial: Trial) -> float:
+def distortion_of(origin: Trial, trial: Trial) -> float:
     """The misfit beyond rounding, as a share of the parabola's own bend; inf if it has none."""
     bend = trial.alpha * (trial.slope - origin.slope)
-    if not (is_finite(trial) and 0 < bend < inf):
+    if not (isfinite(trial.f) and 0 < bend < inf):
         return inf
     return max(misfit(origin, trial) - ROUNDING * abs(origin.f), 0.0) / bend

@@ -13,80 +13,84 @@ import numpy as np
 
 from scalcg.arithmetic.sums import Vector
 from scalcg.formulas.step import Direction
-from scalcg.solver.steering import SQUARABLE
-from scalcg.solver.vectors import NO_PAIR, Products, Vectors
+from scalcg.inputs.objective import Objective
+from scalcg.solver.direction import SQUARABLE
+from scalcg.solver.state import State, Twins
+from scalcg.solver.workspace import NO_PAIR, Products, Workspace
 
 ROUNDING = 1e-4  # The share of g'Pg by which y'Py may come out negative, if P is in float32.
 SINGULAR = 1e-12  # A ratio of two Rayleigh quotients of P that rounding could have made.
 
 
-class PreconditionedVectors(Vectors):
+class PreconditionedWorkspace(Workspace):
     """Keeps a twin of each vector: P g beside g, P y_r beside y_r, and P^-1 times d and s_r."""
 
     def __init__(
-        self, x0: Vector, keeps_pair: bool, may_adopt: bool, apply: Callable[[Vector], Vector]
+        self, state: State, objective: Objective, apply: Callable[[Vector], Vector]
     ) -> None:
-        super().__init__(x0, keeps_pair, may_adopt)
+        super().__init__(state, objective)
         self.apply = apply
-        self.pg, self.pg_trial, self.u, *pair = np.zeros((5 if keeps_pair else 3, self.n))
-        self.u_r, self.py_r = pair or (self.u, self.u)
+        pg, pg_trial, u, *pair = np.zeros((3 if state.s_r is state.d else 5, state.n))
+        self.twins = state.twins = Twins(pg, pg_trial, u, *(pair or (u, u)))
         self.saved_u: Vector | None = None
-        self.gg = self.gg_trial = 0.0
         self.gathers_early = False  # That would apply P.
 
-    def products(self) -> Products:
-        g, g_old = self.points.trial.g, self.points.here.g
-        if self.points.trial.is_finite():
-            self.pg_trial[:] = self.apply(g)
-        pair = (self.s_r, self.py_r) if self.has_pair else (self.d, self.d)
+    def gather(self) -> Products:
+        if self.gathered:
+            return self.products
+        state, twins, trial = self.state, self.twins, self.state.trial
+        if trial.is_finite():
+            twins.pg_trial[:] = self.apply(trial.g)
+        pair = (state.s_r, twins.py_r) if state.has_pair else (state.d, state.d)
         gathered = self.kernels.preconditioned_products(
-            g, g_old, self.pg_trial, self.pg, self.d, *pair
+            trial.g, state.current.g, twins.pg_trial, twins.pg, state.d, *pair
         )
-        products = Products(*(gathered if self.has_pair else gathered[:6] + NO_PAIR))
-        self.gg_trial = products.gg
-        if self.points.trial.is_finite() and SQUARABLE[0] < products.gnorm < SQUARABLE[1]:
-            self._check(products)
-        return products
+        self.products = Products(*(gathered if state.has_pair else gathered[:6] + NO_PAIR))
+        self.gathered = True
+        if trial.is_finite() and SQUARABLE[0] < self.products.gnorm < SQUARABLE[1]:
+            self._check(self.products)
+        return self.products
 
     def _check(self, products: Products) -> None:
-        if not np.isfinite(products.gg) and not np.isfinite(self.pg_trial).all():
+        if not np.isfinite(products.gg) and not np.isfinite(self.twins.pg_trial).all():
             raise ValueError("the preconditioner turned a finite gradient into inf or NaN")
         if not 0 < products.gg <= inf:
             evidence = f"g'Pg = {products.gg:.3g} for a gradient g"
-        elif products.yy < -ROUNDING * (products.gg + self.gg):
+        elif products.yy < -ROUNDING * (products.gg + self.state.gg):
             evidence = f"y'Py = {products.yy:.3g} for a difference y of two gradients"
         else:
             return
         raise ValueError(f"the preconditioner is singular, or not positive definite: {evidence}")
 
-    def would_solve(self, t: float, gg: float, gtol: float) -> bool:
+    def meets_gtol(self, t: float, gg: float, gtol: float) -> bool:
         return self._inferred_gnorm(t) <= gtol  # g'Pg says nothing of it.
 
-    def move(self) -> None:
-        super().move()
-        self.pg, self.pg_trial, self.gg = self.pg_trial, self.pg, self.gg_trial
+    def move_to_inferred(self, t: float, f: float, gg: float) -> None:
+        twins = self.twins
+        self.kernels.inferred_gradient(twins.pg, twins.pg_trial, t, twins.pg_trial)  # P is linear.
+        super().move_to_inferred(t, f, gg)
+        self.finish_move()
 
-    def move_to_inferred(self, alpha: float, t: float) -> None:
-        self.may_lag = False
-        super().move_to_inferred(alpha, t)
-        self.kernels.inferred_gradient(self.pg, self.pg_trial, t, self.pg_trial)  # P is linear.
-        self.pg, self.pg_trial, self.gg = self.pg_trial, self.pg, self.gg_trial
+    def _swap(self) -> None:
+        super()._swap()
+        twins = self.twins
+        twins.pg, twins.pg_trial = twins.pg_trial, twins.pg
 
     def combine(self, c: Direction, alpha: float, store: bool) -> tuple[float, float]:
-        self.has_pair |= store
-        g, g_old, d, u = self.points.here.g, self.points.trial.g, self.d, self.u
-        self._combine(g, g_old, u, self.u_r, self.y_r, c, alpha, store)
-        self._combine(self.pg, self.pg_trial, d, self.s_r, self.py_r, c, alpha, store)
+        state, twins = self.state, self.twins
+        g, g_old, d, u = state.current.g, state.trial.g, state.d, twins.u
+        self._combine(g, g_old, u, twins.u_r, state.y_r, c, alpha, store)
+        self._combine(twins.pg, twins.pg_trial, d, state.s_r, twins.py_r, c, alpha, store)
         return self.kernels.slope(g, d)[1], self.kernels.slope(u, d)[1]
 
-    def euclidean_norm(self, dd: float) -> float:
-        largest = self.largest_move()
-        scaled = self.d / largest  # Whatever the scale of P, the squares are then in range.
+    def euclidean_norm(self) -> float:
+        largest: float = self.kernels.magnitude(self.state.d)[0]
+        scaled = self.state.d / largest  # Whatever the scale of P, the squares are then in range.
         return largest * sqrt(self.kernels.slope(scaled, scaled)[1])
 
     def is_singular_along(self, g: Vector) -> bool:
         """Whether P all but annihilates g, beside what it does to a vector with no pattern."""
-        patternless = np.random.default_rng(0).random(self.n) - 0.5
+        patternless = np.random.default_rng(0).random(g.size) - 0.5
         with np.errstate(all="ignore"):
             along_g, typical = (
                 v @ self.apply(v) / (v @ v) for v in (g / np.abs(g).max(), patternless)
@@ -95,8 +99,8 @@ class PreconditionedVectors(Vectors):
 
     def save_d(self) -> None:
         super().save_d()
-        self.saved_u = self.u.copy()
+        self.saved_u = self.twins.u.copy()
 
     def restore_d(self) -> None:
         super().restore_d()
-        self.u[:] = self.saved_u
+        self.twins.u[:] = self.saved_u

@@ -7,13 +7,28 @@ from typing import Any
 
 from scalcg.formulas import directions, restarts, scaling
 from scalcg.formulas.methods import CONMIN, SCALCG, Method
-from scalcg.solver import safeguards, tally
+from scalcg.solver import safeguards
+from scalcg.solver.direction import descend
 from scalcg.solver.linesearch import Search, first_trial
 from scalcg.solver.linesearch.bracketing import Bracketing
-from scalcg.solver.linesearch.first_trial import FirstTrial, Opening
+from scalcg.solver.linesearch.first_trial import FirstTrial, InitialLength
 from scalcg.solver.linesearch.programs import AuthorsSearch, ConminSearch
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
-from scalcg.solver.steering import LiteralSteering, Steering
+
+Counting = Callable[[int, int], int]
+"""The iterations of a run, from the searches that it has begun and the steps that it has taken."""
+
+
+def every_step(searches: int, steps: int) -> int:
+    return steps
+
+
+def every_search(searches: int, steps: int) -> int:
+    return searches
+
+
+def every_search_but_the_first(searches: int, steps: int) -> int:
+    return max(searches - 1, 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +37,7 @@ class Preset:
 
     Attributes:
         search: Makes a run's line search from sigma1 and sigma2.
+        step_7_as_printed, is_guarded: See `DirectionUpdate`.
         substitutes: Pairs of a formula that the options name and the form of it that is used.
         ftol: The default epsilon_f of (38).
         base_points, points_per_variable: The default budget, in points at which f and g are taken.
@@ -29,15 +45,16 @@ class Preset:
     """
 
     search: Callable[[float, float], Search]
-    opening: Opening
+    initial_length: InitialLength
     first_trial: FirstTrial
-    steering: type[Steering]
+    step_7_as_printed: bool
+    is_guarded: bool
     substitutes: tuple[tuple[Callable[..., Any], Callable[..., Any]], ...]
-    recovers: safeguards.Recovery
+    recover: safeguards.Recovery
     redirect: safeguards.Redirection
-    gives_up: safeguards.GivingUp
+    review: safeguards.Review
     answer: safeguards.Answer
-    counting: tally.Counting
+    counting: Counting
     ftol: float
     base_points: int
     points_per_variable: int
@@ -50,15 +67,16 @@ class Preset:
 # "paper": the paper's equations, with sound choices where it is silent.
 PAPER = Preset(
     search=ShannoPhua,
-    opening=first_trial.unit_length,
+    initial_length=first_trial.unit_length,
     first_trial=first_trial.same_length,
-    steering=Steering,
+    step_7_as_printed=False,
+    is_guarded=True,
     substitutes=(),
-    recovers=safeguards.retry_along_gradient,
-    redirect=safeguards.fall_back_on_gradient,
-    gives_up=safeguards.never,
+    recover=safeguards.retry_along_gradient,
+    redirect=descend,
+    review=safeguards.no_review,
     answer=safeguards.last_iterate,
-    counting=tally.every_step,
+    counting=every_step,
     ftol=1e-20,
     base_points=100_000,
     points_per_variable=0,
@@ -73,10 +91,10 @@ PAPER_CONMIN = replace(
 ROBUST = replace(
     PAPER,
     search=Bracketing,
-    opening=first_trial.unit_euclidean_length,
+    initial_length=first_trial.unit_euclidean_length,
     first_trial=first_trial.same_curvature,
-    recovers=safeguards.retry_or_go_back,
-    gives_up=safeguards.when_stagnant,
+    recover=safeguards.retry_or_go_back,
+    review=safeguards.stop_if_stagnant,
     answer=safeguards.best_point,
     ftol=0.0,
     base_points=20_000,
@@ -84,31 +102,32 @@ ROBUST = replace(
     infer=True,
 )
 
-# "original": what the programs behind the paper's tables did. This is SCG, sPRP and sFR.
+# "original": our model of the programs behind the paper's tables. This is SCG, sPRP and sFR.
 ORIGINAL = replace(
     PAPER,
     search=AuthorsSearch,
-    steering=LiteralSteering,
+    step_7_as_printed=True,
+    is_guarded=False,
     substitutes=(
         (scaling.spectral, scaling.bounded_spectral),
         (directions.memoryless_bfgs, directions.guarded_memoryless_bfgs),
     ),
-    recovers=safeguards.end_the_run,
+    recover=safeguards.end_the_run,
     redirect=safeguards.refuse_direction,
-    counting=tally.every_search,
+    counting=every_search,
 )
 ORIGINAL_SCALCG = replace(
     ORIGINAL,
-    gives_up=safeguards.when_first_search_suffices,
-    counting=tally.every_search_but_the_first,
+    review=safeguards.stop_if_first_search_suffices,
+    counting=every_search_but_the_first,
 )
 ORIGINAL_CONMIN = replace(
     PAPER_CONMIN,
     search=ConminSearch,
     substitutes=((restarts.powell, restarts.strict_powell),),
-    recovers=safeguards.start_afresh,
+    recover=safeguards.start_afresh,
     redirect=safeguards.refuse_direction,
-    counting=tally.every_search,
+    counting=every_search,
 )
 
 PRESETS = {"robust": ROBUST, "paper": PAPER, "original": ORIGINAL}

@@ -1,76 +1,92 @@
-"""What a run does where the paper is silent. A preset chooses one function of each kind."""
+"""What a run does where the paper is silent. A preset chooses one function of each kind.
+
+Each makes its evaluations before it changes the iterate or d. So a budget that runs out finds them
+as they were when the round began, and a checkpoint can go on from there.
+"""
 
 from collections.abc import Callable
-from math import sqrt
+from math import inf, sqrt
 
-from scalcg.solver.advancing import Searching
+from scalcg.solver.direction import begin, descend
+from scalcg.solver.linesearch import Outcome, is_no_higher
 from scalcg.solver.linesearch.bracketing import MOST_NOISE
 from scalcg.solver.linesearch.first_trial import unit_euclidean_length
-from scalcg.solver.points import Point, Points
-from scalcg.solver.tally import Tally
+from scalcg.solver.state import Point, State
+from scalcg.solver.workspace import Workspace
 from scalcg.status import Status, Stop
 
 STEEPER = 1000  # Points at one floor of rounding differ far less than this in max|g|.
 
-Recovery = Callable[[Searching, Status], bool]
-"""After a search has failed for this reason, prepares another and says whether there is one."""
+
+def correct_iterate(state: State, work: Workspace, gtol: float) -> None:
+    """A search has failed from an inferred iterate: evaluate it, and if it is high, go back."""
+    f, slope = work.phi(0.0)
+    is_sound = state.trial.is_finite() and is_no_higher(f, state.f_evaluated)
+    if is_sound:
+        work.move()
+    else:
+        work.move_to_best()
+    if is_sound and -inf < slope < 0:
+        state.gd = slope
+    elif not state.has_converged(gtol):
+        descend(state, work)
 
 
-def retry_along_gradient(advancing: Searching, status: Status) -> bool:
-    if advancing.steering.is_steepest or status == Status.UNBOUNDED:
+Recovery = Callable[[State, Workspace, Outcome, float], bool]
+"""A search has failed from an evaluated iterate. Given gtol, prepare another, or return False."""
+
+
+def retry_along_gradient(state: State, work: Workspace, outcome: Outcome, gtol: float) -> bool:
+    if state.is_steepest or outcome == Outcome.UNBOUNDED:
         return False
-    advancing.descend()
+    descend(state, work)
     return True
 
 
-def retry_or_go_back(advancing: Searching, status: Status) -> bool:
-    return retry_along_gradient(advancing, status) or (
-        status != Status.UNBOUNDED and _goes_back(advancing)
-    )
+def retry_or_go_back(state: State, work: Workspace, outcome: Outcome, gtol: float) -> bool:
+    if retry_along_gradient(state, work, outcome, gtol):
+        return True
+    if outcome == Outcome.UNBOUNDED or not _knows_a_deeper_valley(state):
+        return False
+    _go_back(state, work)
+    return True
 
 
-def _goes_back(advancing: Searching) -> bool:
-    """At a dead end, start again from a rejected trial that lies in a deeper valley.
+def _knows_a_deeper_valley(state: State) -> bool:
+    """Whether the best point is a rejected trial in one, from which the run could start again.
 
     The run would otherwise return that point, and blame rounding where nothing hinders it.
-    Noise in f can look the same, and would lead back here for ever, so this happens only once.
+    Noise in f can look the same, and would lead back there for ever, so it goes back only once.
     """
-    best = advancing.line.points.best
-    is_deeper = advancing.f_evaluated - best.f > MOST_NOISE * abs(best.f)
-    is_steeper = best.gnorm > STEEPER * advancing.line.points.here.gnorm
-    if advancing.has_gone_back or not (is_deeper and is_steeper):
-        return False
-    advancing.has_gone_back = True
-    advancing.line.recall_best()
-    advancing.move_to_trial()
-    advancing.begin(unit_euclidean_length)
-    return True
+    is_deeper = state.f_evaluated - state.best.f > MOST_NOISE * abs(state.best.f)
+    is_steeper = state.best.gnorm > STEEPER * state.current.gnorm
+    return is_deeper and is_steeper and not state.has_gone_back
 
 
-def start_afresh(advancing: Searching, status: Status) -> bool:
+def _go_back(state: State, work: Workspace) -> None:
+    state.has_gone_back = True
+    work.move_to_best()
+    begin(state, work, unit_euclidean_length)
+
+
+def start_afresh(state: State, work: Workspace, outcome: Outcome, gtol: float) -> bool:
     """CONMIN's: evaluate again at the last trial, and try a step of length 1 along -g from it."""
-    line = advancing.line
-    if advancing.steering.is_steepest:
+    if state.is_steepest:
         return False
-    if line.trials > 0 and line.points.trial.is_finite():
-        advancing.move_to_trial()
-    if advancing.evaluate_iterate().is_finite() and not advancing.has_converged():
-        advancing.length = 1.0
-        advancing.descend()
-    return line.points.here.is_finite()
+    work.phi(work.alpha if state.trial.is_finite() else 0.0)
+    work.move()
+    state.length = 1.0
+    if state.current.is_finite() and not state.has_converged(gtol):
+        descend(state, work)
+    return state.current.is_finite()
 
 
-def end_the_run(advancing: Searching, status: Status) -> bool:
+def end_the_run(state: State, work: Workspace, outcome: Outcome, gtol: float) -> bool:
     return False
 
 
-Redirection = Callable[[Searching], None]
+Redirection = Callable[[State, Workspace], None]
 """Replaces a direction that is of no use, or ends the run."""
-
-
-def fall_back_on_gradient(advancing: Searching) -> None:
-    advancing.descend()
-
 
 _NO_DIRECTION = (
     "The method gave a direction that is not finite, or that CONMIN found uphill. That ends a run "
@@ -78,12 +94,15 @@ _NO_DIRECTION = (
 )
 
 
-def refuse_direction(advancing: Searching) -> None:
+def refuse_direction(state: State, work: Workspace) -> None:
     raise Stop(Status.STALLED, _NO_DIRECTION)
 
 
-GivingUp = Callable[[Searching, Tally], bool]
-"""Before a search, says whether the run should end though neither test of (38) holds."""
+Review = Callable[[State, Workspace, float], bool]
+"""Before a search, given gtol, may end the run though neither test of (38) holds.
+
+It returns True if it has moved the run elsewhere instead.
+"""
 
 _NOISY = (
     "No further progress: the gradient is noisy. Two calls at the same x gave gradients that "
@@ -91,19 +110,28 @@ _NOISY = (
 )
 
 
-def never(advancing: Searching, tally: Tally) -> bool:
+def no_review(state: State, work: Workspace, gtol: float) -> bool:
     return False
 
 
-def when_stagnant(advancing: Searching, tally: Tally) -> bool:
-    line, stagnation = advancing.line, tally.stagnation
-    here = line.points.here
-    stagnation.note(tally.steps, line.evaluations, advancing.f_evaluated, here.gnorm)
-    if stagnation.suspects_noise() and here.evaluated:
-        line.phi(0.0)
-        if stagnation.confirms_noise(advancing.gg, line.gather().yy):
+def stop_if_stagnant(state: State, work: Workspace, gtol: float) -> bool:
+    stagnation, current = state.stagnation, state.current
+    if stagnation.searches == state.searches:  # It has just gone back.
+        return False
+    stagnation.searches = state.searches
+    stagnation.note(state.steps, state.evaluations, state.f_evaluated, current.gnorm)
+    if stagnation.troubles >= stagnation.troubles_allowed and current.evaluated:
+        work.phi(0.0)
+        yy = work.gather().yy
+        stagnation.note_repeat(yy)
+        if yy > state.gg / 4:
             raise Stop(Status.STALLED, _NOISY)
-    return stagnation.has_set_in(tally.steps) and not _goes_back(advancing)
+    if not stagnation.has_set_in(state.steps, state.n):
+        return False
+    if not _knows_a_deeper_valley(state):
+        raise Stop(Status.STALLED)
+    _go_back(state, work)
+    return True
 
 
 _SMALL_BESIDE_F = (
@@ -112,22 +140,21 @@ _SMALL_BESIDE_F = (
 )
 
 
-def when_first_search_suffices(advancing: Searching, tally: Tally) -> bool:
+def stop_if_first_search_suffices(state: State, work: Workspace, gtol: float) -> bool:
     """The test that the author's SCALCG makes after its first search, and never again."""
-    f = advancing.line.points.here.f
-    if tally.steps == 1 and sqrt(advancing.gg) <= advancing.gtol * max(1.0, abs(f)):
+    if state.steps == 1 and sqrt(state.gg) <= gtol * max(1.0, abs(state.current.f)):
         raise Stop(Status.SMALL_CHANGE, _SMALL_BESIDE_F)
     return False
 
 
-Answer = Callable[[Points], Point]
+Answer = Callable[[State], Point]
 """The point that a run returns if it does not converge."""
 
 
-def best_point(points: Points) -> Point:
-    return points.best
+def best_point(state: State) -> Point:
+    return state.best
 
 
-def last_iterate(points: Points) -> Point:
+def last_iterate(state: State) -> Point:
     """The best point stands in for an inferred one."""
-    return points.here if points.here.evaluated else points.best
+    return state.current if state.current.evaluated else state.best

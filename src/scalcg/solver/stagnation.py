@@ -19,6 +19,7 @@ class Stagnation:
     chance. Then the patience is a share of the evaluations that the last record took.
 
     Attributes:
+        searches, f, evaluations: When it last took note.
         rise: The largest of f in one step since max|g| last halved. It is noise, so a record
             of f must gain more.
         float32_values: How many values of f have needed most of float32's digits; -inf once one
@@ -27,7 +28,7 @@ class Stagnation:
         troubles_allowed: How many of them call for a test of the gradient for noise.
     """
 
-    n: int
+    searches: int = -1
     f: float = nan
     evaluations: int = 0
     lowest_f: float = inf
@@ -42,7 +43,7 @@ class Stagnation:
     troubles_allowed: float = 8.0
 
     def note(self, iteration: int, evaluations: int, f: float, gnorm: float) -> None:
-        if not _fits(f, FLOAT32_BITS):
+        if self.float32_values < 0 or not _fits(f, FLOAT32_BITS):
             self.float32_values = -inf
         elif f != self.f and not _fits(f, ROUND_BITS):
             self.float32_values += 1
@@ -64,20 +65,16 @@ class Stagnation:
         """One value can fit float32 by chance, and round ones often do."""
         return self.float32_values >= 3
 
-    def has_set_in(self, iteration: int) -> bool:
-        if self.is_single_precision() and self.evaluations > 1.4 * self.evaluations_then + 40:
+    def has_set_in(self, iteration: int, n: int) -> bool:
+        if self.evaluations > 1.4 * self.evaluations_then + 40 and self.is_single_precision():
             return True
         idle = iteration - self.last_record
-        return idle > 20 and idle > self.last_record + min(self.n, 1000)
+        return idle > 20 and idle > self.last_record + min(n, 1000)
 
-    def suspects_noise(self) -> bool:
-        return self.troubles >= self.troubles_allowed
-
-    def confirms_noise(self, gg: float, yy: float) -> bool:
-        """Whether g is mostly noise, if a second gradient at the same x differs from it by y."""
+    def note_repeat(self, yy: float) -> None:
+        """A second gradient at the same x differed from the first by y."""
         self.troubles = 0
         self.troubles_allowed = 2 * self.troubles_allowed if yy > 0 else inf
-        return yy > gg / 4
 
 
 def _fits(f: float, bits: int) -> bool:

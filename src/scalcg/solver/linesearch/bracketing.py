@@ -3,11 +3,19 @@
 from dataclasses import dataclass
 from math import inf, sqrt
 
-from scalcg.formulas.step import Step
 from scalcg.formulas.wolfe import approximate_decrease, strong_curvature, sufficient_decrease
-from scalcg.solver.linesearch import ROUNDING, Phi, Trial, attempt, is_finite
+from scalcg.solver.linesearch import (
+    ROUNDING,
+    Outcome,
+    Phi,
+    SearchMemory,
+    SearchResult,
+    Trial,
+    attempt,
+    ending,
+    is_finite,
+)
 from scalcg.solver.linesearch.interpolation import cubic, misfit, secant
-from scalcg.status import Status
 
 # How exact to be, as a slope ratio. The worse f is conditioned, the more a loose step spoils.
 AIM_PER_COSINE = 3.0
@@ -26,7 +34,7 @@ LONGEST_STEP = 1e100  # If f still falls steeply this far away, it looks unbound
 _UNTRIED = Trial(inf, inf, inf)
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Bracketing:
     """Finds a step that meets the strong Wolfe conditions.
 
@@ -36,59 +44,53 @@ class Bracketing:
 
     Attributes:
         aim: The loosest slope ratio to aim for. After `aimed_trials`, `sigma2` will do.
-        cosine: The least of late between s and y, which is small if f is ill-conditioned.
-        noise: The further error seen in f. It fades, since it may shrink with f.
-        largest: The largest |f| at an iterate.
-        quadratic: Whether f has looked quadratic along every line so far.
     """
 
     sigma1: float
     sigma2: float
     aim: float = 0.4
     aimed_trials: int = 5
-    cosine: float = 1.0
-    noise: float = 0.0
-    largest: float = 0.0
-    quadratic: bool = True
 
     def along(
-        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
-    ) -> tuple[Trial, Status]:
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float,
+        memory: SearchMemory,
+    ) -> SearchResult:  # fmt: skip
         _, f0, slope0 = origin
-        self.largest = max(self.largest, abs(f0))
-        self.noise *= 0.9
-        error = ROUNDING * abs(f0) + self.noise
+        memory.largest = max(memory.largest, abs(f0))
+        memory.noise *= 0.9
+        error = ROUNDING * abs(f0) + memory.noise
         # An acceptable step lies between `short`, where phi is low and falling, and `long`.
         short, long, width = origin, _UNTRIED, inf
         for tried in range(MAX_TRIALS):
             alpha, f, slope = trial = attempt(phi, longest if alpha > longest else alpha)
-            if self.quadratic:
+            if memory.quadratic:
                 bend = alpha * abs(slope - slope0)
-                self.quadratic = misfit(origin, trial) <= NEARLY_QUADRATIC * bend + error
+                memory.quadratic = misfit(origin, trial) <= NEARLY_QUADRATIC * bend + error
             low = f > -inf and (
                 sufficient_decrease(f0, slope0, alpha, f, self.sigma1)
                 or (abs(f - f0) <= error and approximate_decrease(slope0, slope, self.sigma1))
             )
-            if low and strong_curvature(slope0, slope, self._sigma2(tried)):
-                return trial, Status.CONVERGED
+            if low and strong_curvature(slope0, slope, self._sigma2(tried, memory)):
+                return ending(Outcome.ACCEPTED, trial)
 
             previous = short
             if low and -inf < slope < 0 and f <= short.f + error:
                 if alpha == longest:
-                    return trial, Status.STALLED
+                    return ending(Outcome.SETTLED, trial)
                 short = trial
             else:
                 long = trial
-            if long.f > short.f and self._finds_noise(short, long, error):
-                error = ROUNDING * abs(f0) + self.noise
+            if long.f > short.f and _is_noise(short, long, error, memory.largest):
+                memory.noise = max(memory.noise, 2 * (long.f - short.f))
+                error = ROUNDING * abs(f0) + memory.noise
                 if long.slope < 0:  # Only the noise had closed the bracket.
                     previous, short, long, width = short, long, _UNTRIED, inf
 
             # On a quadratic the secant is exact, and it rounds less than the cubic.
-            flat = inf if self.quadratic else error
+            flat = inf if memory.quadratic else error
             if long.alpha == inf:
                 if alpha * norm > LONGEST_STEP and f < f0 - error:
-                    return origin, Status.UNBOUNDED
+                    return ending(Outcome.UNBOUNDED, origin)
                 alpha = _extrapolate(previous, short, flat)
             elif _exhausted(short, long):
                 break
@@ -102,34 +104,24 @@ class Bracketing:
         if meets_sigma2 or short.f < f0 - error:
             trial = attempt(phi, short.alpha)
             if is_finite(trial) and (trial.f < f0 or (meets_sigma2 and trial.f <= f0 + error)):
-                return trial, Status.STALLED
-        return origin, _diagnose(long)
+                return ending(Outcome.SETTLED, trial)
+        return ending(_diagnose(long), origin)
 
-    def note(self, step: Step) -> None:
-        self.largest = max(self.largest, abs(step.f_old))
-        self.cosine = min(2 * self.cosine, 1.0)
-        lengths = sqrt(step.ss) * sqrt(step.yy)
-        if 0 < step.ys < self.cosine * lengths < inf:
-            self.cosine = step.ys / lengths
-
-    def _sigma2(self, tried: int) -> float:
+    def _sigma2(self, tried: int, memory: SearchMemory) -> float:
         """The slope ratio that is good enough after so many trials."""
         if tried >= self.aimed_trials:
             return self.sigma2
-        if self.quadratic:
+        if memory.quadratic:
             return min(self.sigma2, self.aim, AIM_IF_QUADRATIC)
-        return min(self.sigma2, self.aim, max(TIGHTEST_AIM, AIM_PER_COSINE * self.cosine))
+        return min(self.sigma2, self.aim, max(TIGHTEST_AIM, AIM_PER_COSINE * memory.cosine))
 
-    def _finds_noise(self, short: Trial, long: Trial, error: float) -> bool:
-        """Record a rise of f across the bracket that is small, yet far beyond the slopes."""
-        rise = long.f - short.f
-        explained = (long.alpha - short.alpha) * (abs(short.slope) + abs(long.slope))
-        if UNEXPLAINED * explained < rise <= MOST_NOISE * self.largest and (
-            long.slope < 0 or rise > error
-        ):
-            self.noise = max(self.noise, 2 * rise)
-            return True
-        return False
+
+def _is_noise(short: Trial, long: Trial, error: float, largest: float) -> bool:
+    """Whether the rise of f across the bracket is small, yet far beyond what the slopes allow."""
+    rise = long.f - short.f
+    explained = (long.alpha - short.alpha) * (abs(short.slope) + abs(long.slope))
+    is_unexplained = UNEXPLAINED * explained < rise <= MOST_NOISE * largest
+    return is_unexplained and (long.slope < 0 or rise > error)
 
 
 def _estimate(first: Trial, second: Trial, flat: float) -> float:
@@ -167,10 +159,10 @@ def _exhausted(short: Trial, long: Trial) -> bool:
     return width <= 0.1 * long.alpha and (width <= 1e-10 * long.alpha or not is_finite(long))
 
 
-def _diagnose(long: Trial) -> Status:
+def _diagnose(long: Trial) -> Outcome:
     """Why no step was found, judged by the shortest trial that was too long."""
     if long.alpha == inf:  # The slope stayed negative, and f never fell.
-        return Status.SUSPECT_GRADIENT
+        return Outcome.WRONG_SLOPE
     if not is_finite(long):
-        return Status.UNBOUNDED if long.f == -inf else Status.NOT_FINITE
-    return Status.SUSPECT_GRADIENT if long.slope < 0 else Status.STALLED
+        return Outcome.UNBOUNDED if long.f == -inf else Outcome.NOT_FINITE
+    return Outcome.WRONG_SLOPE if long.slope < 0 else Outcome.NO_DECREASE

@@ -5,7 +5,7 @@ from math import sqrt
 
 from scalcg.formulas.step import Step
 
-Opening = Callable[[float, float], float]
+InitialLength = Callable[[float, float], float]
 """The length of a run's very first trial, from |d| and the Euclidean norm of d.
 
 Lengths and |d| are in the preconditioner's norm. Without one the two norms are the same.

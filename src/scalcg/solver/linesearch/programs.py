@@ -3,9 +3,17 @@
 from dataclasses import dataclass
 from math import inf
 
-from scalcg.formulas.step import Step
 from scalcg.formulas.wolfe import strong_curvature, under_the_line
-from scalcg.solver.linesearch import Phi, Trial, attempt, is_finite
+from scalcg.solver.linesearch import (
+    Outcome,
+    Phi,
+    SearchMemory,
+    SearchResult,
+    Trial,
+    attempt,
+    ending,
+    is_finite,
+)
 from scalcg.solver.linesearch.interpolation import stationary_point
 from scalcg.solver.linesearch.shanno_phua import MAX_INTERPOLATIONS, SHORTEST_STEP, safeguarded
 from scalcg.status import Status, Stop
@@ -26,14 +34,15 @@ class AuthorsSearch:
     sigma2: float
 
     def along(
-        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
-    ) -> tuple[Trial, Status]:
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float,
+        memory: SearchMemory,
+    ) -> SearchResult:  # fmt: skip
         partner, sigma2 = origin, min(0.5, self.sigma2)
         for interpolations in range(MAX_INTERPOLATIONS + 1):
             trial = _attempt(phi, alpha, longest)
             is_stationary = trial.slope == 0 and trial.f < origin.f
             if is_stationary or _meets_wolfe(origin, trial, self.sigma1, sigma2):
-                return trial, Status.CONVERGED
+                return ending(Outcome.ACCEPTED, trial)
             if interpolations == MAX_INTERPOLATIONS:
                 break
             while _jumped_a_hump(origin, trial) and trial.alpha * norm > SHORTEST_STEP:
@@ -42,10 +51,7 @@ class AuthorsSearch:
                 break
             alpha, partner, sigma2 = _interpolate(partner, trial), trial, self.sigma2
         # Uphill, the safeguard can halve a step of 0. That meets the second test of (38).
-        return trial, Status.STALLED if trial.alpha > 0 else Status.SMALL_CHANGE
-
-    def note(self, step: Step) -> None:
-        pass
+        return ending(Outcome.SETTLED if trial.alpha > 0 else Outcome.SHRANK_TO_ZERO, trial)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,27 +67,25 @@ class ConminSearch:
     most_interpolations: float = inf
 
     def along(
-        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
-    ) -> tuple[Trial, Status]:
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float,
+        memory: SearchMemory,
+    ) -> SearchResult:  # fmt: skip
         partner, sigma2, interpolations = origin, min(1e-6, self.sigma2), 0
         while alpha * norm > CONMIN_SHORTEST_STEP:
             trial = _attempt(phi, alpha, longest)
             if _jumped_a_hump(origin, trial):
                 alpha, partner = trial.alpha / 3, origin
             elif _meets_wolfe(origin, trial, self.sigma1, sigma2):
-                return trial, Status.CONVERGED
+                return ending(Outcome.ACCEPTED, trial)
             elif interpolations == self.most_interpolations or (
                 trial.alpha == longest and trial.slope < 0
             ):
-                return trial, Status.STALLED
+                return ending(Outcome.SETTLED, trial)
             else:
                 alpha, partner = _interpolate(partner, trial), trial
                 interpolations += 1
             sigma2 = self.sigma2
-        return origin, Status.STALLED
-
-    def note(self, step: Step) -> None:
-        pass
+        return ending(Outcome.NO_DECREASE, origin)
 
 
 def _attempt(phi: Phi, alpha: float, longest: float) -> Trial:

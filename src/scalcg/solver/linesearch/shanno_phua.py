@@ -3,11 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from scalcg.formulas.step import Step
 from scalcg.formulas.wolfe import strong_curvature, sufficient_decrease
-from scalcg.solver.linesearch import Phi, Trial, attempt, is_finite
+from scalcg.solver.linesearch import (
+    Outcome,
+    Phi,
+    SearchMemory,
+    SearchResult,
+    Trial,
+    attempt,
+    ending,
+    is_finite,
+)
 from scalcg.solver.linesearch.interpolation import cubic
-from scalcg.status import Status
 
 MAX_INTERPOLATIONS = 20
 SHORTEST_STEP = 1e-30
@@ -28,8 +35,9 @@ class ShannoPhua:
     curvature: Callable[[float, float, float], bool] = strong_curvature
 
     def along(
-        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float
-    ) -> tuple[Trial, Status]:
+        self, phi: Phi, origin: Trial, alpha: float, norm: float, longest: float,
+        memory: SearchMemory,
+    ) -> SearchResult:  # fmt: skip
         _, f0, slope0 = partner = origin
         sigma2 = min(self.first_sigma2, self.sigma2)
         interpolations = 0
@@ -40,18 +48,17 @@ class ShannoPhua:
             if jumped_a_hump or not is_finite(trial):
                 alpha, partner = alpha / 3, origin
             elif (low and self.curvature(slope0, slope, sigma2)) or (slope == 0 and f < f0):
-                return trial, Status.CONVERGED
+                return ending(Outcome.ACCEPTED, trial)
             elif interpolations == MAX_INTERPOLATIONS or (alpha == longest and slope < 0):
-                return trial, Status.STALLED
+                return ending(Outcome.SETTLED, trial)
             else:
                 alpha, partner = safeguarded(cubic(partner, trial), partner, trial), trial
                 interpolations += 1
             if not alpha * norm >= SHORTEST_STEP:
-                return (trial, Status.STALLED) if is_finite(trial) else (origin, Status.NOT_FINITE)
+                if is_finite(trial):
+                    return ending(Outcome.SETTLED, trial)
+                return ending(Outcome.NOT_FINITE, origin)
             sigma2 = self.sigma2
-
-    def note(self, step: Step) -> None:
-        pass
 
 
 def safeguarded(alpha: float, partner: Trial, trial: Trial) -> float:

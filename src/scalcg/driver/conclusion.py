@@ -6,37 +6,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalcg.arithmetic.sums import Vector
+from scalcg.formulas.stopping import small_gradient
 from scalcg.inputs.objective import DifferencedObjective
-from scalcg.solver.loop import Run
-from scalcg.solver.points import Point
-from scalcg.solver.preconditioned import PreconditionedVectors
+from scalcg.solver.loop import Loop
+from scalcg.solver.preconditioned import PreconditionedWorkspace
 from scalcg.solver.safeguards import last_iterate
 from scalcg.solver.stagnation import FLOAT32_BITS, ROUND_BITS
-from scalcg.solver.stopping import small_gradient
+from scalcg.solver.state import Point
 from scalcg.status import Status, Stop
 
 _AT_THE_ITERATE = (Status.CONVERGED, Status.CALLBACK)
 _AT_A_FLOOR = (Status.STALLED, Status.SUSPECT_GRADIENT)
 
 
-def conclude(run: Run, stop: Stop, gtol: float) -> tuple[Point, Stop]:
+def conclude(loop: Loop, stop: Stop, gtol: float) -> tuple[Point, Stop]:
     """An evaluated point, and the final verdict."""
-    objective, points = run.line.objective, run.line.points
+    objective, state = loop.work.objective, loop.state
     differenced = isinstance(objective, DifferencedObjective)
-    point = points.trial if stop.status is Status.CALLBACK else last_iterate(points)
+    point = state.trial if stop.status is Status.CALLBACK else last_iterate(state)
     if not point.is_finite():
         return point, objective.interruption or _bad_start(point.f, point.g, differenced)
 
-    fallback = run.preset.answer(points)
+    fallback = loop.options.preset.answer(state)
     # A trial that the search had not yet accepted, or a budget cut off, can be a solution.
-    if stop.status not in _AT_THE_ITERATE and small_gradient(fallback.gnorm, run.advancing.gtol):
+    if stop.status not in _AT_THE_ITERATE and small_gradient(fallback.gnorm, loop.options.gtol):
         point, stop = fallback, Stop(Status.CONVERGED)
 
     if stop.status is Status.CONVERGED and not np.isfinite(point.x).all():
         return point, Stop(
             Status.NOT_FINITE, "x overflowed: f may have no minimum at a finite point."
         )
-    if stop.status in _AT_A_FLOOR and (cause := _cause_of_floor(run, fallback)):
+    if stop.status in _AT_A_FLOOR and (cause := _cause_of_floor(loop, fallback)):
         stop = Stop(stop.status, cause)
     elif isinstance(objective, DifferencedObjective):
         stop = _allow_for_differences(objective, point, stop, gtol)
@@ -56,18 +56,17 @@ _SINGULAR = (
 )
 
 
-def _cause_of_floor(run: Run, point: Point) -> str | None:
+def _cause_of_floor(loop: Loop, point: Point) -> str | None:
     """A more particular reason than rounding why the run got no further than this point."""
-    vectors = run.line.vectors
-    if isinstance(vectors, PreconditionedVectors) and vectors.is_singular_along(point.g):
+    if isinstance(loop.work, PreconditionedWorkspace) and loop.work.is_singular_along(point.g):
         return _SINGULAR
-    return _SINGLE_PRECISION if _is_single_precision(run, point) else None
+    return _SINGLE_PRECISION if _is_single_precision(loop, point) else None
 
 
-def _is_single_precision(run: Run, point: Point) -> bool:
+def _is_single_precision(loop: Loop, point: Point) -> bool:
     """Whether g fits float32 though x does not, and not by one chance or by round numbers."""
     unround = np.unique(np.abs(point.g[~_fits(point.g, ROUND_BITS)]))
-    is_no_accident = run.tally.stagnation.is_single_precision() or unround.size > 1
+    is_no_accident = loop.state.stagnation.is_single_precision() or unround.size > 1
     g_fits, x_fits = (_fits(v, FLOAT32_BITS).all() for v in (point.g, point.x))
     return bool(is_no_accident and g_fits and not x_fits)
 
@@ -94,7 +93,7 @@ def _allow_for_differences(
 ) -> Stop:
     """A small differenced gradient proves nothing until its error is known to be small too."""
     if stop.status in _AT_A_FLOOR:
-        return objective.interruption or Stop(Status.FINITE_DIFFERENCES)
+        return Stop(Status.FINITE_DIFFERENCES)
     if stop.status is not Status.CONVERGED:
         return stop
     try:

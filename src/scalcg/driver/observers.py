@@ -1,15 +1,31 @@
 """What watches a run: the callback, the iteration log and the history."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+from scalcg.arithmetic.sums import Vector
 from scalcg.history import History
 from scalcg.inputs.objective import Objective
+from scalcg.inputs.signatures import signature
 from scalcg.result import Iterate
-from scalcg.solver.tally import Progress, Watch
+from scalcg.solver.loop import Watch
 from scalcg.status import Status, Stop
+
+
+class Progress(NamedTuple):
+    """What a watcher learns of an iteration. x, g, f and gnorm are of an evaluated point."""
+
+    iteration: int
+    x: Vector
+    g: Vector
+    f: float
+    gnorm: float
+    alpha: float
+    theta: float
+    restart: bool
+    inferred: bool
+
 
 Observer = Callable[[Progress, int], None]
 """Is told of an iteration, and of the calls of `fun` so far."""
@@ -21,11 +37,12 @@ def watching(
     """One watcher for all that was asked for, or None if nothing was."""
     observers: list[Observer] = [] if history is None else [partial(_record, history)]
     if disp:
-        observers.append(_log)
+        observers.append(_logging())
     if callback is not None:
         observers.append(_calling(callback, objective.shape))
 
-    def watch(seen: Progress) -> None:
+    def watch(*progress: Any) -> None:
+        seen = Progress._make(progress)
         for observer in observers:
             observer(seen, objective.nfev)
 
@@ -35,7 +52,7 @@ def watching(
 def wants_result(callback: Callable[..., Any]) -> bool:
     """SciPy's convention: a callback whose one parameter has this name gets more than x."""
     try:
-        return list(inspect.signature(callback).parameters) == ["intermediate_result"]
+        return list(signature(callback).parameters) == ["intermediate_result"]
     except (TypeError, ValueError):  # A built-in with no signature.
         return False
 
@@ -73,11 +90,17 @@ def _record(history: History, seen: Progress, nfev: int) -> None:
     history.inferred.append(seen.inferred)
 
 
-def _log(seen: Progress, nfev: int) -> None:
-    line = f"{seen.iteration:>6} {nfev:>7} {seen.f:>22.15e} {seen.gnorm:>10.3e}"
-    if seen.iteration == 0:
-        print(f"{'iter':>6} {'nfev':>7} {'f':>22} {'max|g|':>10} {'step':>10} {'theta':>10}")
-    else:
-        line += f" {seen.alpha:>10.3e} {seen.theta:>10.3e}"
-        line += "  inferred" * seen.inferred + "  restart" * seen.restart
-    print(line, flush=True)
+def _logging() -> Observer:
+    """Prints a line for each iteration, under a heading even if the run was resumed."""
+    heading = [f"{'iter':>6} {'nfev':>7} {'f':>22} {'max|g|':>10} {'step':>10} {'theta':>10}"]
+
+    def log(seen: Progress, nfev: int) -> None:
+        if heading:
+            print(heading.pop())
+        line = f"{seen.iteration:>6} {nfev:>7} {seen.f:>22.15e} {seen.gnorm:>10.3e}"
+        if seen.iteration > 0:
+            line += f" {seen.alpha:>10.3e} {seen.theta:>10.3e}"
+            line += "  inferred" * seen.inferred + "  restart" * seen.restart
+        print(line, flush=True)
+
+    return log

@@ -1,0 +1,109 @@
+"""One minimisation, from the user's functions and options to the `Result`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from time import perf_counter
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from scalcg.compiler.backends import Backend
+from scalcg.driver.conclusion import conclude
+from scalcg.driver.observers import watching
+from scalcg.history import History
+from scalcg.inputs.arrays import as_point
+from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
+from scalcg.inputs.preconditioner import as_preconditioner
+from scalcg.result import Result
+from scalcg.solver.loop import Loop
+from scalcg.solver.options import Options
+from scalcg.solver.preconditioned import PreconditionedWorkspace
+from scalcg.solver.state import Point, initial_state
+from scalcg.solver.workspace import Workspace
+from scalcg.status import Status, Stop
+
+
+class Driver:
+    """Sets the loop up, advances it as far as it is told, and keeps the time.
+
+    Attributes:
+        seconds: Those spent solving, which leaves out any pause and any wait for the compiler.
+        stop: Why the loop ended, once it has.
+    """
+
+    def __init__(
+        self, fun: Callable[..., Any], x0: ArrayLike, args: Any, jac: Jac, options: Options
+    ) -> None:
+        start = as_point(x0, "x0")
+        self.options = options
+        self.objective = objective = wrap(fun, jac, args, start.shape)
+        usual_budget = options.preset.budget(start.size) * objective.calls_per_point
+        objective.maxfev = options.maxfev or usual_budget
+        keeps_pair = options.update.method.keeps_pair
+        self.state = state = initial_state(start.ravel(), keeps_pair, objective.may_adopt)
+        if options.preconditioner is None:
+            work = Workspace(state, objective)
+        else:
+            apply = as_preconditioner(options.preconditioner, start.shape)
+            work = PreconditionedWorkspace(state, objective, apply)
+
+        self.history = History() if options.history else None
+        watch = watching(objective, self.history, options.disp, options.callback)
+        if isinstance(objective, DifferencedObjective):  # Half is left for their error.
+            options = replace(options, gtol=options.gtol / 2)
+        self.loop = Loop(state, options, work, watch)
+        self.backend = Backend(self.loop, options.compiled)
+        self.seconds = 0.0
+        self.stop: Stop | None = None
+
+    def finish(self) -> Result:
+        self.advance(inf)
+        return self.conclude()
+
+    def advance(self, rounds: float) -> None:
+        """Take so many rounds of the loop, or go on to its end, which sets `stop`."""
+        objective, stop = self.objective, self.stop
+        if objective.built_in:
+            objective.built_in.native()  # Compiles it, before the clock starts.
+        start, waited = perf_counter(), self.backend.waited
+        objective.deadline = start + self.options.maxtime - self.seconds
+        try:
+            if stop is not None and stop.status in (Status.CONVERGED, Status.SMALL_CHANGE):
+                stop = _as_stop(self.loop.retest())  # It was resumed, perhaps to a new tolerance.
+            self.stop = stop or _as_stop(self.backend.iterate(rounds))
+        except Stop as raised:
+            self.stop = raised.detached()
+        if objective.interruption:
+            self.stop = objective.interruption
+        self.seconds += perf_counter() - start - (self.backend.waited - waited)
+
+    def conclude(self) -> Result:
+        """The final result of a run whose loop has ended."""
+        assert self.stop is not None
+        point, stop = conclude(self.loop, self.stop, self.options.gtol)
+        self.objective.lender.release()
+        if self.options.disp:
+            print(stop.message)
+        return self.result_at(point, stop)
+
+    def result_at(self, point: Point, stop: Stop) -> Result:
+        """It shares the history with the run."""
+        objective, state = self.objective, self.state
+        return Result(
+            x=point.x.copy().reshape(objective.shape),
+            fun=point.f,
+            jac=point.g.copy().reshape(objective.shape),
+            nit=self.loop.iterations(),
+            nfev=objective.nfev,
+            njev=objective.njev,
+            status=stop.status,
+            message=stop.message,
+            restarts=state.restarts,
+            negative_gammas=state.negative_gammas,
+            history=self.history,
+        )
+
+
+def _as_stop(status: Status | None) -> Stop | None:
+    return None if status is None else Stop(status)
