@@ -4,6 +4,7 @@ The main statements and the errata have a line each. Every other statement of do
 counted in a line of its group. A line gets its verdict only if all of its checks passed.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 from paper_checks.page import PAGE
@@ -102,15 +103,9 @@ def _verdict(line, page):
 def _trouble(statements, tallies):
     """What to say in place of a verdict, and its colour, unless every check passed."""
     if failed := [name for name in statements if tallies[name]["failed"]]:
-        return f"FAILED: {_each(failed, tallies)}", "red"
-    if unfinished := [name for name in statements if tallies[name].keys() != {"passed"}]:
-        begun = [name for name in unfinished if tallies[name].keys() - {"not run"}]
-        return f"INCOMPLETE: {_each(begun, tallies) or 'see NOT RUN, below'}", "yellow"
-    return None
-
-
-def _each(statements, tallies):
-    return ", ".join(f"{name} ({counted(tallies[name])})" for name in statements)
+        return f"FAILED: {', '.join(f'{x} ({counted(tallies[x])})' for x in failed)}", "red"
+    total = sum((tallies[name] for name in statements), Counter())
+    return None if total.keys() == {"passed"} else (f"INCOMPLETE ({counted(total)})", "yellow")
 
 
 def counted(tally):

@@ -80,9 +80,9 @@ def test_only_a_fully_checked_statement_gets_its_verdict(run, workers):
             r"  Proposition 1 +y'Q = s' +holds \(proved\)",
             r"  Proposition 2 .* FAILED: proposition-2 \(1 failed, 1 passed\)",
             r"  Theorem 1 .* FAILED: theorem-1 \(1 failed, 1 passed\)",
-            r"  Proposition 3 .* INCOMPLETE: proposition-3 \(1 passed, 1 skipped\)",
-            r"  Lemma 1 .* INCOMPLETE: lemma-1 \(1 not run, 2 passed\)",
-            r"  Lemma 2 .* INCOMPLETE: lemma-2 \(1 not run, 1 passed\)",
+            r"  Proposition 3 .* INCOMPLETE \(1 passed, 1 skipped\)",
+            r"  Lemma 1 .* INCOMPLETE \(1 not run, 2 passed\)",
+            r"  Lemma 2 .* INCOMPLETE \(1 not run, 1 passed\)",
             r"NOT IN docs/statements.md: unlisted \(1 passed\)",
             "NOT RUN: lemma-3",
         ],
@@ -132,7 +132,7 @@ def test_a_line_that_sums_up_names_what_failed_and_counts_what_is_proved():
 
     assert last_line(passed=1) == ("hold (1 of them proved)", "green")
     assert last_line(passed=1, failed=1) == ("FAILED: b (1 failed, 1 passed)", "red")
-    assert last_line(skipped=1) == ("INCOMPLETE: b (1 skipped)", "yellow")
+    assert last_line(skipped=1) == ("INCOMPLETE (2 passed, 1 skipped)", "yellow")
 
 
 def test_thorough_adds_the_second_opinion_and_counts_it(run):
