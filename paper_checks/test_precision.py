@@ -29,7 +29,8 @@ from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.compiler.kernels import compiled_kernels
 from scalcg.formulas import directions, scaling
 from scalcg.formulas.step import Direction, Step
-from scalcg.solver.vectors import Vectors
+from scalcg.solver.state import initial_state
+from scalcg.solver.workspace import Workspace
 
 FLOAT64 = 2.0**-53
 
@@ -125,18 +126,17 @@ def dense(rule, case):
 def through_kernels(rule, case, backend):
     """The direction, g'd and d'd from a back end. Only this function knows the kernels."""
     n = len(case.g)
-    vectors = Vectors(np.zeros(n), keeps_pair=True)
-    vectors.kernels = NUMPY if backend == "numpy" else compiled_kernels()
+    state = initial_state(np.zeros(n), keeps_pair=True)
+    work = Workspace(state, objective=None)
+    work.kernels = NUMPY if backend == "numpy" else compiled_kernels()
 
     def arrive(gradient):
-        vectors.place(0.0).g[:] = gradient
-        products = vectors.products()
-        vectors.move()
-        return products
+        state.trial.g[:], work.gathered = gradient, False
+        return work.move()
 
     def take_step(d, g_old, g, alpha):
         arrive(-d)
-        _, dd = vectors.combine(Direction(-1.0), 0.0, False)
+        _, dd = work.combine(Direction(-1.0), 0.0, False)
         old, new = arrive(g_old), arrive(g)
         return Step(
             new.gg, alpha * new.gd, new.gy, alpha * alpha * dd, alpha * new.yd, new.yy,
@@ -145,11 +145,12 @@ def through_kernels(rule, case, backend):
         )  # fmt: skip
 
     restart = take_step(case.s_r, np.zeros(n), case.y_r, 1.0)
-    vectors.combine(Direction(), 1.0, True)
+    work.combine(Direction(), 1.0, True)
+    state.has_pair = True
     step = take_step(case.d, case.g_old, case.g, case.alpha)
     step.yr_sr, step.yr_yr = restart.ys, restart.yy
-    gd, dd = vectors.combine(rule(step, case.theta), case.alpha, False)
-    return exact(vectors.d), gd, dd
+    gd, dd = work.combine(rule(step, case.theta), case.alpha, False)
+    return exact(state.d), gd, dd
 
 
 RULES = [

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from scalcg.benchmark.comparing.profiles import performance_profiles
+from scalcg.benchmark import performance_profiles
 from scalcg_reproduction import published
 
 statement = pytest.mark.statement

@@ -10,7 +10,6 @@ from paper_checks.trajectories import Case, assert_solver_follows, events, refer
 from scalcg.formulas import directions, restarts
 from scalcg.formulas.methods import SCALCG
 from scalcg.solver.presets import ORIGINAL_SCALCG
-from scalcg.solver.steering import Steering
 
 STARTS = [
     (f.rosenbrock, (-1, 2, 0.5, -0.5)),
@@ -72,7 +71,7 @@ def test_the_pair_of_28_leaves_the_oracle_of_step_7_as_printed():
     case = Case(f.quartic, (1, -1, 2, -2, 3, -1), preset="original")
     with pytest.raises(AssertionError, match=r"evaluations|trials"):
         assert_solver_follows(
-            reference(case), case, preset=replace(ORIGINAL_SCALCG, steering=Steering)
+            reference(case), case, preset=replace(ORIGINAL_SCALCG, step_7_as_printed=False)
         )
 
 

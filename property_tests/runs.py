@@ -27,8 +27,8 @@ from scalcg.formulas.directions import memoryless_bfgs
 from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.scaling import SCALINGS
 from scalcg.formulas.step import Step
+from scalcg.solver.linesearch import Outcome
 from scalcg.solver.presets import PRESETS, Preset
-from scalcg.status import Status
 
 U = 2.0**-53
 REDUCTION = 1e-8  # A run has converged when max|g| has fallen by this factor.
@@ -116,14 +116,11 @@ class Record:
         self._search = self.preset.search(sigma1, sigma2)
         return self
 
-    def note(self, step):
-        self._search.note(step)
-
-    def along(self, phi, origin, alpha, norm, longest):
-        trial, status = self._search.along(phi, origin, alpha, norm, longest)
-        accepted = status is Status.CONVERGED
-        self.searches.append(Search(self.x, origin.slope, norm, trial.alpha, accepted))
-        return trial, status
+    def along(self, phi, origin, alpha, norm, longest, memory):
+        found = self._search.along(phi, origin, alpha, norm, longest, memory)
+        accepted = found.outcome is Outcome.ACCEPTED
+        self.searches.append(Search(self.x, origin.slope, norm, found.trial.alpha, accepted))
+        return found
 
     def callback(self, x):
         search = self.searches[-1]

@@ -18,9 +18,8 @@ from scalcg.formulas.directions import memoryless_bfgs
 from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import SCALINGS, spectral
-from scalcg.solver.linesearch import attempt
+from scalcg.solver.linesearch import Outcome, attempt, ending
 from scalcg.solver.presets import PAPER
-from scalcg.status import Status
 
 statement, control = pytest.mark.statement, pytest.mark.control
 
@@ -167,15 +166,12 @@ class Timid:
     sigma2: float
     length: float = 1.0
 
-    def note(self, step):
-        pass
-
-    def along(self, phi, origin, alpha, norm, longest):
+    def along(self, phi, origin, alpha, norm, longest, memory):
         while True:
             self.length /= 2
             trial = attempt(phi, self.length / norm)
             if trial.f - origin.f <= self.sigma1 * trial.alpha * origin.slope:
-                return trial, Status.STALLED
+                return ending(Outcome.SETTLED, trial)
 
 
 TIMID = replace(PAPER, search=Timid)

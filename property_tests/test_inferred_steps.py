@@ -4,16 +4,14 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from scalcg.driver.driver import Driver
 from scalcg.formulas.methods import METHODS
 from scalcg.formulas.restarts import RESTARTS
 from scalcg.formulas.scaling import spectral
-from scalcg.inputs.objective import Objective
+from scalcg.solver.direction import DirectionUpdate
 from scalcg.solver.inference import FURTHEST, MOST_GROWTH
-from scalcg.solver.loop import Run
+from scalcg.solver.options import Options
 from scalcg.solver.presets import ROBUST
-from scalcg.solver.settings import Settings
-from scalcg.solver.vectors import Vectors
-from scalcg.status import Status
 
 U = 2.0**-53
 GROWTH = MOST_GROWTH + 1  # The most by which a chain of inferences can multiply one's error.
@@ -44,18 +42,12 @@ def functions(ripples):
 
 def inferred_iterates(function, method):
     """Each one's errors in f and g, and the longest of the steps and trials that led to it."""
-    settings = Settings(
-        METHODS[method], spectral, RESTARTS["powell"], ROBUST,
-        gtol=1e-7, ftol=0, sigma1=1e-4, sigma2=0.9, max_step=np.inf, infer=True,
-    )  # fmt: skip
-    vectors = Vectors(function.x0, settings.method.keeps_pair)
-    run = Run(Objective(function, function.x0.shape), vectors, settings, None)
+    update = DirectionUpdate(METHODS[method], spectral, RESTARTS["powell"])
+    options = Options(ROBUST, update, ROBUST.search(1e-4, 0.9), infer=True, gtol=1e-7)
+    loop = Driver(function, function.x0, (), True, options).loop
     x, longest = function.x0, 0.0
-    while (
-        run.tally.iterations() < 15
-        and run.iterate(run.tally.iterations() + 1) is Status.MAX_ITERATIONS
-    ):
-        here = run.line.points.here
+    while loop.iterations() < 15 and loop.iterate(rounds=1) is None:
+        here = loop.state.current
         moves = np.linalg.norm([here.x - x, function.points[-1] - x], axis=1)
         x, longest = here.x.copy(), 0.0 if here.evaluated else max(longest, *moves)
         if not here.evaluated:

@@ -14,7 +14,6 @@ from property_tests.updates import updates
 from scalcg.formulas.directions import double_update, memoryless_bfgs
 from scalcg.formulas.step import as_restart_pair
 from scalcg.solver.presets import ORIGINAL
-from scalcg.solver.steering import Steering
 
 
 @effort(0.6)
@@ -60,4 +59,4 @@ def test_a_run_takes_the_directions_of_the_printed_steps_and_they_descend(functi
 def test_the_pair_of_28_gives_other_directions():
     function = Rippled(10, 2, 0.9, seed=1)
     assert "rss" in worst_deviation(function, ORIGINAL)[1]
-    assert worst_deviation(function, replace(ORIGINAL, steering=Steering))[0] > 1e-4
+    assert worst_deviation(function, replace(ORIGINAL, step_7_as_printed=False))[0] > 1e-4

@@ -18,11 +18,18 @@ from property_tests.runs import U, cases, solve
 from property_tests.search import effort, refute
 from scalcg.checking.generators import magnitudes
 from scalcg.formulas.wolfe import curvature
-from scalcg.solver.linesearch import Trial, bracketing, shanno_phua
-from scalcg.solver.linesearch.bracketing import ROUNDING, Bracketing
+from scalcg.solver.linesearch import (
+    ROUNDING,
+    WITH_A_STEP,
+    Outcome,
+    SearchMemory,
+    Trial,
+    bracketing,
+    shanno_phua,
+)
+from scalcg.solver.linesearch.bracketing import Bracketing
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PRESETS
-from scalcg.status import Status
 
 control = pytest.mark.control
 pytestmark = pytest.mark.statement("wolfe")
@@ -39,31 +46,31 @@ class Audited:
     allow_exception: bool = True
     moves: int = 0
 
-    def note(self, step):
-        self.search.note(step)
-
-    def along(self, phi, origin, alpha, norm, longest):
+    def along(self, phi, origin, alpha, norm, longest, memory):
         seen = []
 
         def watched(step):
             seen.append((step, *phi(step)))
             return seen[-1][1:]
 
-        trial, status = self.search.along(watched, origin, alpha, norm, longest)
-        if status is Status.CONVERGED or trial != origin:
-            assert trial == seen[-1]
+        outcome, trial, t = found = self.search.along(watched, origin, alpha, norm, longest, memory)
+        if outcome in WITH_A_STEP:
+            assert (trial, t) == (seen[-1], 1)
             assert trial.alpha > 0
             assert all(map(isfinite, trial))
             self.moves += 1
-        if status is Status.CONVERGED:
-            self._assert_wolfe(*map(Fraction, (*origin[1:], *trial)), is_first=len(seen) == 1)
-        return trial, status
+        else:
+            assert trial == origin
+        if outcome is Outcome.ACCEPTED:
+            values = map(Fraction, (*origin[1:], *trial, memory.noise))
+            self._assert_wolfe(*values, is_first=len(seen) == 1)
+        return found
 
-    def _assert_wolfe(self, f0, slope0, alpha, f, slope, is_first):
+    def _assert_wolfe(self, f0, slope0, alpha, f, slope, noise, is_first):
         search = self.search
         sigma1, sigma2 = Fraction(search.sigma1), Fraction(search.sigma2)
         if isinstance(search, Bracketing):  # (21) by the trapezoidal rule, where f is flat.
-            error = Fraction(ROUNDING) * abs(f0) + Fraction(search.noise)
+            error = Fraction(ROUNDING) * abs(f0) + noise
             flat = abs(f - f0) <= error * (1 + SLACK)
             exception = flat and (slope0 + slope) / 2 <= (sigma1 - SLACK) * slope0
         else:  # A stationary point with any decrease at all.
@@ -88,8 +95,9 @@ class Setting:
     def search(self, phi, kind, **audit):
         """Whether the search, audited, accepts a step."""
         audited = Audited(kind(self.sigma1, self.sigma2), **audit)
-        _, status = audited.along(phi, Trial(0.0, self.f0, self.slope0), self.alpha, 1.0, inf)
-        return status is Status.CONVERGED
+        origin = Trial(0.0, self.f0, self.slope0)
+        found = audited.along(phi, origin, self.alpha, 1.0, inf, SearchMemory())
+        return found.outcome is Outcome.ACCEPTED
 
 
 def floats(decades):

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from paper_checks.proofs import prover
+from paper_checks.proofs import prover, test_directions
 from paper_checks.proofs.prover import Claim, exemplify, prove, recheck, theorem
 from paper_checks.proofs.test_convergence import fall_in_one_step
 from paper_checks.proofs.test_directions import (
@@ -23,7 +23,7 @@ from paper_checks.proofs.test_scalings import (
 from paper_checks.proofs.vectors import combinations, sealed
 from scalcg.checking.proving.deciding import implies
 from scalcg.formulas import scaling, wolfe
-from scalcg.formulas.methods import METHODS, SCG
+from scalcg.formulas.methods import SCG
 from scalcg.formulas.scaling import SCALINGS
 
 
@@ -124,9 +124,14 @@ def without(name):
     return lambda rule: lambda step, theta: replace(rule(step, theta), **{name: 0})
 
 
+def in_scalcg(spoil):
+    """A change to the method that the proofs about its directions find in `METHODS`."""
+    return vars(test_directions), "METHODS", lambda methods: {"scalcg": spoil(methods["scalcg"])}
+
+
 def spoilt(role, spoil):
-    """A change to one of a method's rules."""
-    return lambda method: replace(method, **{role: spoil(getattr(method, role))})
+    """A change to one of SCALCG's rules."""
+    return in_scalcg(lambda method: replace(method, **{role: spoil(getattr(method, role))}))
 
 
 def halved(gamma):
@@ -142,13 +147,12 @@ def without_abs(anticipative):
 
 
 FAULTS = {
-    "18": (METHODS, "scalcg", spoilt("restart_direction", without("y")), restart_is_one_update),
-    "31": (METHODS, "scalcg", spoilt("direction", without("yr")), standard_is_an_update_of_restart),
+    "18": (*spoilt("restart_direction", without("y")), restart_is_one_update),
+    "31": (*spoilt("direction", without("yr")), standard_is_an_update_of_restart),
     "SCG's direction": (
-        METHODS, "scalcg", spoilt("direction", lambda _: SCG.direction),
-        standard_is_an_update_of_restart,
+        *spoilt("direction", lambda _: SCG.direction), standard_is_an_update_of_restart
     ),
-    "SCG for SCALCG": (METHODS, "scalcg", lambda _: SCG, theorem_1),
+    "SCG for SCALCG": (*in_scalcg(lambda _: SCG), theorem_1),
     "5": (SCALINGS, "spectral", halved, range_of_the_spectral_theta),
     "33": (vars(scaling), "gamma", halved, range_of_either_theta),
     "35": (SCALINGS, "anticipative", without_35, anticipative_theta_where_33_is_not_positive),
