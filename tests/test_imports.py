@@ -33,6 +33,14 @@ def test_there_is_no_cycle():
     assert len(list(TopologicalSorter(GRAPH).static_order())) == len(FILES) > 100
 
 
+def test_the_table_reader_stands_apart():
+    inside = {name for name in GRAPH if name.startswith("scalcg.tablereader")}
+    uses = {other for name in inside for other in GRAPH[name]} - inside
+    assert uses == {"scalcg.inputs.extras", "scalcg.inputs.names"}
+    doors = {other for name in GRAPH.keys() - inside for other in GRAPH[name] & inside}
+    assert doors == {"scalcg.tablereader"}
+
+
 @pytest.mark.parametrize(
     ("layer", "forbidden"),
     [
@@ -40,7 +48,7 @@ def test_there_is_no_cycle():
         ("scalcg.solver", ("compiler", "problems", "benchmark", "checking", "cli")),
         ("scalcg.compiler", ("problems", "benchmark", "checking", "cli")),
         ("scalcg.problems", ("benchmark", "checking", "cli")),
-        ("scalcg.benchmark", ("cli",)),
+        ("scalcg.benchmark", ("tablereader", "cli")),
         ("scalcg_reproduction", ("cli",)),
     ],
 )

@@ -18,6 +18,7 @@ import pytest
 from scalcg.benchmark import Solver, read_run, run
 from scalcg.benchmark.running import cluster, provenance, runner
 from scalcg.benchmark.running.rows import Row
+from scalcg.benchmark.running.worker import Lot
 from tests.benchmark_suite.support import (
     BOWL,
     FAILURES,
@@ -190,15 +191,12 @@ class OneMachine:
     def finished(self, futures):
         down = any(n == 8 for keys in futures for *_, n in keys)
         for keys in futures:
-            yield (
-                keys,
-                None if down else ([Row(*key, "converged", solved=True) for key in keys], ""),
-            )
+            yield keys, None if down else Lot([Row(*key, "converged", solved=True) for key in keys])
 
 
 def test_a_run_that_takes_its_machine_down_is_the_only_one_to_fail():
     tasks = small_grid([SCALCG], ["tridia"], range(2, 30)).tasks
-    rows = [row for lot, _ in runner._execute(tasks, OneMachine()) for row in lot]
+    rows = [row for lot in runner._execute(tasks, OneMachine()) for row in lot.rows]
     assert sorted(row.key for row in rows) == [task.key for task in tasks]
     assert failures(rows) == {8: FAILURES[8]}
 

@@ -56,6 +56,11 @@ def test_a_missing_pycgdescent_is_explained(monkeypatch):
         small_grid([Solver("peer", peer="cg-descent")])
 
 
+def test_no_solver_resumes():
+    with pytest.raises(ValueError, match="none takes resume"):
+        Solver("s", {"resume": "run.npz"})
+
+
 def test_every_form_of_a_users_problem(tmp_path):
     forms = """
 from scalcg.problems import Problem

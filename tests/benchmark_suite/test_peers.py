@@ -37,6 +37,13 @@ def test_an_evaluation_is_a_distinct_point(name):
     assert (row.iterations, row.evaluations) == (answer.iterations, points)
 
 
+def test_no_point_is_evaluated_twice_running(name):
+    problem, points = problems.get("ext_rosenbrock", n=4), []
+    counted = lambda x: points.append(tuple(x)) or problem.fun_and_grad(x)  # noqa: E731
+    PEERS[name].solve(counted, problem.x0.copy(), 1e-6)
+    assert len(points) == len(set(points))
+
+
 def test_it_stops_at_the_first_iterate_whose_max_norm_is_within_gtol(name):
     def gnorm(answer):
         return np.abs(TRIDIA.fun_and_grad(answer.x)[1]).max()

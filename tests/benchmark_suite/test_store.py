@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import socket
+import time
 import zipfile
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import scalcg
-from scalcg.benchmark import Perturbation, Row, Solver, read_run
+from scalcg.benchmark import Family, Perturbation, Row, Solver, read_run
 from scalcg.benchmark.running import provenance, rows
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PAPER
@@ -218,6 +219,22 @@ def hungry(n):
     assert (rows[0], rows[1].solved, read_run(tmp_path).rows) == (small, True, rows)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a timeout in this process")
+def test_a_tighter_timeout_ends_as_a_fresh_run_would(tmp_path, capsys):
+    def sleepy(n):  # It takes no CPU time, so a row's seconds cannot tell.
+        return (lambda x: (time.sleep(0.4 * (n == 8 and x[0] == 1)), (x @ x, 2 * x))[1]), [1.0] * n
+
+    grid = small_grid([SCALCG], [Family("sleepy", sleepy)], [4, 8], repeats=1)
+    run_here(small_grid())  # So that the first run waits for no import.
+    quick, slow = run_here(grid, tmp_path)
+    assert run_here(grid, tmp_path, timeout=60) == [quick, slow]
+    again = run_here(grid, tmp_path, timeout=0.3)
+    assert (again[0], again[1].message) == (quick, "Timed out after 0.3 s")
+    assert "1 saved rows no longer hold (changed timeout)" in capsys.readouterr().err
+    assert read_run(tmp_path / "superseded" / "1").rows == [quick, slow]
+    assert run_here(grid, tmp_path)[1].digest == slow.digest
+
+
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
     write(tmp_path / "runs.json", '{"format": 3}')
     write(tmp_path / "runs.csv", "precious")
@@ -240,13 +257,16 @@ def test_fresh_discards_the_rows(tmp_path):
         ("benchmark/running/scoring.py", True),
         ("benchmark/comparing/plots.py", False),
         ("cli/bench.py", False),
+        ("tablereader/cells.py", False),
+        ("a_new_home_of_the_solver.py", True),
     ],
 )
 def test_the_fingerprint_covers_what_decides_the_rows(tmp_path, file, decides_rows):
     copy = tmp_path / "scalcg"
     shutil.copytree(Path(scalcg.__file__).parent, copy, ignore=shutil.ignore_patterns("__py*"))
     assert provenance.code(copy) == provenance.code()
-    (copy / file).write_bytes((copy / file).read_bytes() + b"edited = True\n")
+    with (copy / file).open("ab") as source:
+        source.write(b"edited = True\n")
     assert (provenance.code(copy) != provenance.code()) == decides_rows
 
 

@@ -13,6 +13,7 @@ import pytest
 
 from scalcg import minimize, problems
 from scalcg.benchmark import Grid, Perturbation, Solver, read_run
+from scalcg.benchmark.running import scoring
 from scalcg.benchmark.running.naming import replay_command
 from scalcg.cli import COMMANDS, main
 from tests.benchmark_suite.support import BOWL, RULE, run_here, write
@@ -254,6 +255,82 @@ def test_bench_then_profile(scalcg):
     starts = {"p.png": b"\x89PNG", "p.svg": b"<?xml", "p.PDF": b"%PDF"}
     starts |= {"t.md": b"| solver", "t.tex": b"% By evaluations", "t.csv": b"solver,"}
     assert all(Path(name).read_bytes().startswith(start) for name, start in starts.items())
+
+
+@pytest.mark.parametrize("repeats", ["", "--repeats 2"])
+def test_bench_warns_of_a_search_that_keeps_state(scalcg, repeats, monkeypatch):
+    monkeypatch.setattr(scoring, "_SHORT_SECONDS", 60)
+    counter = "import itertools; calls = itertools.count(9)\n"
+    write(Path("c.py"), counter + CONSTANTS.replace("*= 4", "*= 4 + 1 / next(calls)"))
+    line = f"bench scg,search=c.py:halving scg {SMALL} --maxfev 30 {repeats}"
+    for _ in ("run", "reused"):
+        assert "repeats disagree in 4 of 8 runs, such as scg,search=halving on" in scalcg(line)[2]
+
+
+def test_bench_gives_the_share_of_restarts(scalcg):
+    out = scalcg(f"bench mine.py:rule mine.py:rule,restart=none scg {SMALL}")[1]
+    shares = [row.restarts / row.iterations for row in read_run("out/bench").rows]
+    said = re.findall(r"(\S+): in the average run (\d+)% of the steps were restarts", out)
+    assert [name for name, _ in said] == ["rule", "rule,restart=none"]
+    assert int(said[0][1]) == round(25 * sum(shares[:4])) > int(said[1][1])
+
+
+@pytest.mark.parametrize("command", ["bench --workers 1 --sizes 4 --problems", "solve -n 4"])
+def test_a_users_prints_go_to_stderr(tmp_path, command):
+    noise = "print('py'); os.write(1, b'raw'); os.name == 'posix' and ctypes.CDLL(None).puts(b'C')"
+    source = f"import ctypes, os\n{noise}" + BOWL.replace(
+        "    weights =", f"    {noise}\n    weights ="
+    )
+    write(tmp_path / "loud.py", source)
+    line = [sys.executable, "-m", "scalcg.cli", *command.split(), "loud.py:bowl", "--json"]
+    done = subprocess.run([*line, "--backend=numpy"], capture_output=True, text=True, cwd=tmp_path)
+    assert json.loads(done.stdout)
+    assert done.stderr.count("raw") > 1
+
+
+def test_profile_takes_our_own_names_as_they_are(scalcg):
+    names = ["total", "problem", "p(4)", "P(4)", "a  b", "a b", "n = 4", "fail"]
+    write(Path("odd.py"), BOWL + f"suite = dict.fromkeys({names}, bowl)")
+    line = "bench scg sfr,name=SCG --problems odd.py:suite --sizes 4 --workers 0 --backend numpy"
+    table = scalcg(line)[1]
+    assert table.startswith(scalcg("profile out/bench")[1])
+
+    def ratios(options):
+        return json.loads(scalcg(f"profile out/bench {options} --json")[1])["ratios"]
+
+    assert [len(each) for each in ratios("--cost time").values()] == [8, 8]
+    assert len(ratios("--ignore total")["SCG"]) == 7
+    write(Path("t.csv"), "problem,n,A\ntotal variation,4,1\n")
+    assert len(ratios("t.csv --cost NF --missing-failed")["A"]) == 9
+    assert "did you mean 'seconds'" in scalcg("profile out/bench --cost secnds")[2]
+
+
+def test_profile_says_when_times_compare_compiled_code_with_python(scalcg):
+    scalcg(f"bench scg mine.py:rule scg,search=armijo scipy-cg {SMALL} --maxfev 9")
+    assert "compiled" not in scalcg("profile out/bench --json --cost seconds")[2]
+    file = Path("out/bench/runs.json")
+    write(file, file.read_text("utf-8").replace('"backend": "numpy"', '"backend": "auto"'))
+    said = scalcg("profile out/bench --json --cost cpu")[2]
+    assert "compiled code with Python, which ran rule, scg,search=armijo." in said
+    for options in ("", "--cost seconds --solvers scg scipy-cg"):
+        assert "compiled" not in scalcg(f"profile out/bench --json {options}")[2]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "eps"])
+def test_missing_glyphs_get_one_note(scalcg, suffix):
+    write(Path("costs.csv"), COSTS.replace("\nb,", "\n共轭,"))
+    _, note, wrote = scalcg(f"profile costs.csv -o p.{suffix}")[2].splitlines()
+    assert note.startswith(f"p.{suffix} shows boxes for 共轭,")
+    assert wrote == f"Wrote p.{suffix}"
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from 3.14")
+def test_a_rule_may_be_annotated_with_a_name_that_is_never_imported(scalcg):
+    write(
+        Path("dl.py"), CONSTANTS.replace("dai_liao(step, theta, t=", "dai_liao(step: No, theta, t=")
+    )
+    assert scalcg("solve tridia -n 4 --method dl.py:dai_liao,t=0.5")[0] == 0
 
 
 def test_bench_reports_runs_that_raise(scalcg):

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
 from scalcg.cli import profile
 from tests.comparing.spreadsheets import WRITERS
 
 
 @pytest.fixture
-def costs(tmp_path, monkeypatch):
+def costs(tmp_path, monkeypatch, capsys):
     """The costs that `scalcg profile` finds in these files. Its notes are in `costs.said`."""
     monkeypatch.chdir(tmp_path)
     parser = argparse.ArgumentParser()
@@ -23,9 +22,11 @@ def costs(tmp_path, monkeypatch):
             if content is not None:
                 Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
         args = parser.parse_args([*files, *shlex.split(options)])
-        costs.said = []
-        entries, _ = read_entries(args.files, profile.choices_of(args), costs.said.append)
-        return tabulate(entries, costs.said.append, args.solvers, args.missing_failed)
+        capsys.readouterr()
+        try:
+            return profile.read(args.files, args)[0]
+        finally:
+            costs.said = capsys.readouterr().err.splitlines()
 
     return costs
 

@@ -5,8 +5,7 @@ from math import inf
 
 import pytest
 
-from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
-from scalcg.benchmark.comparing.reading.sheet import Choices
+from scalcg.tablereader import Choices, read_costs
 
 PLAIN = "solver,problem,cost\nMoré,p,1.5\nMoré,q,1200\nb,p,inf\nb,q,0.25\n"
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
@@ -19,7 +18,7 @@ def read(tmp_path):
         files = [tmp_path / f"{index}.csv" for index in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tabulate(read_entries(files, Choices(measure, **options), say)[0], say)
+        return read_costs(files, Choices(measure, **options), say)[0]
 
     return read
 

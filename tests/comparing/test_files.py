@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from scalcg.benchmark import Row
-from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES
 from scalcg.benchmark.running.rows import HEADER, to_lines
 from scalcg.inputs.extras import MissingExtraError
+from scalcg.tablereader.sheet import MOST_BYTES
 
 
 def test_the_extra_is_named(costs, monkeypatch):

@@ -11,8 +11,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from scalcg.benchmark.comparing.reading.workbooks import read_workbook
 from scalcg.inputs.extras import MissingExtraError
+from scalcg.tablereader.workbooks import read_workbook
 from tests.comparing.spreadsheets import WRITERS, Days, Error, Far, Formula, record
 
 HEAD = ["problem", "A", "B"]
@@ -109,7 +109,8 @@ def test_a_formula_gives_its_saved_value(costs, workbook):
     zero = rewritten(name, "<v/>", "<v>0</v>")
     with pytest.raises(ValueError, match="no saved value"):  # As XlsxWriter leaves a formula.
         costs(zero)
-    assert costs(rewritten(*zero, 'fullCalcOnLoad="1"', "")) == {"A": [3], "B": [0]}
+    with pytest.raises(ValueError, match=r"all saved as 0.*force a recalculation"):
+        costs(rewritten(*zero, 'fullCalcOnLoad="1"', ""))  # As LibreOffice saves that again.
     false = rewritten(*zero, '<c r="C2"', '<c r="C2" t="b"')
     assert cells_of(false)[1] == ("p", "3", "False")
 

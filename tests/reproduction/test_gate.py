@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 from dataclasses import replace
@@ -107,6 +108,9 @@ def test_a_failure_says_what_happened_here_and_on_github(gate, tmp_path, monkeyp
     [line] = [line for line in page.splitlines() if line.startswith("| default")]
     assert "worse, beyond noise" in line
     assert page.count("identical") == 18
+    assert re.search(
+        r"rewrite:\n\n- The 60 runs in .*gate, .*: about 1 min of CPU time.\n\nIf", page
+    )
     assert page.endswith(ACCEPT)
     assert file.read_text(encoding="utf-8") == f"An earlier step.\n## The gate\n\n{page}\n"
 
@@ -126,6 +130,10 @@ def test_one_bit_of_one_run_fails(gate, tiny):
     assert "- Functions (1 of 3): tridia.\n" in page
     assert "sfr on tridia at n = 24" in page
     assert "no better or worse" in page
+    assert ("The experiment in" in page, "study" in page, "60 runs" in page) == (True, False, False)
+    rewrite(tiny, lambda row: replace(row, iterations=999) if row.key == key else row)
+    assert "The sensitivity study" in gate()[1]
+    assert "and more if other runs changed" in gate("--sizes", "24")[1]
 
 
 def test_fail_fast_starts_with_the_cheapest_and_stops(gate, tiny):
@@ -285,6 +293,11 @@ def sfr(**fields):
         (sfr(evaluations=185), "better, beyond noise"),
         (sfr(evaluations=20, solved=False), "worse, beyond noise"),
         (sfr() | dict([sfr(solved=False).popitem()]), "worse, within noise"),
+        (sfr(evaluations=195) | dict([sfr(solved=False).popitem()]), "worse, within noise"),
+        (
+            sfr(evaluations=150) | dict([sfr(solved=False).popitem()]),
+            "worse, within noise; but cheaper, beyond noise",
+        ),
     ],
 )
 def test_better_or_worse_and_by_more_than_noise(now, verdict):

@@ -22,7 +22,11 @@ from scalcg_reproduction.gate import recording, summary
 from scalcg_reproduction.gate.baseline import UnusableBaselineError
 from scalcg_reproduction.gate.checking import Gate
 from scalcg_reproduction.gate.trials import VALIDATION, Runner, Trial
-from scalcg_reproduction.text import document
+from scalcg_reproduction.text import document, paragraph
+
+_ANEW = """Recording rewrites that folder, in a few times as long as the gate takes. If it is the
+experiment's, the report and the README follow. If its counts have moved, so does the sensitivity
+study, which takes some 16 times as long as the gate."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -55,7 +59,8 @@ def _gate(args: argparse.Namespace) -> int:
     try:
         gate = Gate(args.baseline, accept)
     except UnusableBaselineError as error:
-        summary.publish(document(f"FAILED  {error}", f"To record it anew:\n\n    {accept}"))
+        advice = f"To record it anew:\n\n    {accept}"
+        summary.publish(document(f"FAILED  {error}", paragraph(_ANEW), advice))
         return 1
     if args.validate:
         return _validate(gate, args.sizes, runner)

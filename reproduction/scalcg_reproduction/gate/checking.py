@@ -8,9 +8,9 @@ from scalcg.benchmark import Grid, Row
 from scalcg.benchmark.running.rows import ERROR
 from scalcg_reproduction import identity, recorded
 from scalcg_reproduction.experiment import part
-from scalcg_reproduction.gate import baseline, noise, summary
+from scalcg_reproduction.gate import baseline, noise, recording, summary
 from scalcg_reproduction.gate.trials import Runner, Trial
-from scalcg_reproduction.text import document, listing
+from scalcg_reproduction.text import bullets, document, listing
 
 
 class Gate:
@@ -21,7 +21,7 @@ class Gate:
     """
 
     def __init__(self, chosen: Path | None, accept: str) -> None:
-        self.accept = accept
+        self.accept, self._chosen = accept, chosen
         self.record: baseline.Record = {}
         places = baseline.places(Trial().grid(), chosen)
         for folder, grid in places.items():
@@ -60,7 +60,14 @@ class Gate:
         elif trial != Trial():
             advice = f"If the plain gate passes, {trial} rounds otherwise, which is a fault."
         else:
-            advice = f"If this is intended, accept it and commit the result:\n\n    {self.accept}"
+            is_whole = len(rows) == len(self.record)
+            advice = document(
+                "Accepting this would rewrite:"
+                if is_whole
+                else "Accepting this would rewrite the following, and more if other runs changed:",
+                bullets(recording.forecast(self._chosen, self.record, [c.now for c in changes])),
+                f"If the change is intended, accept it and commit the result:\n\n    {self.accept}",
+            )
         return False, document(
             f"FAILED  The record differs from {len(changes):,} of {scope}.",
             summary.where(changes, rows),

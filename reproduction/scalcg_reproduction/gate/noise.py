@@ -36,11 +36,14 @@ class Shift:
     def verdict(self) -> str:
         """Where the two measures disagree, runs solved come first: a failure can be cheap."""
         gains = (-self.log_evaluations, self.solved)
-        clear = [gain for gain, exceeds in zip(gains, self._exceeds(), strict=True) if exceeds]
-        gain = clear[-1] if clear else gains[0] or gains[1]
-        if not gain:
+        if not (gain := gains[1] or gains[0]):
             return "no better or worse"
-        extent = "beyond noise" if clear else "within noise" if self.limits else "noise unknown"
+        clear = [each for each, exceeds in zip(gains, self._exceeds(), strict=True) if exceeds]
+        extent = "within noise" if self.limits else "noise unknown"
+        if any(each * gain > 0 for each in clear):
+            extent = "beyond noise"
+        elif clear:
+            extent += f"; but {'dearer' if gain > 0 else 'cheaper'}, beyond noise"
         return f"{'better' if gain > 0 else 'worse'}, {extent}"
 
     def _exceeds(self) -> tuple[bool, bool]:

@@ -1,17 +1,22 @@
 """Accept a change: record again each part of the record that the code no longer gives."""
 
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from scalcg.benchmark import Grid, read_run
+from scalcg.benchmark import Grid, Row, read_run
+from scalcg.benchmark.running.rows import Key
 from scalcg_reproduction import cli, identity, recorded
+from scalcg_reproduction.experiment import CONFIGURATIONS, TIMINGS
 from scalcg_reproduction.gate import baseline
-from scalcg_reproduction.gate.baseline import UnusableBaselineError
+from scalcg_reproduction.gate.baseline import Record, UnusableBaselineError
 from scalcg_reproduction.gate.trials import Runner, Trial, added_solvers, thinned
 from scalcg_reproduction.sensitivity import __main__ as sensitivity
 from scalcg_reproduction.sensitivity import counts, study
 from scalcg_reproduction.sensitivity.variants import BASELINE, REPEATS
+
+_STUDY = 16  # The sensitivity study takes about so many times as long as the experiment.
 
 
 def record(chosen: Path | None, runner: Runner) -> None:
@@ -28,6 +33,33 @@ def record(chosen: Path | None, runner: Runner) -> None:
         else:
             _record_by(cli.main, runner)
         _renew_study(runner)
+
+
+def forecast(chosen: Path | None, known: Record, changed: Sequence[Row]) -> list[str]:
+    """What `record` would rewrite once these runs have changed, timed by the record's own times."""
+    *experiment, (folder, grid) = baseline.places(Trial().grid(), chosen).items()
+    parts: dict[str, float] = {}
+
+    def cost(keys: Iterable[Key]) -> float:
+        return sum(known[key].seconds for key in keys)
+
+    keys = {task.key for task in grid.tasks}
+    if any(row.key in keys for row in changed):
+        noise = len(REPEATS) * cost(key for key in keys if key[0] not in CONFIGURATIONS)
+        parts[f"The {len(keys):,} runs in {_short(folder)}, and their noise"] = cost(keys) + noise
+    if moved := [row for row in changed if row.key not in keys]:
+        [(folder, grid)] = experiment
+        once = cost(task.key for task in grid.tasks)
+        parts[f"The experiment in {_short(folder)}, with its report and the README"] = (
+            TIMINGS * once
+        )
+        if counts.cells(moved) != counts.cells(known[row.key] for row in moved):
+            parts["The sensitivity study, since the counts have moved"] = _STUDY * once
+    return [f"{what}: about {math.ceil(s / 60)} min of CPU time." for what, s in parts.items()]
+
+
+def _short(folder: Path) -> Path:
+    return folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
 
 
 def _holds(folder: Path, grid: Grid, runner: Runner) -> bool:

@@ -9,16 +9,17 @@ examples:
 """
 
 import argparse
-import sys
 from dataclasses import asdict
+from statistics import fmean
 
 from scalcg import benchmark, problems
 from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.running.naming import SYNTAX, parse_solver
 from scalcg.benchmark.running.rows import ERROR, describe_run
 from scalcg.benchmark.running.store import ROWS
-from scalcg.cli.options import BACKEND, print_json
+from scalcg.cli.options import BACKEND, print_json, prints_aside
 from scalcg.inputs.arguments import add_run_options, count, run_options
+from scalcg.inputs.commandline import say
 
 _ALL = "all"
 _ERRORS_SHOWN = 5
@@ -50,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_options(parser, out="out/bench")
 
 
-def run(args: argparse.Namespace) -> int:
+@prints_aside()
+def _run(args: argparse.Namespace) -> tuple[benchmark.Grid, list[benchmark.Row]]:
     grid = benchmark.Grid(
         [parse_solver(text) for text in args.solvers],
         [key for text in args.problems for key in (problems.ANDREI70 if text == _ALL else [text])],
@@ -60,17 +62,26 @@ def run(args: argparse.Namespace) -> int:
         backend=args.backend,
         repeats=args.repeats,
     )
-    rows = benchmark.run(grid, args.out, timeout=args.timeout, **run_options(args))
+    return grid, benchmark.run(grid, args.out, timeout=args.timeout, **run_options(args))
+
+
+def run(args: argparse.Namespace) -> int:
+    grid, rows = _run(args)
     if args.json:
         print_json([asdict(row) for row in rows])
     else:
         table = tables.comparison(benchmark.performance_profiles(benchmark.costs_of(rows)))
         print(tables.as_text(table, tables.legend(table, "evaluations")), end="")
+        for name in (solver.name for solver in grid.solvers if solver.programs):
+            if own := [row for row in rows if row.solver == name and row.iterations]:
+                share = fmean((row.restarts or 0) / row.iterations for row in own)
+                print(f"{name}: in the average run {share:.0%} of the steps were restarts,")
+                print("  where the restart direction (for a bare rule, -g) replaces the rule's.")
         print(f"The rows are in {args.out / ROWS}; draw them with: scalcg profile {args.out}")
 
     errors = [row for row in rows if row.status == ERROR]
     if errors:
-        print(f"{len(errors)} of {len(rows)} runs raised an error:", file=sys.stderr)
+        say(f"{len(errors)} of {len(rows)} runs raised an error:")
     for row in errors[:_ERRORS_SHOWN]:
-        print(f"  {describe_run(row.key)}: {row.message}", file=sys.stderr)
+        say(f"  {describe_run(row.key)}: {row.message}")
     return 1 if errors else 0

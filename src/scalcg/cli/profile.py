@@ -10,17 +10,21 @@ examples:
 """
 
 import argparse
-import sys
+import re
+from collections.abc import Iterator
+from dataclasses import fields
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from scalcg.benchmark import performance_profiles, plot_profiles, save_figure
 from scalcg.benchmark.comparing import tables
-from scalcg.benchmark.comparing.costfiles import read_entries, tabulate
 from scalcg.benchmark.comparing.plots import FIGURE_FORMATS
-from scalcg.benchmark.comparing.reading.sheet import ROLES, Choices
-from scalcg.benchmark.running.store import ROWS
+from scalcg.benchmark.running import store
 from scalcg.cli.options import print_json
+from scalcg.inputs.commandline import say
+from scalcg.tablereader import ROLES, Choices, Runs, read_costs
 
 _FORMATS = (*FIGURE_FORMATS, *tables.WRITERS)
 
@@ -46,10 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list = partial(add, nargs="+", action="extend", default=[])
     add(
         "--sheet",
+        dest="sheets",
         action="append",
         default=[],
         metavar="NAME",
-        help="a workbook's sheet; repeat for more",
+        help="repeat for more",
     )
     add_list("--columns", type=_role, metavar="ROLE=NAME", help=f"which is the {', '.join(ROLES)}")
     add_list("--success", metavar="WORD", help="the statuses or footnote marks of solved runs")
@@ -65,16 +70,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     outputs = args.out or ([] if args.json else [Path("profile.png")])
-    inputs = {(file / ROWS if file.is_dir() else file).resolve() for file in args.files}
+    files = [file / store.ROWS if file.is_dir() else file for file in args.files]
     for output in outputs:
         if output.suffix.lower() not in _FORMATS:
             raise ValueError(f"{output}: an output's name must end in {', '.join(_FORMATS)}")
-        if output.resolve() in inputs:
+        if output.resolve() in map(Path.resolve, files):
             raise ValueError(f"{output} is an input; choose another name for the output")
 
-    say = partial(print, file=sys.stderr)
-    entries, measure = read_entries(args.files, choices_of(args), say)
-    profiles = performance_profiles(tabulate(entries, say, args.solvers, args.missing_failed))
+    costs, measure = read(files, args)
+    profiles = performance_profiles(costs)
     table = tables.comparison(profiles)
     caption = tables.legend(table, measure)
     if args.json:
@@ -100,19 +104,44 @@ def _role(text: str) -> tuple[str, str]:
     return role, name
 
 
-def choices_of(args: argparse.Namespace) -> Choices:
-    columns: dict[str, list[str]] = {}
-    for role, name in args.columns:
-        columns.setdefault(role, []).append(name)
-    return Choices(
-        cost=args.cost,
-        sheets=args.sheet,
-        columns=columns,
-        success=args.success,
-        failure=args.failure,
-        ignore=args.ignore,
-        keep=args.keep,
-        missing_failed=args.missing_failed,
-        encoding=args.encoding,
-        decimal=args.decimal,
-    )
+def read(files: list[Path], args: argparse.Namespace) -> tuple[dict[str, list[float]], str]:
+    """The costs and their name. Only tables that are not ours are left to the table reader."""
+    options = {field.name: getattr(args, field.name) for field in fields(Choices)}
+    options["columns"] = {r: [n for role, n in args.columns if role == r] for r, _ in args.columns}
+    beside = (file.parent for file in files if file.name == store.ROWS)
+    made = {f: store.read_metadata(f) for f in beside if (f / store.METADATA).exists()}
+    sources = list(map(_source, files))
+    # With no other table at hand, these options ask to judge our rows otherwise than by `solved`.
+    if (args.columns or args.success or args.failure) and not set(files) & set(sources):
+        sources = list(files)
+    costs, measure, is_time = read_costs(sources, Choices(**options), say)
+    for (folder, one), (other, two) in pairwise(made.items()):
+        for section in ("settings", "environment"):
+            if one[section] != two[section]:
+                say(f"{folder} and {other} differ in their {section}, so may not be comparable")
+    loops = {name: loop for run in made.values() for name, loop in _loops(run) if name in costs}
+    slow = [name for name, is_compiled in loops.items() if not is_compiled]
+    if is_time and 0 < len(slow) < len(loops):
+        say(
+            f"These times compare compiled code with Python, which ran {', '.join(slow)}. "
+            "To compare like with like, count evaluations, or run bench with --backend numpy"
+        )
+    return costs, measure
+
+
+def _loops(run: dict[str, Any]) -> Iterator[tuple[str, bool]]:
+    """Each solver but the peers, and whether it was compiled. A user's part never is."""
+    for name, options in run["solvers"].items():
+        if "peer" not in options:
+            parts = [options.get(part) or "" for part in ("method", "restart", "scaling")]
+            is_built_in = all(re.fullmatch(r"[\w.-]*", str(part)) for part in parts)
+            is_built_in &= options.get("search") in (None, "exact")  # The rest are in Python.
+            backends = (options.get("backend"), run["settings"].get("backend"))
+            backend = next((b for b in backends if b not in (None, "auto")), "numba")
+            yield name, bool(is_built_in and backend == "numba" and run["code"].get("numba"))
+
+
+def _source(file: Path) -> Path | Runs:
+    if not (found := store.own_rows(file)):
+        return file
+    return Runs(str(file), [vars(row) for row in found])

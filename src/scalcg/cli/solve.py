@@ -8,24 +8,27 @@ examples:
 """
 
 import argparse
-import sys
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 import scalcg
-from scalcg.benchmark import Family, Grid, save_figure
+from scalcg.benchmark import Family, Grid, Row, save_figure
 from scalcg.benchmark.comparing import tables
 from scalcg.benchmark.comparing.plots import figure_format
 from scalcg.benchmark.running import scoring
 from scalcg.benchmark.running.naming import SYNTAX, parse_solver
 from scalcg.benchmark.running.perturbation import KINDS, Perturbation
-from scalcg.cli.options import BACKEND, print_json
+from scalcg.benchmark.running.rows import describe_run
+from scalcg.cli.options import BACKEND, print_json, prints_aside
 from scalcg.history import History
 from scalcg.inputs.arguments import count
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
 from scalcg.inputs.loading import explain
+from scalcg.inputs.programs import shown
+from scalcg.problems import Problem
 
 _LINES_SHOWN = 12
 
@@ -44,7 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result, x and the history as JSON")
 
 
-def run(args: argparse.Namespace) -> int:
+@prints_aside()
+def _solve(args: argparse.Namespace) -> tuple[Problem, scalcg.Result, Row]:
     solver = parse_solver(args.method, peers=False)
     family, *others = Family.parse(args.problem)
     if others:
@@ -61,20 +65,24 @@ def run(args: argparse.Namespace) -> int:
 
     options = {"gtol": args.gtol, "maxfev": args.maxfev, "backend": args.backend}
     try:
-        problem, x0 = scoring.set_up(task)
-        result = scalcg.minimize(
-            problem.fun_and_grad, x0, jac=True, history=True, **options | solver.keywords()
-        )
-        row = scoring.judge(task, problem.fun_and_grad, result.x, scoring.reported_by(result))
+        with shown(task.programs):
+            problem, x0 = scoring.set_up(task)
+            f = problem.fun_and_grad
+            result = scalcg.minimize(f, x0, jac=True, history=True, **options | solver.keywords())
+            return problem, result, scoring.judge(task, f, result.x, scoring.reported_by(result))
     except Exception as error:
         raise ValueError(explain(error).removeprefix("ValueError: ")) from error
+
+
+def run(args: argparse.Namespace) -> int:
+    problem, result, row = _solve(args)
     assert result.history is not None
 
     if args.json:
         named = {"solver": row.solver, "problem": row.problem, "n": row.n, "digest": row.digest}
         print_json(named | _summary(result))
     else:
-        print(f"{solver.name} on {family.name}, n = {row.n}\n")
+        print(f"{describe_run(row.key)}\n")
         print(tables.as_text(_convergence(result.history)))
         print(result)
         print(f"  digest: {row.digest}")
@@ -82,12 +90,12 @@ def run(args: argparse.Namespace) -> int:
             print(f"\nThe least value of f is {problem.minimum:.12g}.")
     if args.plot:
         save_figure(result.history.plot(), args.plot)
-        print(f"Wrote {args.plot}", file=sys.stderr)
+        say(f"Wrote {args.plot}")
     return 0 if result.success else 1
 
 
 def _convergence(history: History) -> tables.Table:
-    shown = np.unique(np.linspace(0, len(history) - 1, _LINES_SHOWN).round().astype(int))
+    steps = np.unique(np.linspace(0, len(history) - 1, _LINES_SHOWN).round().astype(int))
     return [
         {
             "iteration": int(k),
@@ -95,7 +103,7 @@ def _convergence(history: History) -> tables.Table:
             "f": f"{history.f[k]:.10e}",
             "max|g|": f"{history.gnorm[k]:.2e}",
         }
-        for k in shown
+        for k in steps
     ]
 
 

@@ -13,6 +13,10 @@ from scalcg.inputs.extras import MissingExtraError
 BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 def guarded(program: str, command: Callable[[], int]) -> int:
     """The exit code of `command`. With SCALCG_TRACEBACK set, its errors are raised instead."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -33,7 +37,7 @@ def guarded(program: str, command: Callable[[], int]) -> int:
         message = str(error) or type(error).__name__
         if isinstance(error, OSError) and error.filename:
             message = f"{error.filename}: {error.strerror}"
-        print(f"{program}: error: {message}", file=sys.stderr)
+        say(f"{program}: error: {message}")
         return BAD_INPUT
     return code
 

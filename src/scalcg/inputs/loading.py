@@ -1,23 +1,21 @@
 """Load a user's rule or problem that a command line names as `file.py:name`."""
 
 import ast
-import hashlib
-import importlib.util
 import inspect
 import re
-import sys
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from scalcg.formulas.methods import Method
+from scalcg.inputs import programs
 from scalcg.inputs.names import lookup
+from scalcg.inputs.signatures import signature
 
 
 def names_file(text: str) -> bool:
@@ -57,57 +55,31 @@ def split(reference: str) -> tuple[Path, str]:
         raise ValueError(f"expected file.py:name, not {reference!r}")
     if not Path(file).is_file():
         raise ValueError(f"no such file: {file}")
-    return Path(file), name
+    return Path(file).resolve(), name
 
 
 def load(reference: str) -> Any:
-    """The object that `file.py:name` names. The file runs once for each content that it has."""
+    """The object that `file.py:name` names. Its neighbours stay importable until the next call."""
     path, name = split(reference)
-    source = path.read_bytes()
-    key = "_scalcg_user_" + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
-    if key not in sys.modules:
-        spec = importlib.util.spec_from_file_location(key, path.resolve())
-        assert spec is not None
-        module = sys.modules[key] = importlib.util.module_from_spec(spec)
-        # As for a script, the file can import its neighbours. They shadow nothing installed.
-        if (folder := str(path.resolve().parent)) not in sys.path:
-            sys.path.append(folder)
-        try:
-            # Bytecode is keyed by the second of the last edit, and may be stale: use the source.
-            exec(compile(source, _stand_in(path.resolve(), source, key), "exec"), vars(module))
-        except Exception as error:
-            del sys.modules[key]
-            raise ValueError(f"{path} failed to load: {type(error).__name__}: {error}") from error
-    names = {k: v for k, v in vars(sys.modules[key]).items() if not k.startswith("__")}
-    return lookup(f"name in {path}:", name, names)
+    programs.show([program := programs.program_in(path)])
+    return pick(program, path, name)
 
 
-def _stand_in(path: Path, source: bytes, key: str) -> Path:
-    """The file that the code will say it comes from.
-
-    Numba caches beside that file, under the name of the module. The user's own `import` would fail
-    on ours, so code that may use Numba comes from a copy. `__file__` stays as it is.
-    """
-    if not re.search(rb"numba|jit|\bcache\b", source):
-        return path
-    copy = Path(spare_folder(key).name, path.name)
-    copy.write_bytes(source)
-    return copy
-
-
-@cache
-def spare_folder(key: str) -> TemporaryDirectory[str]:
-    """A folder for each key, which lasts as long as this process."""
-    return TemporaryDirectory(prefix="scalcg-")
+def pick(program: programs.Program, path: Path, name: str) -> Any:
+    names = {k: v for k, v in vars(program.run()).items() if not k.startswith("__")}
+    return lookup(f"name in {path.name}:", name, names)
 
 
 def load_rule(text: str, number: Callable[[Fraction], Any] = float) -> Any:
-    """The rule or `Method` in `file.py:name,constant=value,...`, with those constants set.
+    return as_rule(load(split_pairs(text)[0]), text, number)
+
+
+def as_rule(rule: Any, text: str, number: Callable[[Fraction], Any] = float) -> Any:
+    """The rule or `Method` with the constants of `file.py:name,constant=value,...` set.
 
     With `number=Fraction`, a constant such as 0.1 is exact.
     """
     reference, pairs = split_pairs(text)
-    rule = load(reference)
     if not (callable(rule) or isinstance(rule, Method)):
         raise ValueError(
             f"{reference} must be a rule or a scalcg.Method, not {type(rule).__name__}"
@@ -140,7 +112,7 @@ def constants_of(rule: Any) -> dict[str, Any]:
     if isinstance(rule, Method):
         return constants_of(rule.restart_direction) | constants_of(rule.direction)
     try:
-        parameters = inspect.signature(rule).parameters.values()
+        parameters = signature(rule).parameters.values()
     except (TypeError, ValueError):
         return {}
     return {
@@ -155,6 +127,6 @@ def explain(error: BaseException) -> str:
     places = [
         f" ({Path(frame.f_code.co_filename).name}, line {line})"
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").startswith("_scalcg_user_")
+        if programs.is_users(frame)
     ]
     return f"{type(error).__name__}: {error}{places[-1] if places else ''}"

@@ -4,6 +4,7 @@ import io
 import logging
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from scalcg.benchmark.comparing.profiles import Profile
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ _MARKS_PER_CURVE = 7
 FIGURE_FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}, ".eps": {}}
 # 42 is TrueType. Journals refuse Matplotlib's default, Type 3.
 _SAVING = {"svg.hashsalt": "scalcg", "pdf.fonttype": 42, "ps.fonttype": 42}
+_NO_GLYPH = r"Glyph (\d+) .*missing from|Matplotlib currently does not support \w+ natively"
 # The properties of a text that is shown as typed, whatever the user's matplotlibrc says.
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -111,10 +114,23 @@ def save_figure(figure: "Figure", file: str | Path) -> None:
     logger = logging.getLogger("matplotlib.backends.backend_ps")
     logger.addFilter(quiet := lambda record: "transparency" not in record.getMessage())
     try:
-        with require("matplotlib", "reproduce").rc_context(_SAVING):
+        settings = require("matplotlib", "reproduce").rc_context(_SAVING)
+        with settings, warnings.catch_warnings(record=True) as raised:
+            warnings.filterwarnings("always", _NO_GLYPH)
             figure.savefig(drawing, format=suffix[1:], dpi=150, metadata=FIGURE_FORMATS[suffix])
     finally:
         logger.removeFilter(quiet)
+    lacking: dict[str, None] = {}
+    for warning in raised:  # Matplotlib warns of each character, each time that it is laid out.
+        if not (match := re.match(_NO_GLYPH, str(warning.message))):
+            warnings.warn(warning.message, stacklevel=2)
+        elif match[1]:
+            lacking[chr(int(match[1]))] = None
+    if lacking:
+        say(
+            f"{file} shows boxes for {''.join(lacking)}, which its font lacks; "
+            "set font.family in your matplotlibrc to a font that has them"
+        )
     content = drawing.getvalue()
     if suffix == ".eps":  # Whose metadata cannot leave the date out.
         content = re.sub(rb"%%CreationDate: .*\n", b"", content, count=1)

@@ -48,13 +48,13 @@ def as_text(table: Table, caption: str = "") -> str:
 
 
 def as_markdown(table: Table, caption: str = "") -> str:
-    header, *body = _aligned(table, _markdown_text)
+    header, *body = _aligned(table, markdown_text)
     rule = [
         "-" * max(2, len(cell) - 1) + ("-" if is_text else ":")
         for cell, is_text in zip(header, _text_columns(table), strict=True)
     ]
     lines = [f"| {' | '.join(row)} |" for row in (header, rule, *body)]
-    return "\n".join([*lines, "", _markdown_text(caption)] if caption else lines) + "\n"
+    return "\n".join([*lines, "", markdown_text(caption)] if caption else lines) + "\n"
 
 
 def as_latex(table: Table, caption: str = "") -> str:
@@ -82,7 +82,7 @@ def as_csv(table: Table, caption: str = "") -> str:
 WRITERS = {".md": as_markdown, ".tex": as_latex, ".csv": as_csv}
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text)
 
 

@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any, Self
@@ -101,9 +102,9 @@ class Child:
             finally:
                 self._keys = ()
             if timed_out:
-                return [timed_out_row(guilty, batch.timeout)], None
+                return Lot([timed_out_row(guilty, batch.timeout)])
             chosen = slice(turn, turn + 1)
-        return [failed_row(guilty, DIED)], None
+        return Lot([failed_row(guilty, DIED)])
 
     def current(self) -> list[Key]:
         """The run under way, if any."""
@@ -218,7 +219,7 @@ def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
             turn.write(bytes([index, True]))
 
         announce(0)
-        check_code(batch.code)
+        _check_once(tuple(batch.code.items()))
         try:
             tasks = pickle.loads(batch.pickled)[chosen]
         except Exception as error:
@@ -226,6 +227,12 @@ def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
         return work(
             tasks, Reporting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
         )
+
+
+@cache
+def _check_once(code: tuple[tuple[str, str | None], ...]) -> None:
+    """A later edit does not reach the modules that this process has imported."""
+    check_code(dict(code))
 
 
 def _unsendable(error: Exception) -> ValueError:

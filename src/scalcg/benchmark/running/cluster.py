@@ -164,7 +164,7 @@ def _serve(run: str, batch: Batch) -> Lot:
     os.environ.pop("MALLOC_TRIM_THRESHOLD_", None)
     with _lock:
         if run in _dismissed:
-            return [], None
+            return Lot([])
         thread = threading.get_ident()
         child = _children[thread][1] if thread in _children else Child()
         _children[thread] = run, child

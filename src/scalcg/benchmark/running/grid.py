@@ -19,6 +19,7 @@ from scalcg.benchmark.running.usercode import UserCode
 from scalcg.compiler import backends
 from scalcg.inputs.loading import names_file
 from scalcg.inputs.names import lookup
+from scalcg.inputs.programs import Program
 from scalcg.problems.problem import Problem
 
 _MOST_REPEATS = 1000
@@ -28,8 +29,8 @@ _MOST_REPEATS = 1000
 class Solver:
     """A name for the rows, with keywords for `scalcg.minimize` or else the name of a peer.
 
-    `search` may be `file.py:name`, and so may `method`, with any `,constant=value` after it. The
-    options win over the grid's gtol and maxfev.
+    `search` and `restart` may be `file.py:name`, and so may `method`, with any `,constant=value`
+    after it. The options win over the grid's gtol and maxfev.
     """
 
     name: str
@@ -43,10 +44,18 @@ class Solver:
             lookup("peer", self.peer, PEERS)
             if options:
                 raise ValueError(f"the peer {self.peer} takes no options")
-        for option, read in (("method", UserCode.read_rule), ("search", UserCode.read)):
+        if options.get("resume") is not None:
+            raise ValueError(f"solver {self.name}: every run starts at x0, so none takes resume")
+        for option in ("method", "search", "restart"):
             if isinstance(text := options.get(option), str) and names_file(text):
-                options[option] = read(text)
+                options[option] = (UserCode.read_rule if option == "method" else UserCode.read)(
+                    text
+                )
         object.__setattr__(self, "options", options)
+
+    @property
+    def programs(self) -> list[Program]:
+        return [part.program for part in self.options.values() if isinstance(part, UserCode)]
 
     def keywords(self) -> dict[str, Any]:
         return {k: v.load() if isinstance(v, UserCode) else v for k, v in self.options.items()}
@@ -142,6 +151,12 @@ class Task:
     @property
     def key(self) -> Key:
         return self.solver.name, self.problem.name, self.n
+
+    @property
+    def programs(self) -> list[Program]:
+        """The user's files, which must be shown while it runs."""
+        source = self.problem.source
+        return self.solver.programs + ([source.program] if isinstance(source, UserCode) else [])
 
 
 class Grid:

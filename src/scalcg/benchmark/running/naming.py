@@ -41,7 +41,7 @@ def parse_solver(text: str, *, peers: bool = True) -> Solver:
     typed = loading.join_pairs(_without_file(method), shown)
     constants = {}
     if loading.names_file(method):
-        constants = dict.fromkeys(loading.constants_of(loading.load(method)))
+        constants = dict.fromkeys(loading.constants_of(UserCode.read(method).load()))
     elif method in PEERS and not peers:
         raise ValueError(f"{method} keeps no history; run it with scalcg bench")
     else:

@@ -97,13 +97,19 @@ def _cg_descent(
     maxiter: int = _UNLIMITED,
     go_on: GoOn | None = None,
 ) -> Answer:
+    known: list[tuple[Vector, float]] = []  # Having asked for g alone, it may ask for f there.
+
     def value(x: Vector) -> float:
-        return fun_and_grad(x)[0]
+        at, f = known.pop() if known else (None, 0.0)
+        return f if at is not None and np.array_equal(x, at) else fun_and_grad(x)[0]
 
     def gradient(g: Vector, x: Vector) -> None:
-        g[:] = fun_and_grad(x)[1]
+        at = x.copy()
+        f, g[:] = fun_and_grad(x)
+        known[:] = [(at, f)]
 
     def both(g: Vector, x: Vector) -> float:
+        known.clear()
         f, g[:] = fun_and_grad(x)
         return f
 

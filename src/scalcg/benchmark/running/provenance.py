@@ -5,7 +5,7 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, fields, is_dataclass
 from enum import Enum
@@ -14,6 +14,7 @@ from importlib import metadata, resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
 from pickle import PicklingError
+from pickletools import genops
 from types import FunctionType, MethodType
 from typing import Any
 from uuid import uuid4
@@ -23,7 +24,10 @@ import numpy as np
 from scalcg.benchmark.running.grid import Grid, Solver
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.usercode import UserCode
+from scalcg.inputs import imports
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
+from scalcg.inputs.programs import clash
 
 _PACKAGE = resources.files("scalcg")  # A folder, or a part of a zip file.
 _SCORING = {f"benchmark/running/{name}.py" for name in ("grid", "peers", "perturbation", "scoring")}
@@ -31,10 +35,12 @@ _NO_EFFECT_ON_ROWS = (
     "benchmark",
     "cli",
     "checking",
+    "tablereader",
     "history.py",
     "gradient_check.py",
     "scipy_adapter.py",
 )
+MODULE = "module "  # Before the name of a user's module, in what a worker checks.
 _ARITHMETIC_VARIABLES = (
     "NUMBA_CPU_NAME",
     "NUMBA_CPU_FEATURES",
@@ -46,13 +52,7 @@ _ARITHMETIC_VARIABLES = (
 
 def describe(grid: Grid) -> dict[str, Any]:
     """All that goes into runs.json, apart from the format's version."""
-    return {
-        "code": code(),
-        "environment": environment(),
-        "settings": asdict(grid.settings),
-        "solvers": {solver.name: _describe_solver(solver) for solver in grid.solvers},
-        "problems": {p.name: _describe(p.source) for p in grid.problems},
-    }
+    return Describer().grid(grid)
 
 
 def code(package: Traversable = _PACKAGE) -> dict[str, str | None]:
@@ -109,76 +109,131 @@ def version(package: str) -> str | None:
         return None
 
 
-def _describe_solver(solver: Solver) -> Any:
-    if solver.peer is None:
-        return _describe(solver.options)
-    package = PEERS[solver.peer].package
-    return {"peer": solver.peer, package: version(package)}
+def module_digest(name: str) -> str | None:
+    source = imports.gather([name], {}).get(name)
+    return source and imports.digest({name: source})
 
 
-def _describe(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
-    """A JSON value that is the same in every process, and changes when `value` would act anew."""
-    if id(value) in enclosing:
-        return "itself"
-    inner = partial(_describe, enclosing=(*enclosing, id(value)))
-    match value:
-        case Enum():
-            return f"{type(value).__name__}.{value.name}"
-        case np.generic():
-            return inner(value.item())
-        case float() if not np.isfinite(value):
-            return str(value)
-        case None | str() | int() | float():
-            return value
-        case UserCode():
-            return f"{value.reference()} {value.digest}"
-        case np.ndarray():
-            return f"array {value.shape} {_digest(value.tobytes())}"
-        case Mapping():
-            return {str(key): inner(item) for key, item in value.items()}
-        case list() | tuple():
-            return [inner(item) for item in value]
-        case set() | frozenset():
-            return sorted(map(inner, value), key=repr)
-        case partial():
-            return inner({"call": value.func, "with": value.args, **value.keywords})
-        case MethodType():
-            return inner({"call": value.__func__, "on": value.__self__})
-        case FunctionType():
-            bound = [cell.cell_contents for cell in value.__closure__ or ()]
-            bound += [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-            name = _describe_definition(value)
-            return {"call": name, "with": inner(bound)} if bound else name
-        case type():
-            return _describe_definition(value)
-    if hasattr(value, "__wrapped__"):  # Compiled or cached.
-        return inner(value.__wrapped__)
-    if is_dataclass(value):
-        state = {field.name: getattr(value, field.name) for field in fields(value)}
-    else:
-        state = getattr(value, "__dict__", None) or {"pickled": _pickled_digest(value)}
-    return {"type": _describe_definition(type(value)), **inner(state)}
+class Describer:
+    """Describes a grid, and notes which of the user's modules its Python objects come from."""
 
+    def __init__(self) -> None:
+        self._modules: imports.Sources = {}
 
-def _describe_definition(definition: FunctionType | type) -> str:
-    """Its name, and for code outside this package a digest of the file that defines it."""
-    module, name = definition.__module__ or "__main__", definition.__qualname__
-    if name.endswith("<lambda>") and isinstance(definition, FunctionType):
-        name += f" {_digest(definition.__code__.co_code)} line {definition.__code__.co_firstlineno}"
-    if module.partition(".")[0] in ("scalcg", "builtins"):
-        return f"{module}.{name}"
-    file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    if module != "__main__" and file.is_file():
-        return f"{file.name}:{name} {_file_digest(file)}"
-    # In a script or a notebook it may read globals that no file records; its pickle holds them.
-    return f"{name} {_pickled_digest(definition)}"
+    def grid(self, grid: Grid) -> dict[str, Any]:
+        return {
+            "code": code(),
+            "environment": environment(),
+            "settings": asdict(grid.settings),
+            "solvers": {solver.name: self._solver(solver) for solver in grid.solvers},
+            "problems": {p.name: self._value(p.source) for p in grid.problems},
+        }
 
+    def vouch(self, grid: Grid) -> dict[str, str]:
+        """The hashes that a worker must find of those modules, which it imports for itself."""
+        modules = self._modules
+        late = {
+            n for item in modules.items() for n, is_late in imports.imports_in(*item) if is_late
+        }
+        for program in {program for task in grid.tasks for program in task.programs}:
+            for name in late & modules.keys() & program.sources.keys():
+                if modules[name] != program.sources[name]:
+                    raise clash(name, modules[name], program.sources[name])
+        for name in filter(self._is_outdated, modules):
+            say(f"{modules[name].file} was edited after its import, so its rows will not be reused")
+        return {MODULE + name: imports.digest({name: modules[name]}) for name in modules}
 
-def _pickled_digest(value: object) -> str:
-    try:
-        return _digest(require("cloudpickle", "reproduce").dumps(value))
-    except (TypeError, PicklingError):
-        return uuid4().hex  # Nothing can vouch for it, so its rows are never reused.
+    def _solver(self, solver: Solver) -> Any:
+        if solver.peer is None:
+            return self._value(solver.options)
+        package = PEERS[solver.peer].package
+        return {"peer": solver.peer, package: version(package)}
+
+    def _value(self, value: Any, enclosing: tuple[int, ...] = ()) -> Any:
+        """A JSON value that is alike in every process, and changes if `value` would act anew."""
+        if id(value) in enclosing:
+            return "itself"
+        inner = partial(self._value, enclosing=(*enclosing, id(value)))
+        match value:
+            case Enum():
+                return f"{type(value).__name__}.{value.name}"
+            case np.generic():
+                return inner(value.item())
+            case float() if not np.isfinite(value):
+                return str(value)
+            case None | str() | int() | float():
+                return value
+            case UserCode():
+                return f"{value.reference()} {imports.digest(value.program.sources)}"
+            case np.ndarray():
+                return f"array {value.shape} {_digest(value.tobytes())}"
+            case Mapping():
+                return {str(key): inner(item) for key, item in value.items()}
+            case list() | tuple():
+                return [inner(item) for item in value]
+            case set() | frozenset():
+                return sorted(map(inner, value), key=repr)
+            case partial():
+                return inner({"call": value.func, "with": value.args, **value.keywords})
+            case MethodType():
+                return inner({"call": value.__func__, "on": value.__self__})
+            case FunctionType():
+                bound = [cell.cell_contents for cell in value.__closure__ or ()]
+                bound += [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
+                name = self._definition(value)
+                return {"call": name, "with": inner(bound)} if bound else name
+            case type():
+                return self._definition(value)
+        if hasattr(value, "__wrapped__"):  # Compiled or cached.
+            return inner(value.__wrapped__)
+        if is_dataclass(value):
+            state = {field.name: getattr(value, field.name) for field in fields(value)}
+        else:
+            state = getattr(value, "__dict__", None) or {"pickled": self._pickled(value)}
+        return {"type": self._definition(type(value)), **inner(state)}
+
+    def _definition(self, definition: FunctionType | type) -> str:
+        """Its name, and for code outside this package a digest of the files that it comes from."""
+        module, name = definition.__module__ or "__main__", definition.__qualname__
+        if name.endswith("<lambda>") and isinstance(definition, FunctionType):
+            name += (
+                f" {_digest(definition.__code__.co_code)} line {definition.__code__.co_firstlineno}"
+            )
+        if module.partition(".")[0] in ("scalcg", "builtins"):
+            return f"{module}.{name}"
+        file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
+        if module != "__main__" and file.is_file():
+            return f"{file.name}:{name} {_file_digest(file)}{self._imported([module])}"
+        # In a script or a notebook it may read globals that no file records; its pickle holds them.
+        return f"{name} {self._pickled(definition)}"
+
+    def _pickled(self, value: object) -> str:
+        try:
+            pickled = require("cloudpickle", "reproduce").dumps(value)
+        except (TypeError, PicklingError):
+            return uuid4().hex  # Nothing can vouch for it, so its rows are never reused.
+        # A pickle holds only the names of the modules that it uses.
+        words = {word for _, word, _ in genops(pickled) if isinstance(word, str)}
+        names = (word for word in words if all(map(str.isidentifier, word.split("."))))
+        return _digest(pickled) + self._imported(name for name in names if name != "__main__")
+
+    def _imported(self, names: Iterable[str]) -> str:
+        found = {name: s for name, s in imports.gather(names, {}).items() if s.file}
+        self._modules |= found
+        if any(map(self._is_outdated, found)):
+            return f" {uuid4().hex}"
+        return f" {imports.digest(found)}" if found else ""
+
+    def _is_outdated(self, name: str) -> bool:
+        """Whether this process may hold an earlier version. A reload gives a module a new spec."""
+        if not (spec := imports.loaded(name)):
+            return False
+        source = self._modules[name]
+        is_newer = False
+        with suppress(OSError):  # Its import would have brought the bytecode up to date.
+            is_newer = os.stat(str(source.file)).st_mtime > os.stat(str(spec.cached)).st_mtime
+        first = None if is_newer and not sys.dont_write_bytecode else source
+        return bool(vars(spec).setdefault("scalcg_first_saw", first) != source)
 
 
 def _file_digest(file: Traversable) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 Key = tuple[str, str, int]
 
 ERROR = "error"  # The status of a run that raised, timed out or killed its worker.
+UNREPEATABLE = "Its repeats disagreed"  # The message of a run that is no function of its inputs.
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Row:
 
 
 COLUMNS = tuple(field.name for field in fields(Row))
-_COLUMNS_OF_FORMAT_1 = COLUMNS[: COLUMNS.index("digest")]
+_OF_FORMAT_1 = COLUMNS[: COLUMNS.index("digest")]
 HEADER = ",".join(COLUMNS) + "\n"
 
 _PARSERS: dict[Any, Callable[[str], Any]] = {
@@ -51,6 +52,10 @@ _PARSERS: dict[Any, Callable[[str], Any]] = {
     bool: lambda text: bool(("false", "true").index(text.lower())),
     int | None: lambda text: int(text) if text else None,
 }
+
+
+def is_header(line: bytes) -> bool:
+    return tuple(line.decode("utf-8-sig", "replace").strip().split(",")) in (COLUMNS, _OF_FORMAT_1)
 
 
 def describe_run(key: Key) -> str:
@@ -71,7 +76,7 @@ def from_bytes(content: bytes) -> list[Row]:
     """The rows of a whole file. A last line without its line end was torn, and is left out."""
     lines = content[: content.rfind(b"\n") + 1].decode("utf-8-sig").splitlines()
     reader = csv.DictReader(lines, restval="")
-    if missing := [c for c in _COLUMNS_OF_FORMAT_1 if c not in (reader.fieldnames or ())]:
+    if missing := [c for c in _OF_FORMAT_1 if c not in (reader.fieldnames or ())]:
         raise ValueError(f"line 1 lacks the column {missing[0]!r}")
     rows: dict[Key, Row] = {}
     try:

@@ -5,6 +5,7 @@ import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,10 +17,11 @@ from scalcg.benchmark.running.cluster import cluster
 from scalcg.benchmark.running.executors import Workers, local_workers, this_process
 from scalcg.benchmark.running.grid import Grid, Task
 from scalcg.benchmark.running.peers import PEERS
-from scalcg.benchmark.running.rows import ERROR, Key, Row, describe_run
+from scalcg.benchmark.running.rows import ERROR, UNREPEATABLE, Key, Row, describe_run
 from scalcg.benchmark.running.scoring import failed_row
 from scalcg.benchmark.running.store import locked_store
 from scalcg.benchmark.running.worker import Code, Lot
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
 
 _LARGEST_BATCH = 64
@@ -51,9 +53,11 @@ def run(
         raise ValueError(f"timeout must be a positive number of seconds, not {timeout}")
     tqdm = require("tqdm", "reproduce").tqdm
     require("threadpoolctl", "reproduce")
-    description = provenance.describe(grid)
+    describer = provenance.Describer()
+    description = describer.grid(grid)
     peers = (PEERS[solver.peer].package for solver in grid.solvers if solver.peer)
     code = description["code"] | {package: provenance.version(package) for package in peers}
+    code |= describer.vouch(grid)
     order = [task.key for task in grid.tasks]
 
     with ExitStack() as stack:
@@ -61,12 +65,11 @@ def run(
             folder = stack.enter_context(TemporaryDirectory(prefix="scalcg-"))
         store = stack.enter_context(locked_store(Path(folder), description))
         if not fresh:
-            store.resume(_say)
-            store.drop_errors(order)
+            store.resume(set(order), timeout)
         if tasks := [task for task in grid.tasks if task.key not in store.rows]:
             pool = stack.enter_context(_open(workers, scheduler, code, timeout))
         if (saved := len(order) - len(tasks)) and progress:
-            _say(f"Reusing {saved} of {len(order)} rows from {folder}")
+            say(f"Reusing {saved} of {len(order)} rows from {folder}")
         store.save(order)
         if tasks:
             with tqdm(
@@ -79,22 +82,27 @@ def run(
             ) as bar:
                 solves = _execute(_in_turns(tasks, grid), pool)
                 try:
-                    for rows, cpu in _fastest(solves, grid.settings.repeats or 1):
-                        store.add(rows, cpu)
+                    for rows, cpu, waits in _fastest(solves, grid.settings.repeats or 1):
+                        store.add(rows, cpu, {k: min(w, timeout or w) for k, w in waits.items()})
                         bar.update(len(rows))
                 except KeyboardInterrupt as interrupt:
                     missing = sum(key not in store.rows for key in order)
                     interrupt.add_note(_unfinished(missing, len(order), pool.current()))
                     raise
             store.save(order)
-        return [store.rows[key] for key in order]
+    if odd := [describe_run(key) for key in order if store.rows[key].message == UNREPEATABLE]:
+        say(
+            f"Warning: repeats disagree in {len(odd)} of {len(order)} runs, such as {odd[0]}. "
+            "Such rows depend on chance or on earlier runs; look for state that your code keeps"
+        )
+    return [store.rows[key] for key in order]
 
 
 def _open(
     workers: int | None, scheduler: str | None, code: Code, timeout: float | None
 ) -> AbstractContextManager[Workers]:
     if scheduler is not None:
-        return cluster(scheduler, code, timeout, _say)
+        return cluster(scheduler, code, timeout, say)
     if workers == 0:
         return this_process(code, timeout)
     loky = require("loky", "reproduce")
@@ -125,7 +133,9 @@ def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
     """One row for each run: its first error, or else the fastest of its solves."""
     solves: defaultdict[Key, list[Row]] = defaultdict(list)
     failed: set[Key] = set()
-    for rows, cpu in lots:
+    longest: dict[Key, float] = {}
+    for rows, cpu, waits in lots:
+        longest |= {key: max(wait, longest.get(key, 0)) for key, wait in waits.items()}
         done = []
         for row in rows:
             if row.key in failed:
@@ -135,8 +145,10 @@ def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
                 failed.add(row.key)
                 done.append(row)
             elif len(solves[row.key]) == repeats:
-                done.append(min(solves.pop(row.key), key=lambda row: row.seconds))
-        yield done, cpu
+                best = min(solves[row.key], key=lambda row: row.seconds)
+                is_steady = len({solve.digest for solve in solves.pop(row.key)}) == 1
+                done.append(best if is_steady else replace(best, message=UNREPEATABLE))
+        yield Lot(done, cpu, {row.key: longest.get(row.key, math.inf) for row in done})
 
 
 def _execute(tasks: Sequence[Task], workers: Workers) -> Iterator[Lot]:
@@ -161,10 +173,10 @@ def _execute(tasks: Sequence[Task], workers: Workers) -> Iterator[Lot]:
             if lot is None and not alone:
                 suspects.extend(batch)
                 continue
-            rows, cpu = lot or ([failed_row(batch[0].key, DIED)], None)
-            failed.update(row.key for row in rows if row.status == ERROR)
-            waiting.extendleft(reversed(_without(batch, rows)))
-            yield rows, cpu
+            lot = lot or Lot([failed_row(batch[0].key, DIED)])
+            failed.update(row.key for row in lot.rows if row.status == ERROR)
+            waiting.extendleft(reversed(_without(batch, lot.rows)))
+            yield lot
 
 
 def _without(batch: Sequence[Task], rows: Sequence[Row]) -> list[Task]:
@@ -184,7 +196,3 @@ def _unfinished(missing: int, total: int, current: Sequence[Key]) -> str:
         names.append(f"{len(current) - _RUNS_NAMED} more")
     under_way = f"; under way: {'; '.join(names)}" if names else ""
     return f"{missing} of {total} runs are unfinished{under_way}"
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)

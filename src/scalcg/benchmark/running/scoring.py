@@ -14,11 +14,12 @@ import numpy as np
 import scalcg
 from scalcg.benchmark.running.grid import Family, Settings, Solver, Task
 from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
-from scalcg.benchmark.running.rows import ERROR, Key, Row
+from scalcg.benchmark.running.rows import ERROR, UNREPEATABLE, Key, Row
 from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
 from scalcg.compiler import changeover
 from scalcg.inputs.arrays import as_gradient, as_value
 from scalcg.inputs.loading import explain
+from scalcg.inputs.programs import shown
 from scalcg.problems.catalogue import COMPILED_FROM
 from scalcg.problems.problem import Problem, Vector
 
@@ -39,7 +40,8 @@ def score(task: Task, limit: TimeLimit) -> Row:
     try:
         keywords = _keywords(task)
         _load(task, keywords)
-        with np.errstate(all="ignore"), limit.enforced():  # Overflow at a trial point is routine.
+        # Overflow at a trial point is routine.
+        with shown(task.programs), np.errstate(all="ignore"), limit.enforced():
             return _score(task, keywords, limit)
     except TimedOut:
         return timed_out_row(task.key, limit.seconds)
@@ -139,8 +141,11 @@ def _score(task: Task, keywords: dict[str, Any], limit: TimeLimit) -> Row:
         briefly: dict[str, Any] = keywords | {"maxfev": _WARM_UP_EVALUATIONS}
         scalcg.minimize(fun_and_grad, x0, **briefly)
         _warm_solvers.add(kind)
-    result, seconds = _timed(task, limit, lambda: scalcg.minimize(fun_and_grad, x0, **keywords))
-    return judge(task, fun_and_grad, result.x, reported_by(result) | {"seconds": seconds})
+    results, seconds = _timed(task, limit, lambda: scalcg.minimize(fun_and_grad, x0, **keywords))
+    reported = reported_by(results[0]) | {"seconds": seconds}
+    if len({(result.x.tobytes(), result.nfev) for result in results}) > 1:
+        reported["message"] = UNREPEATABLE
+    return judge(task, fun_and_grad, results[0].x, reported)
 
 
 def _run_peer(
@@ -161,34 +166,36 @@ def _run_peer(
         # Not every peer can be told to take no step.
         answer = peer.solve(safe, x0, gtol, maxiter) if maxiter else Answer(x0, 0, "stopped")
 
-    def repeated(objective: Objective) -> tuple[Answer, float]:
+    def repeats_itself(objective: Objective) -> bool:
         most = answer.iterations + 1 if maxiter is None else maxiter
-        return _timed(task, limit, lambda: peer.solve(objective, x0.copy(), gtol, most))
+        solve = partial(peer.solve, objective)
+        again, reported["seconds"] = _timed(task, limit, lambda: solve(x0.copy(), gtol, most))
+        return all((a.x.tobytes(), *a[1:]) == (answer.x.tobytes(), *answer[1:]) for a in again)
 
-    if maxiter != 0:
-        needs_shield = True
-        with suppress(Exception):
-            bare, reported["seconds"] = repeated(fun_and_grad)
-            needs_shield = (bare.x.tobytes(), *bare[1:]) != (answer.x.tobytes(), *answer[1:])
-        if needs_shield:
-            reported["seconds"] = repeated(safe)[1]
+    is_timed = maxiter == 0
+    with suppress(Exception):
+        is_timed = is_timed or repeats_itself(fun_and_grad)
+    if not (is_timed or repeats_itself(safe)):
+        reported["message"] = UNREPEATABLE
     return answer.x, reported | {"evaluations": evaluations}
 
 
-def _timed(task: Task, limit: TimeLimit, solve: Callable[[], T]) -> tuple[T, float]:
+def _timed(task: Task, limit: TimeLimit, solve: Callable[[], T]) -> tuple[list[T], float]:
     """Time a solve. Take the better of two if it waited for Numba, or is short and not repeated."""
+    outcomes = []
 
-    def once() -> tuple[T, float]:
+    def once() -> float:
         limit.restart()
         start = clock()
-        return solve(), clock() - start
+        outcomes.append(solve())
+        return clock() - start
 
     compilations: list[float] = []
     with _watch_numba(compilations.append):
-        outcome, seconds = once()
+        seconds = once()
     if compilations or (seconds < _SHORT_SECONDS and task.settings.repeats is None):
-        seconds = min(seconds, once()[1])
-    return outcome, seconds
+        seconds = min(seconds, once())
+    return outcomes, seconds
 
 
 def _watch_numba(report: Callable[[float], None]) -> AbstractContextManager[object]:

@@ -1,21 +1,23 @@
 """A run's folder: runs.csv, with runs.json beside it to say what produced the rows."""
 
 import json
+import math
 import os
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from scalcg.benchmark.running.rows import ERROR, HEADER, Key, Row, from_bytes, to_lines
+from scalcg.benchmark.running.rows import ERROR, HEADER, Key, Row, from_bytes, is_header, to_lines
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
 
 FORMAT = 2
 ROWS, METADATA, SUPERSEDED = "runs.csv", "runs.json", "superseded"
-_CHECKSUMS = ".checksums"  # Of every line that was written to runs.csv.
+_CHECKSUMS = ".checksums"  # Of every line written to runs.csv, with a timeout that it is within.
 _SHARED_BY_ALL_ROWS = ("code", "environment", "settings")
 
 
@@ -37,6 +39,21 @@ def read_run(folder: str | Path) -> Run:
         return Run(from_bytes(file.read_bytes()), metadata)
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None
+
+
+def own_rows(file: Path) -> list[Row]:
+    """The rows of a runs.csv under any name. A damaged or foreign file has none."""
+    if file.is_file():  # And no pipe, which can be read only once.
+        with file.open("rb") as stream, suppress(ValueError):
+            if is_header(header := stream.readline(len(HEADER) + 9)):
+                content = header + stream.read()
+                if last := content.rpartition(b"\n")[2]:
+                    is_whole = last.count(b",") >= header.count(b",") and last.count(b'"') % 2 == 0
+                    if is_whole and b"digest" not in header:  # In format 1 it ends in a message.
+                        return from_bytes(content + b"\n")
+                    say(f"{file}: its torn last line is ignored")
+                return from_bytes(content)
+    return []
 
 
 def read_metadata(folder: Path) -> dict[str, Any]:
@@ -62,8 +79,9 @@ class Store:
         self.folder = folder
         self.metadata = {"format": FORMAT, **description, "worker_cpus": []}
         self.rows: dict[Key, Row] = {}
+        self._waits: dict[Key, float] = {}  # No solve of the run took more wall time than this.
 
-    def resume(self, say: Callable[[str], None]) -> None:
+    def resume(self, wanted: set[Key], timeout: float | None) -> None:
         """Keep the saved rows that still hold. If any do not, first set the whole run aside."""
         if not (self.folder / ROWS).exists():
             return
@@ -97,26 +115,30 @@ class Store:
             changes += sorted(
                 {f"problem {r.problem}" for r in old.rows if r.problem not in problems}
             )
+        # An error may be the machine's, or the time limit's, so its run is tried again.
+        errors = {key for key in wanted & self.rows.keys() if self.rows[key].status == ERROR}
+        # A row's seconds are CPU time, and so cannot show that a fresh run would end in time.
+        waits = {key: self._waits.get(key, math.inf) for key in wanted & self.rows.keys()}
+        slow = {key for key, wait in waits.items() if timeout and wait > timeout} - errors
+        changes += ["timeout"] * bool(slow)
+        stale = len(old.rows) - len(self.rows) + len(slow)
+        for key in slow | errors:
+            del self.rows[key]
         if self.rows:
             new["worker_cpus"] = old.metadata.get("worker_cpus", [])
-        if stale := len(old.rows) - len(self.rows):
+        if stale:
             say(
                 f"{stale} saved rows no longer hold (changed {', '.join(changes)}); "
                 f"the earlier run is now in {self._set_aside()}"
             )
 
-    def drop_errors(self, keys: Sequence[Key]) -> None:
-        """An error may be the machine's, or the time limit's, so its run is tried again."""
-        for key in keys:
-            if key in self.rows and self.rows[key].status == ERROR:
-                del self.rows[key]
-
-    def add(self, rows: Sequence[Row], cpu: str | None) -> None:
+    def add(self, rows: Sequence[Row], cpu: str | None, waits: Mapping[Key, float]) -> None:
+        self._waits |= waits
         if cpu and cpu not in self.metadata["worker_cpus"]:
             self.metadata["worker_cpus"] = sorted([*self.metadata["worker_cpus"], cpu])
             self._save_metadata()
         lines = to_lines(rows).encode()
-        for name, content in ((_CHECKSUMS, _checksums(lines)), (ROWS, lines)):
+        for name, content in ((_CHECKSUMS, self._checksums(rows)), (ROWS, lines)):
             with (self.folder / name).open("ab") as file:
                 file.write(content)
         self.rows.update((row.key, row) for row in rows)
@@ -125,9 +147,9 @@ class Store:
         """Rewrite both files, with the rows in `order` and then any others."""
         keys = dict.fromkeys([*order, *self.rows])
         # Rows first: those kept hold under the old metadata too, so a kill in between is harmless.
-        lines = to_lines(self.rows[k] for k in keys if k in self.rows).encode()
-        _replace(self.folder / ROWS, HEADER.encode() + lines)
-        _replace(self.folder / _CHECKSUMS, _checksums(lines))
+        rows = [self.rows[key] for key in keys if key in self.rows]
+        _replace(self.folder / ROWS, (HEADER + to_lines(rows)).encode())
+        _replace(self.folder / _CHECKSUMS, self._checksums(rows))
         self._save_metadata()
 
     def _check_unedited(self, rows: Sequence[Row]) -> None:
@@ -136,12 +158,18 @@ class Store:
         found = content[: content.rfind(b"\n") + 1].splitlines()
         header, *lines = (HEADER + to_lines(rows)).encode().splitlines()
         if (file := self.folder / _CHECKSUMS).exists():  # A copied folder may lack it.
-            written = set(file.read_bytes().splitlines(keepends=True))
-            lines = [line for line in lines if _checksums(line) in written]
+            waits = {line[:8]: line[9:] for line in file.read_bytes().split(b"\n")[:-1]}
+            known = [(row, x) for row, x in zip(rows, lines, strict=True) if _crc(x) in waits]
+            self._waits = {row.key: float(waits[_crc(line)] or "inf") for row, line in known}
+            lines = [line for _, line in known]
         ours = {header, *lines, b""}
         for number, line in enumerate(found, 1):
             if line not in ours:
                 raise ValueError(f"line {number} of {ROWS} was changed, perhaps by a spreadsheet")
+
+    def _checksums(self, rows: Sequence[Row]) -> bytes:
+        lines = zip(rows, to_lines(rows).encode().splitlines(), strict=True)
+        return b"".join(b"%b %r\n" % (_crc(x), self._waits.get(r.key, math.inf)) for r, x in lines)
 
     def _save_metadata(self) -> None:
         _replace(self.folder / METADATA, json.dumps(self.metadata, indent=2).encode() + b"\n")
@@ -179,8 +207,8 @@ def locked_store(folder: Path, description: dict[str, Any]) -> Iterator[Store]:
         lock.release()
 
 
-def _checksums(lines: bytes) -> bytes:
-    return b"".join(b"%08x\n" % zlib.crc32(line) for line in lines.splitlines())
+def _crc(line: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(line)
 
 
 def _replace(file: Path, content: bytes) -> None:

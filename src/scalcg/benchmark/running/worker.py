@@ -3,21 +3,28 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from scalcg.benchmark.running import provenance
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.peers import PEERS
-from scalcg.benchmark.running.rows import Row
+from scalcg.benchmark.running.rows import Key, Row
 from scalcg.benchmark.running.scoring import score
 from scalcg.benchmark.running.timelimit import TimeLimit
 from scalcg.inputs.extras import require
 
-Code = Mapping[str, str | None]  # A fingerprint, and versions by package.
-Lot = tuple[list[Row], str | None]  # Rows for some of a batch, and the model of the CPU.
+Code = Mapping[str, str | None]  # A fingerprint, versions by package, and hashes by module.
 
 _BATCH_SECONDS = 0.1
 _own_code = cache(provenance.code)
+
+
+class Lot(NamedTuple):
+    """Rows for some of a batch, the model of the CPU, and the wall time that each run took."""
+
+    rows: list[Row]
+    cpu: str | None = None
+    waits: Mapping[Key, float] = {}
 
 
 def work(tasks: Sequence[Task], limit: TimeLimit, announce: Callable[[int], object]) -> Lot:
@@ -26,21 +33,26 @@ def work(tasks: Sequence[Task], limit: TimeLimit, announce: Callable[[int], obje
     Short runs thus share the cost of a message, and nothing queues behind a long run. `announce`
     gets the index of each task as it starts.
     """
-    rows = []
+    rows, waits = [], dict[Key, float]()
     peers = frozenset(task.solver.peer for task in tasks if task.solver.peer)
     with _thread_pools(peers).limit(limits=1):
         deadline = time.monotonic() + _BATCH_SECONDS
         for index, task in enumerate(tasks):
             announce(index)
+            start = time.monotonic()
             rows.append(score(task, limit))
+            waits[task.key] = max(time.monotonic() - start, waits.get(task.key, 0))
             if time.monotonic() > deadline:
                 break
-    return rows, provenance.cpu_model()
+    return Lot(rows, provenance.cpu_model(), waits)
 
 
 def check_code(expected: Code, worker: str = "a worker") -> None:
     for name, wanted in expected.items():
-        found = _own_code()[name] if name in _own_code() else provenance.version(name)
+        if name.startswith(provenance.MODULE):  # One that is missing may be sent by value.
+            found = provenance.module_digest(name.removeprefix(provenance.MODULE)) or wanted
+        else:
+            found = _own_code()[name] if name in _own_code() else provenance.version(name)
         if found != wanted:
             raise other_code(worker, f"{name} {found}, not {wanted}")
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.headers import Header
-from scalcg.benchmark.comparing.reading.sheet import Line, Sheet, trimmed
+from scalcg.tablereader import words
+from scalcg.tablereader.headers import Header
+from scalcg.tablereader.sheet import Line, Sheet, trimmed
 
 
 def unfolded(header: Header) -> Sheet | None:

@@ -10,9 +10,9 @@ from contextlib import suppress
 from functools import cache, partial
 from xml.etree.ElementTree import Element, iterparse
 
-from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
-from scalcg.benchmark.comparing.reading.workbooks.package import Package
-from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+from scalcg.tablereader.sheet import UNSAVED, tidy
+from scalcg.tablereader.workbooks.package import Package
+from scalcg.tablereader.workbooks.tabs import (
     BUILT_IN_FORMATS,
     Cell,
     Tab,
@@ -60,7 +60,8 @@ class _Book:
                 letters = address.rstrip("0123456789")
                 row, column = int(address[len(letters) :] or row), _column(letters) or column + 1
                 if len(cell) and (text := self._text(cell)):
-                    yield Cell(row, column, text, is_hidden, column in hidden_columns)
+                    is_formula = _name(cell[0].tag) == "f"
+                    yield Cell(row, column, text, is_hidden, column in hidden_columns, is_formula)
 
     def _text(self, cell: Element) -> str:
         inner = {_name(child.tag): child for child in cell}

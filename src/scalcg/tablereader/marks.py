@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from scalcg.benchmark.comparing.reading import cells
-from scalcg.benchmark.comparing.reading.layouts import Layout
-from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among
+from scalcg.tablereader import cells
+from scalcg.tablereader.layouts import Layout
+from scalcg.tablereader.sheet import Choices, Line, is_among
 
 
 @dataclass

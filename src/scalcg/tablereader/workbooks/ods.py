@@ -6,9 +6,9 @@ from functools import partial
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from scalcg.benchmark.comparing.reading.cells import is_unknown
-from scalcg.benchmark.comparing.reading.sheet import UNSAVED, tidy
-from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+from scalcg.tablereader.cells import is_unknown
+from scalcg.tablereader.sheet import UNSAVED, tidy
+from scalcg.tablereader.workbooks.tabs import (
     Cell,
     Tab,
     iso_text,
@@ -32,7 +32,7 @@ class _Span(NamedTuple):
     is_hidden: bool
 
 
-_Block = tuple[_Span, range, str]  # Rows, columns, and the text in each of their cells.
+_Block = tuple[_Span, range, str, bool]  # Rows, columns, their cells' text, and if of a formula.
 
 
 def read_tabs(archive: zipfile.ZipFile) -> list[Tab]:
@@ -79,17 +79,17 @@ def _blocks(row: Element, rows: _Span) -> Iterator[_Block]:
         columns = _span(cell, "columns", column).numbers
         column = columns.stop
         if text := _text(cell):
-            yield rows, columns, text
+            yield rows, columns, text, bool(cell.get(f"{_TABLE}formula"))
 
 
 def _cells(blocks: Sequence[_Block], columns: Sequence[_Span]) -> Iterator[Cell]:
     hidden = [span.numbers for span in columns if span.is_hidden]
-    for rows, across, text in blocks:
+    for rows, across, text, is_formula in blocks:
         # The far corner comes first, so that too large a block is refused at once.
         for row in reversed(rows.numbers):
             for column in reversed(across):
                 is_hidden = any(column in numbers for numbers in hidden)
-                yield Cell(row, column, text, rows.is_hidden, is_hidden)
+                yield Cell(row, column, text, rows.is_hidden, is_hidden, is_formula)
 
 
 def _text(cell: Element) -> str:

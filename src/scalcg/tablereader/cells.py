@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Exact
+from scalcg.tablereader import words
+from scalcg.tablereader.sheet import UNSAVED, Exact
 
 _ABSENT = re.compile(r"[-\u2010-\u2015\u2212_/ ]+|#?n/?a|nan|\+?inf(inity)?|∞", re.IGNORECASE)
 _FAILED = re.compile(r"[*\u2217†‡]+|[x\u00d7]|t\.?o\.?|[>≥].*\d.*|\d+\+", re.IGNORECASE)
@@ -45,7 +45,11 @@ def is_unknown(text: str) -> bool:
 
 def complaint(unknown: str) -> str:
     if unknown == UNSAVED:
-        return "is a formula with no saved value; open the file in a spreadsheet and save it"
+        return (
+            "is a formula with no saved value, or one of formulas that are all saved as 0; in a "
+            "spreadsheet force a recalculation (Ctrl+Shift+F9 in LibreOffice, Ctrl+Alt+F9 in "
+            "Excel) and save it; if they are still all 0, paste them as values"
+        )
     return f"holds the error {unknown}; mend that cell"
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 from itertools import pairwise
 
-from scalcg.benchmark.comparing.reading import cells, words
-from scalcg.benchmark.comparing.reading.layouts import Layout
-from scalcg.benchmark.comparing.reading.sheet import SPACES, Choices, Line, is_among
+from scalcg.tablereader import cells, words
+from scalcg.tablereader.layouts import Layout
+from scalcg.tablereader.sheet import SPACES, Choices, Line, is_among
 
 _NOTE = re.compile(r"[`*†‡§#%(\[^]|(notes?|source|table|continued)\b|.*[:=]|(\S+ ){3}", re.I)
 _SIZE_HEADING = re.compile(r"(?:n|dim(?:ension)?) ?[=:] ?(\d[\d ,.]*)", re.IGNORECASE)

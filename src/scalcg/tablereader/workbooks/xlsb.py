@@ -10,9 +10,9 @@ from itertools import dropwhile
 from struct import pack, unpack, unpack_from
 from typing import IO
 
-from scalcg.benchmark.comparing.reading.sheet import tidy
-from scalcg.benchmark.comparing.reading.workbooks.package import Package
-from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+from scalcg.tablereader.sheet import tidy
+from scalcg.tablereader.workbooks.package import Package
+from scalcg.tablereader.workbooks.tabs import (
     BUILT_IN_FORMATS,
     Cell,
     Tab,
@@ -69,7 +69,9 @@ class _Book:
             text = self._text(_FORMULAS.get(kind, kind), value, self._formats.get(style, ""))
             # As in .xls, a formula that was never calculated looks like one that gave empty text.
             if text or kind in _FORMULAS:
-                yield Cell(row, column, text, is_hidden, column in hidden_columns)
+                yield Cell(
+                    row, column, text, is_hidden, column in hidden_columns, kind in _FORMULAS
+                )
 
     def _text(self, kind: int, value: bytes, number_format: str) -> str:
         if kind in (_REAL, _PACKED):

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from scalcg.benchmark.comparing.reading import cells
-from scalcg.benchmark.comparing.reading.layouts import Layout, Series
-from scalcg.benchmark.comparing.reading.marks import Told
-from scalcg.benchmark.comparing.reading.outcomes import Witness, find_witnesses
-from scalcg.benchmark.comparing.reading.records import Records
-from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Choices, Line, Sheet, listed
+from scalcg.tablereader import cells
+from scalcg.tablereader.layouts import Layout, Series
+from scalcg.tablereader.marks import Told
+from scalcg.tablereader.outcomes import Witness, find_witnesses
+from scalcg.tablereader.records import Records
+from scalcg.tablereader.sheet import UNSAVED, Choices, Line, Sheet, listed
 
 
 class Entry(NamedTuple):

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from scalcg.benchmark.comparing.reading.sheet import tidy
-from scalcg.benchmark.comparing.reading.workbooks.tabs import (
+from scalcg.inputs.extras import require
+from scalcg.tablereader.sheet import tidy
+from scalcg.tablereader.workbooks.tabs import (
     Cell,
     Tab,
     check_size,
@@ -16,11 +17,11 @@ from scalcg.benchmark.comparing.reading.workbooks.tabs import (
     iso_text,
     number_text,
 )
-from scalcg.inputs.extras import require
 
 _REMARK = (
     "the file is faulty, so an error cell looks empty, hidden rows and columns go "
-    "unnoticed, and durations are rounded to 1 ms (save it as .xlsx in a spreadsheet)"
+    "unnoticed, and durations are rounded to 1 ms (in a spreadsheet, force a recalculation "
+    "and save it as .xlsx)"
 )
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from scalcg.benchmark.comparing.reading import cells, words
-from scalcg.benchmark.comparing.reading.headers import Header
-from scalcg.benchmark.comparing.reading.sheet import Choices, Line, is_among, tidy
+from scalcg.tablereader import cells, words
+from scalcg.tablereader.headers import Header
+from scalcg.tablereader.sheet import Choices, Line, is_among, tidy
 
 Labels = list[str]  # One for each column.
 
@@ -53,12 +53,14 @@ def find_fields(
         owners, measures = _owners_and_measures(header, columns, choices)
     else:
         owners, measures = [""] * len(columns), [header.label(column) for column in columns]
-    counts = [_count_parts(header, column) for column in columns]
+    # Columns of one measure are packed alike, though one may hold nothing but failures.
+    counts: Counter[str] = Counter()
+    for column, measure in zip(columns, measures, strict=True):
+        counts[measure] = max(counts[measure], _count_parts(header, column))
+    parts = {m: _part_names(header, m, count) if count > 1 else [m] for m, count in counts.items()}
     fields = []
     for column, owner, measure in zip(columns, owners, measures, strict=True):
-        # Columns of one measure are packed alike, though one may hold nothing but failures.
-        count = max(n for n, other in zip(counts, measures, strict=True) if other == measure)
-        names = _part_names(header, measure, count) if count > 1 else [measure]
+        names = parts[measure]
         fields += [Field(column, owner, name, k, len(names)) for k, name in enumerate(names)]
     return fields
 
@@ -125,7 +127,7 @@ def _levels(header: Header, columns: Sequence[int]) -> list[Labels]:
 def _spread(header: Header, above: Labels, below: Labels) -> Labels:
     """A name stands over the first of its columns, or anywhere over a group that repeats."""
     spread = list(above)
-    leader = next((label for label in below if label and below.count(label) > 1), None)
+    leader = next((label for label, count in Counter(below).items() if label and count > 1), None)
     starts = [index for index, label in enumerate(below) if label == leader]
     groups = [[i for i in range(a, b) if below[i]] for a, b in pairwise([*starts, len(below)])]
     names = [{above[index] for index in group} - {""} for group in groups]
@@ -155,11 +157,12 @@ def _split(label: str, is_measure: Callable[[str], bool]) -> tuple[str, str]:
 
 def _split_all(labels: Labels, pairs: Sequence[tuple[str, str]]) -> tuple[Labels, Labels]:
     """FR_other joins the FR of FR_iter, though its measure is unknown."""
-    known = sorted({owner for owner, measure in pairs if measure}, key=len, reverse=True)
+    known = {owner for owner, measure in pairs if measure}
     owners, measures = [], []
     for label, (owner, measure) in zip(labels, pairs, strict=True):
         if not measure:
-            owner = next((o for o in known if re.match(rf"{re.escape(o)}[ _.:]", label)), label)
+            heads = (label[: gap.start()] for gap in re.finditer("[ _.:]", label))
+            owner = max(known.intersection(heads), key=len, default=label)
             measure = label[len(owner) + 1 :]
         owners.append(owner)
         measures.append(measure)

@@ -12,8 +12,9 @@ from collections.abc import Iterable, Sequence
 from itertools import starmap
 from pathlib import Path
 
-from scalcg.benchmark.comparing.reading.cells import is_unknown
-from scalcg.benchmark.comparing.reading.sheet import (
+from scalcg.inputs.extras import MissingExtraError
+from scalcg.tablereader.cells import is_unknown
+from scalcg.tablereader.sheet import (
     UNSAVED,
     Exact,
     Line,
@@ -22,13 +23,13 @@ from scalcg.benchmark.comparing.reading.sheet import (
     listed,
     tidy,
 )
-from scalcg.benchmark.comparing.reading.workbooks import calamine, ods, xls, xlsb, xlsx
-from scalcg.benchmark.comparing.reading.workbooks.package import Package
-from scalcg.benchmark.comparing.reading.workbooks.tabs import RefusedError, Tab, address, check_span
-from scalcg.inputs.extras import MissingExtraError
+from scalcg.tablereader.workbooks import calamine, ods, xls, xlsb, xlsx
+from scalcg.tablereader.workbooks.package import Package
+from scalcg.tablereader.workbooks.tabs import RefusedError, Tab, address, check_span
 
 _ZIP = b"PK\x03\x04"
 SIGNATURES = (_ZIP, b"\xd0\xcf\x11\xe0")
+_UNSAVED, _ZEROS = "formulas with no saved value in", "formulas saved as 0 in"
 
 
 def read_workbook(file: Path, content: bytes, chosen: Sequence[str]) -> list[Sheet]:
@@ -92,7 +93,8 @@ def _sheet(file: Path, tab: Tab, name: str) -> Sheet:
     # For each remark, its places as (row, column), with 0 for a whole column or row.
     noted: defaultdict[str, set[tuple[int, int]]] = defaultdict(set)
     height = width = 0
-    for row, column, text, in_hidden_row, in_hidden_column in tab.cells():
+    is_calculated = False
+    for row, column, text, in_hidden_row, in_hidden_column, is_formula in tab.cells():
         if not text:
             noted["empty text, perhaps of a formula with no saved value, in"].add((row, column))
             continue
@@ -105,8 +107,14 @@ def _sheet(file: Path, tab: Tab, name: str) -> Sheet:
         if in_hidden_column:
             noted["hidden columns read like the rest"].add((0, column))
         if not isinstance(text, Exact) and is_unknown(text):
-            about = "formulas with no saved value in" if text == UNSAVED else "errors in"
-            noted[about].add((row, column))
+            noted[_UNSAVED if text == UNSAVED else "errors in"].add((row, column))
+        elif is_formula and text == "0":
+            noted[_ZEROS].add((row, column))
+        elif is_formula and text != "False":
+            is_calculated = True
+    # A spreadsheet that saves a file without calculating it keeps the zeros that stood in.
+    for row, column in () if is_calculated else noted.get(_ZEROS, ()):
+        rows[row][column - 1] = UNSAVED
     lines = [Line(number, tuple(rows.pop(number))) for number in sorted(rows)]
     remarks = [tab.remark] if tab.remark else []
     for about in sorted(noted, reverse=True):

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from scalcg.benchmark.comparing.reading import cells, words
-from scalcg.benchmark.comparing.reading.fields import Field
-from scalcg.benchmark.comparing.reading.headers import given_columns
-from scalcg.benchmark.comparing.reading.layouts import Layout, Series
-from scalcg.benchmark.comparing.reading.marks import Told
-from scalcg.benchmark.comparing.reading.records import Records
-from scalcg.benchmark.comparing.reading.sheet import UNSAVED, Choices, Line, is_among
+from scalcg.tablereader import cells, words
+from scalcg.tablereader.fields import Field
+from scalcg.tablereader.headers import given_columns
+from scalcg.tablereader.layouts import Layout, Series
+from scalcg.tablereader.marks import Told
+from scalcg.tablereader.records import Records
+from scalcg.tablereader.sheet import UNSAVED, Choices, Line, is_among
 
 _BITS = {"1": True, "0": False, "1.0": True, "0.0": False}
 

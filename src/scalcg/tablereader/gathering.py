@@ -1,37 +1,49 @@
 """Gather the costs in several files into one table."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.entries import Entries, Entry, read_layout
-from scalcg.benchmark.comparing.reading.files import read_sheets
-from scalcg.benchmark.comparing.reading.headers import given_columns
-from scalcg.benchmark.comparing.reading.layouts import find_layout
-from scalcg.benchmark.comparing.reading.marks import Told
-from scalcg.benchmark.comparing.reading.records import find_records
-from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, Choices, is_among, listed
-from scalcg.benchmark.running.store import METADATA, ROWS, read_metadata
 from scalcg.inputs.names import lookup
+from scalcg.tablereader import words
+from scalcg.tablereader.cells import sized
+from scalcg.tablereader.entries import Entries, Entry, read_layout
+from scalcg.tablereader.files import read_sheets
+from scalcg.tablereader.headers import given_columns
+from scalcg.tablereader.layouts import find_layout
+from scalcg.tablereader.marks import Told
+from scalcg.tablereader.records import find_records
+from scalcg.tablereader.sheet import MOST_BYTES, Choices, Runs, Sheet, is_among, listed
 
 
-def read_entries(
-    paths: Sequence[Path], choices: Choices, say: Callable[[str], None]
+def read_costs(
+    sources: Sequence[Path | Runs], choices: Choices, say: Callable[[str], None]
+) -> tuple[dict[str, list[float]], str, bool]:
+    """Each solver's costs, on the same problems in the same order; their name; and if it is time.
+
+    A failure costs infinity. `say` gets a line on how each file was understood.
+    """
+    tables, measure = _read_entries(sources, choices, say)
+    return _tabulate(tables, choices, say), measure, words.cost_kind(measure) == "seconds"
+
+
+def _read_entries(
+    sources: Sequence[Path | Runs], choices: Choices, say: Callable[[str], None]
 ) -> tuple[list[Entries], str]:
-    """The runs in the files, or in the runs.csv of folders, and the name of their cost."""
-    files = [path / ROWS if path.is_dir() else path for path in paths]
-    _check_metadata(files, say)
     tables: list[Entries] = []
     measures: dict[str, tuple[str, str]] = {}  # By meaning: the name, and where it is.
     # An option may suit only one of the files, but one that suits none is a mistake.
     columns = {name for names in choices.columns.values() for name in names}
     has_success, has_workbook = not choices.success, not choices.sheets
     matched: set[str] = set()
-    for file in files:
+    for file in sources:
+        if isinstance(file, Runs):
+            tables.append(_as_entries(file, measure := _measure_in(file, choices), choices))
+            measures.setdefault(words.cost_kind(measure) or measure, (measure, file.source))
+            continue
         for sheet in read_sheets(file, choices, say):
             layout = find_layout(sheet, choices)
             records = find_records(layout, choices)
@@ -78,15 +90,31 @@ def read_entries(
     return tables, choices.cost or measure
 
 
-def tabulate(
-    tables: Sequence[Entries],
-    say: Callable[[str], None],
-    solvers: Sequence[str] | None = None,
-    missing_failed: bool = False,
+def _measure_in(runs: Runs, choices: Choices) -> str:
+    wanted = (choices.cost or "evaluations").casefold()
+    numeric = {name: name for name, value in runs.rows[0].items() if not isinstance(value, str)}
+    return lookup(f"cost in {runs.source}:", words.cost_kind(wanted) or wanted, numeric)
+
+
+def _as_entries(runs: Runs, measure: str, choices: Choices) -> Entries:
+    entries = Entries(Sheet(runs.source, "", [], ",", is_exact=True))
+    for line, row in enumerate(runs.rows, 2):
+        if not any(is_among(row[role], choices.ignore) for role in ("solver", "problem")):
+            cost = row[measure] if row["solved"] else math.inf
+            if cost is None or not cost >= 0:
+                raise ValueError(f"{entries.sheet.where(line)}: {measure} is {cost}, so no cost")
+            entries.solvers.append(row["solver"])
+            entries.problems.append(sized(row["problem"], str(row["n"])))
+            entries.costs.append(cost)
+            entries.lines.append(line)
+    return entries
+
+
+def _tabulate(
+    tables: Sequence[Entries], choices: Choices, say: Callable[[str], None]
 ) -> dict[str, list[float]]:
-    """The costs of `solvers`, or of all, on the same problems in the same order."""
-    all_solvers = _numbered(tables, "solver", (name for t in tables for name in t.solvers))
-    all_problems = _numbered(tables, "problem", (name for t in tables for name in t.problems))
+    all_solvers = _numbered(tables, "solver")
+    all_problems = _numbered(tables, "problem")
     if len(all_solvers) * len(all_problems) > MOST_BYTES:
         raise ValueError(
             f"{len(all_solvers)} solvers by {len(all_problems)} problems is too large a table; "
@@ -102,12 +130,14 @@ def tabulate(
                 "if a column tells them apart, name it with --columns or --cost"
             )
         costs[place] = entry.cost
-    rows = {solver: lookup("solver", solver, all_solvers) for solver in solvers or all_solvers}
+    rows = {
+        solver: lookup("solver", solver, all_solvers) for solver in choices.solvers or all_solvers
+    }
     problems = dict.fromkeys(entry.problem for entry in chain(*tables) if entry.solver in rows)
     costs = costs[np.ix_(list(rows.values()), [all_problems[name] for name in problems])]
     from_perprof = {table.sheet.name for table in tables if table.sheet.is_perprof}
     for solver, absent in zip(rows, np.isnan(costs), strict=True):
-        if missing_failed or not absent.any():
+        if choices.missing_failed or not absent.any():
             continue
         lacking = list(compress(problems, absent))
         if solver in from_perprof:
@@ -127,10 +157,12 @@ def _located(tables: Sequence[Entries]) -> Iterator[tuple[str, Entry]]:
     return ((table.sheet.where(entry.line), entry) for table in tables for entry in table)
 
 
-def _numbered(tables: Sequence[Entries], kind: str, names: Iterable[str]) -> dict[str, int]:
+def _numbered(tables: Sequence[Entries], kind: str) -> dict[str, int]:
+    names = dict.fromkeys(name for table in tables for name in getattr(table, kind + "s"))
+    exact = {name for t in tables if t.sheet.is_exact for name in getattr(t, kind + "s")}
     spellings: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
+    for name in names:
+        if (other := spellings.setdefault(name.casefold(), name)) != name and {name, other} - exact:
             here, there = (
                 next(where for where, entry in _located(tables) if getattr(entry, kind) == spelling)
                 for spelling in (name, other)
@@ -139,27 +171,18 @@ def _numbered(tables: Sequence[Entries], kind: str, names: Iterable[str]) -> dic
                 f"{here}: the {kind} {name!r} differs only in case from {other!r} in {there}; "
                 "spell them alike, or further apart"
             )
-    return {name: number for number, name in enumerate(spellings.values())}
-
-
-def _check_metadata(files: Sequence[Path], say: Callable[[str], None]) -> None:
-    ours = [file for file in files if file.name == ROWS and file.with_name(METADATA).exists()]
-    metadata = [read_metadata(file.parent) for file in ours]
-    for file, other in zip(ours, metadata, strict=True):
-        for section in ("settings", "environment"):
-            if other[section] != metadata[0][section]:
-                say(f"{file} and {ours[0]} differ in their {section}, so may not be comparable")
+    return {name: number for number, name in enumerate(names)}
 
 
 def _lend_sizes(tables: Sequence[Entries], say: Callable[[str], None]) -> None:
     """A file that gives no sizes means the problem that the others have at just one size."""
     names = [set(entries.problems) for entries in tables]
-    sized: dict[str, set[str]] = {}
+    at_sizes: dict[str, set[str]] = {}
     for name in set().union(*names):
         if " (n = " in name:
-            sized.setdefault(name.partition(" (n = ")[0], set()).add(name)
+            at_sizes.setdefault(name.partition(" (n = ")[0], set()).add(name)
     for entries, own in zip(tables, names, strict=True):
-        lent = {name: min(sized[name]) for name in own if len(sized.get(name, ())) == 1}
+        lent = {name: min(at_sizes[name]) for name in own if len(at_sizes.get(name, ())) == 1}
         if lent and not any(" (n = " in name for name in own):
             say(f"{entries.sheet.source} gives no sizes, so takes those of the other files")
             entries.problems = [lent.get(name, name) for name in entries.problems]

@@ -5,7 +5,7 @@ import zipfile
 from typing import IO
 from xml.etree.ElementTree import Element, parse
 
-from scalcg.benchmark.comparing.reading.workbooks.tabs import unpacked
+from scalcg.tablereader.workbooks.tabs import unpacked
 
 
 class Package:

@@ -10,9 +10,9 @@ from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.cells import is_cost
-from scalcg.benchmark.comparing.reading.sheet import SPACES, Line, Sheet, tidy, trimmed
+from scalcg.tablereader import words
+from scalcg.tablereader.cells import is_cost
+from scalcg.tablereader.sheet import SPACES, Line, Sheet, tidy, trimmed
 
 _MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,7 +53,8 @@ def read_text(file: Path, text: str) -> Sheet:
     elif separator == "&":
         rows = ((n, _latex_cells(line)) for n, line in enumerate(lines_of(text), 1) if "&" in line)
     else:
-        rows = _csv_rows(sheet, islice(lines_of(text), start, None), start)
+        lines: Iterable[str] = islice(lines_of(text), start, None)
+        rows = _csv_rows(sheet, _without_outer_bars(lines) if separator == "|" else lines, start)
     shared = lru_cache(maxsize=1 << 14)(tidy)  # So that a name is stored once.
     for number, row in rows:
         cells = trimmed([shared(cell) for cell in row])
@@ -115,6 +116,18 @@ def _csv_rows(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[tuple[
             number = start + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"{sheet.where(number)}: {error}") from None
+
+
+def _without_outer_bars(lines: Iterable[str]) -> Iterator[str]:
+    """In Markdown any line may open with a bar. In other text that bar ends an empty cell."""
+    lines = [line.strip() for line in lines]
+    rules = [line for line in lines if re.fullmatch(r"[-:+= ]*\|[-:+= |]*", line) and "-" in line]
+    rule = next((line for line in rules if not re.search(r"\|\s*\|", line)), None)
+    counts = Counter(line.count("|") for line in lines if "|" in line[1:] and line[0] != "|")
+    inner = len(re.findall(r"[|+]", rule.strip("|+"))) if rule else max(counts, default=0)
+    for line in lines:
+        is_outer = line.count("|") > inner or (rule and rule[0] == "|" == line[-1:])
+        yield line.removeprefix("|") if is_outer else line
 
 
 def _spaced_rows(text: str) -> Iterator[tuple[int, list[str]]]:

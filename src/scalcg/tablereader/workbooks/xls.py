@@ -3,11 +3,12 @@
 import io
 from collections.abc import Iterator
 from functools import partial
+from struct import unpack_from
 from typing import Any
 
-from scalcg.benchmark.comparing.reading.sheet import tidy
-from scalcg.benchmark.comparing.reading.workbooks.tabs import Cell, Tab, excel_text
 from scalcg.inputs.extras import require
+from scalcg.tablereader.sheet import tidy
+from scalcg.tablereader.workbooks.tabs import Cell, Tab, excel_text
 
 
 def read_tabs(content: bytes) -> list[Tab]:
@@ -17,11 +18,27 @@ def read_tabs(content: bytes) -> list[Tab]:
         formatting_info=True,  # For the formats of numbers, and for what is hidden.
         ragged_rows=True,
         logfile=io.StringIO(),
+        on_demand=True,
     )
-    return [Tab(s.name, bool(s.visibility), partial(_cells, xlrd, s)) for s in book.sheets()]
+    formulas: set[tuple[int, ...]] = set()
+    next_record = book.get_record_parts
+
+    def noting_formulas() -> Any:
+        """xlrd itself does not say which values came from formulas."""
+        kind, size, body = next_record()
+        if kind in xlrd.biffh.XL_FORMULA_OPCODES:
+            formulas.add(unpack_from("<HH", body))
+        return kind, size, body
+
+    book.get_record_parts, tabs = noting_formulas, []
+    for index in range(book.nsheets):
+        formulas = set()
+        tab = book.sheet_by_index(index)
+        tabs.append(Tab(tab.name, bool(tab.visibility), partial(_cells, xlrd, tab, formulas)))
+    return tabs
 
 
-def _cells(xlrd: Any, tab: Any) -> Iterator[Cell]:
+def _cells(xlrd: Any, tab: Any, formulas: set[tuple[int, ...]]) -> Iterator[Cell]:
     rows = {index for index, row in tab.rowinfo_map.items() if row.hidden}
     columns = {index for index, column in tab.colinfo_map.items() if column.hidden}
     for i, row in enumerate(tab.get_rows()):
@@ -29,7 +46,7 @@ def _cells(xlrd: Any, tab: Any) -> Iterator[Cell]:
             text = _text(xlrd, tab.book, cell)
             # This format saves a formula that was never calculated as one that gave empty text.
             if text or (cell.ctype == xlrd.XL_CELL_TEXT and not cell.value):
-                yield Cell(i + 1, j + 1, text, i in rows, j in columns)
+                yield Cell(i + 1, j + 1, text, i in rows, j in columns, (i, j) in formulas)
 
 
 def _text(xlrd: Any, book: Any, cell: Any) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import IO, NamedTuple
 
-from scalcg.benchmark.comparing.reading.sheet import MOST_BYTES, MOST_CELLS, Exact, too_large
+from scalcg.tablereader.sheet import MOST_BYTES, MOST_CELLS, Exact, too_large
 
 _SECONDS = {"D": 86_400, "H": 3600, "M": 60, "S": 1}
 _LAST_COLUMN = 16_384
@@ -25,6 +25,7 @@ class Cell(NamedTuple):
     text: str  # Empty only for what may be a formula with no saved value.
     in_hidden_row: bool = False
     in_hidden_column: bool = False
+    is_formula: bool = False
 
 
 class Tab(NamedTuple):

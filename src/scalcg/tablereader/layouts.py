@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from scalcg.benchmark.comparing.reading import cells, words
-from scalcg.benchmark.comparing.reading.fields import Field, find_fields
-from scalcg.benchmark.comparing.reading.headers import Header, find_header, find_role, given_columns
-from scalcg.benchmark.comparing.reading.reshaping import pivoted, unfolded
-from scalcg.benchmark.comparing.reading.sheet import Choices, Sheet, is_among
 from scalcg.inputs.names import lookup
+from scalcg.tablereader import cells, words
+from scalcg.tablereader.fields import Field, find_fields
+from scalcg.tablereader.headers import Header, find_header, find_role, given_columns
+from scalcg.tablereader.reshaping import pivoted, unfolded
+from scalcg.tablereader.sheet import Choices, Sheet, is_among
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,12 @@ class Layout:
         return bool(self.series[0].cost.owner)
 
     def __str__(self) -> str:
+        if not (self.is_wide or self.solver):
+            is_sure = self.header.is_called(self.problem[0], words.PROBLEM - {"name"})
+            doubt = f" (if the rows are solvers, use --columns solver={self.problem[0] + 1})"
+            return "one solver, a row for each problem" + doubt * (not is_sure)
         if not self.is_wide:
-            return "a row for each run" if self.solver else "one solver, a row for each problem"
+            return "a row for each run" if self.problem else "one problem, a row for each solver"
         columns = (
             "columns" if self.series[0].others and self.series[0].cost.parts == 1 else "a column"
         )
@@ -54,17 +58,17 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
             header = find_header(reshaped, choices)
     given = [c for names in choices.columns.values() for c in given_columns(header, names)]
     ignored = [c for c in range(header.width) if header.is_among(c, choices.ignore)]
-    free = [
+    free = {
         column
         for column in range(header.width)
         if column not in (*given, *ignored)
         and not header.is_among(column, [*choices.keep, choices.cost or ""])
-    ]
+    }
     solver, problem, size = (
-        find_role(header, r, choices, free) for r in ("solver", "problem", "size")
+        find_role(header, r, choices, sorted(free)) for r in ("solver", "problem", "size")
     )
     if not solver and not problem:
-        problem = [_unlabelled_problem(header, [c for c in free if c not in size])]
+        problem = [_unlabelled_problem(header, sorted(free.difference(size)))]
     layout = Layout(header, solver, problem, size)
     is_long = bool(solver and problem)
 
@@ -86,15 +90,23 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
     ]
     if any(f.owner for f in fields):
         layout.series = _wide_series(layout, fields, choices)
-    elif not problem:
+    elif not problem and not _is_one_problem(layout, fields, choices):
         raise header.error(
             "no column names the problem; say which does with --columns problem=NAME"
         )
     else:
-        if not solver:
+        if not is_long:
             _check_one_solver(header, fields, choices)
         layout.series = [_series(header, sheet.name, fields, choices)]
     return layout
+
+
+def _is_one_problem(layout: Layout, fields: Sequence[Field], choices: Choices) -> bool:
+    """Whether the file names the problem: no solver comes twice, and no other column could."""
+    header, naming = layout.header, (*layout.solver, *layout.size, *layout.starts)
+    runs = [run for line in header.body if all(run := tuple(map(line.at, naming)))]
+    has_names = any(header.is_text(f.column) for f in fields if not words.is_measure(f.measure))
+    return len(set(runs)) == len(runs) and ("solver" in choices.columns or not has_names)
 
 
 def _unlabelled_problem(header: Header, free: Sequence[int]) -> int:
@@ -188,15 +200,15 @@ def _check_one_solver(header: Header, fields: Sequence[Field], choices: Choices)
     """In problem,FR,PRP,time either FR and PRP are solvers, or the file is one."""
     if any(is_among(f.measure, [choices.cost or "cost"]) for f in fields):
         return
-    unknown = [
+    unknown = dict.fromkeys(
         f for f in fields if not words.is_measure(f.measure) and not header.is_text(f.column)
-    ]
+    )
     is_clear = any(len(f.measure) > 2 for f in fields if f not in unknown)  # K may be a method.
     if len(unknown) > is_clear:
         known = next((f.measure for f in fields if f not in unknown), "")
         raise header.error(
-            f"{unknown[0].measure!r} could be a solver or a measure; if the columns are solvers "
-            f"give {known!r} to --ignore or --keep, and if the file is one solver's use --cost"
+            f"{next(iter(unknown)).measure!r} could be a solver or a measure; if the columns are "
+            f"solvers give {known!r} to --ignore or --keep, and if they are measures use --cost"
         )
 
 

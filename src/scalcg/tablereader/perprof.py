@@ -6,11 +6,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.cells import is_cost, number
-from scalcg.benchmark.comparing.reading.delimited import lines_of
-from scalcg.benchmark.comparing.reading.sheet import SPACES, Line, Sheet, listed, tidy
 from scalcg.inputs.extras import require
+from scalcg.tablereader import words
+from scalcg.tablereader.cells import is_cost, number
+from scalcg.tablereader.delimited import lines_of
+from scalcg.tablereader.sheet import SPACES, Line, Sheet, listed, tidy
 
 _HEAD = re.compile(
     r"\s*(?:---[ \t]*[\r\n](.*?)(?<=[\r\n])---[ \t]*$|#Name +([^\r\n]+))", re.S | re.M

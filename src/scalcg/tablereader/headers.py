@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from scalcg.benchmark.comparing.reading import words
-from scalcg.benchmark.comparing.reading.cells import is_cost, is_failure, is_numeric
-from scalcg.benchmark.comparing.reading.sheet import Choices, Line, Sheet, is_among
+from scalcg.tablereader import words
+from scalcg.tablereader.cells import is_cost, is_failure, is_numeric
+from scalcg.tablereader.sheet import Choices, Line, Sheet, is_among
 
 _SAMPLE = 200  # Lines, among which the header must be unless it says solver and problem.
 _VOCABULARY = {"solver": words.SOLVER, "problem": words.PROBLEM, "size": words.SIZE}

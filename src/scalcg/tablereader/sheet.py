@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 MOST_BYTES = 50_000_000  # Of a file, and of each part of a workbook once unpacked.
 MOST_CELLS = 5_000_000  # In the rectangle that a workbook's sheet fills.
@@ -18,6 +19,7 @@ class Choices:
     """The options of `scalcg profile` that decide between two readings."""
 
     cost: str | None = None
+    solvers: Sequence[str] | None = None
     sheets: Sequence[str] = ()
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)  # By role.
     success: Sequence[str] = ()
@@ -27,6 +29,14 @@ class Choices:
     missing_failed: bool = False
     encoding: str | None = None
     decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class Runs:
+    """A file that the caller has read. Each row has a solver, problem, n, solved and its costs."""
+
+    source: str
+    rows: Sequence[Mapping[str, Any]]
 
 
 class Exact(str):
@@ -52,6 +62,7 @@ class Sheet:
     separator: str | None = None  # None in a workbook.
     success: Sequence[str] = ()  # The file's own words for it.
     is_perprof: bool = False  # Then every line is a run, and a run with no line has failed.
+    is_exact: bool = False  # Then it came as `Runs`, and no name in it is a slip of the pen.
     remarks: list[str] = field(default_factory=list)
 
     @property
