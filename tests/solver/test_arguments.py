@@ -186,9 +186,10 @@ def test_the_objective_may_freeze_its_argument(solve):
         ({"gtol": "1e-6"}, TypeError, "gtol must be a number"),
         ({"ftol": -1}, ValueError, "ftol"),
         ({"maxiter": -1}, ValueError, "maxiter"),
-        ({"maxiter": 2.5}, ValueError, "maxiter must be a whole number"),
+        ({"maxiter": np.nan}, ValueError, "maxiter"),
         ({"maxiter": True}, TypeError, "maxiter"),
-        ({"maxfev": 0}, ValueError, "maxfev must be a whole number, at least 1"),
+        ({"maxfev": 0}, ValueError, "maxfev must be at least 1"),
+        ({"maxfev": 0.5}, ValueError, "maxfev must be at least 1"),
         ({"maxtime": -1}, ValueError, "maxtime"),
         ({"sigma1": 0}, ValueError, "sigma1"),
         ({"sigma1": 0.5, "sigma2": 0.4}, ValueError, "sigma1 <= sigma2"),
@@ -201,6 +202,22 @@ def test_the_objective_may_freeze_its_argument(solve):
 def test_bad_input_is_named(solve, options, error, message):
     with pytest.raises(error, match=message):
         solve(**{"fun": bowl, "x0": [0.0, 1.0], **options})
+
+
+LAYER = {"w": np.ones((2, 2)), "b": np.ones(2)}
+
+
+@pytest.mark.parametrize(
+    "x0", [LAYER, [LAYER, LAYER], (1.0, [LAYER]), [np.ones(3), LAYER], np.array([LAYER])]
+)
+def test_a_dict_at_any_depth_gets_the_hint_to_join_its_values(x0):
+    with pytest.raises(TypeError, match=r"x0 .* one array, not a dict.*numpy.concatenate"):
+        scalcg.minimize(bowl, x0, jac=True)
+
+
+def test_a_fractional_budget_is_rounded_down(solve):
+    assert solve(rosenbrock, ROSENBROCK_X0, maxiter=2.9).nit == 2
+    assert solve(rosenbrock, ROSENBROCK_X0, maxfev=np.float32(7.5)).nfev == 7
 
 
 def test_options_at_the_ends_of_their_ranges(solve):
@@ -262,8 +279,8 @@ def test_a_result_can_be_pickled(solve):
 def test_the_public_names():
     """These are promised for good: add to them on purpose, and never take one away."""
     assert scalcg.__all__ == [
-        "Direction", "Method", "Result", "Status", "Step",
-        "check_gradient", "iterate", "minimize", "scipy_method",
+        "METHODS", "Direction", "History", "Iterate", "Iterations", "Method", "Result", "Status",
+        "Step", "check_gradient", "iterate", "minimize", "scipy_method", "strong_wolfe",
     ]  # fmt: skip
     assert {status.name: status.value for status in scalcg.Status} == {
         "CONVERGED": 0, "MAX_ITERATIONS": 1, "STALLED": 2, "NOT_FINITE": 3, "MAX_EVALUATIONS": 4,

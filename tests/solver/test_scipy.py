@@ -52,8 +52,8 @@ def test_maxiter_and_disp(capsys):
 
 
 def test_what_is_not_used_gets_a_warning_at_the_callers_line():
-    with pytest.warns(optimize.OptimizeWarning, match="Unknown solver options: eps, norm") as seen:
-        assert via_scipy(rosenbrock, options={"norm": 2, "eps": 1}).success
+    with pytest.warns(optimize.OptimizeWarning, match="Unknown solver options: c1, norm") as seen:
+        assert via_scipy(rosenbrock, options={"norm": 2, "c1": 1}).success
     assert seen[0].filename == __file__
     for name in ("hess", "hessp"):
         with pytest.warns(RuntimeWarning, match="hess"):
@@ -65,6 +65,12 @@ def test_what_is_not_used_gets_a_warning_at_the_callers_line():
     [
         ("bounds", [(0, 1)] * 4),
         ("bounds", optimize.Bounds(0, 1)),
+        ("bounds", [(None, None)] * 3 + [(0, None)]),
+        ("bounds", [(None, 1e300)] * 4),
+        ("bounds", [(np.inf, -np.inf)] * 4),
+        ("bounds", [(np.nan, np.nan)] * 4),
+        ("bounds", optimize.Bounds(-np.inf, [np.inf, np.inf, 3, np.inf])),
+        ("bounds", (0, 1)),
         ("constraints", {"type": "eq", "fun": sum}),
         ("constraints", [{"type": "eq", "fun": sum}]),
         ("constraints", optimize.LinearConstraint(np.ones(4), 0, 1)),
@@ -73,6 +79,31 @@ def test_what_is_not_used_gets_a_warning_at_the_callers_line():
 def test_bounds_and_constraints_are_refused(name, given):
     with pytest.raises(ValueError, match=name):
         via_scipy(rosenbrock, **{name: given})
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        [(None, None)] * 4,
+        [[-np.inf, None], (None, np.inf)] * 2,
+        np.tile([-np.inf, np.inf], (4, 1)),
+        optimize.Bounds(),
+        optimize.Bounds([-np.inf] * 4, np.inf),
+        [],
+    ],
+)
+def test_bounds_that_bound_nothing_change_nothing(bounds):
+    assert via_scipy(rosenbrock, bounds=bounds).x.tolist() == via_scipy(rosenbrock).x.tolist()
+
+
+def test_maxfun_stands_in_for_maxfev_but_does_not_override_it():
+    result = via_scipy(rosenbrock, options={"maxfun": 20})
+    assert (result.nfev, result.status) == (20, 4)
+    assert via_scipy(rosenbrock, options={"maxfun": 20, "maxfev": 25}).nfev == 25
+
+
+def test_maxiter_may_be_a_fraction():
+    assert via_scipy(rosenbrock, options={"maxiter": 100.1}).success
 
 
 def test_both_kinds_of_callback():

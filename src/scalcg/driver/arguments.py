@@ -11,7 +11,7 @@ from scalcg.formulas.restarts import RESTARTS, Restart
 from scalcg.formulas.scaling import SCALINGS, Scaling
 from scalcg.formulas.step import Rule, Step
 from scalcg.inputs.names import lookup
-from scalcg.inputs.numbers import count, non_negative, positive, switch, wolfe_constants
+from scalcg.inputs.numbers import non_negative, positive, switch, wolfe_constants
 from scalcg.inputs.rules import checked, checked_restart
 from scalcg.solver.direction import DirectionUpdate
 from scalcg.solver.linesearch import Search
@@ -58,8 +58,8 @@ def checked_options(
         gtol=non_negative("gtol", gtol),
         ftol=parts.ftol if ftol is None else non_negative("ftol", ftol),
         max_step=max_step,
-        maxiter=inf if maxiter is None else count("maxiter", maxiter, least=0),
-        maxfev=None if maxfev is None else count("maxfev", maxfev, least=1),
+        maxiter=inf if maxiter is None else _budget("maxiter", maxiter, least=0),
+        maxfev=None if maxfev is None else _budget("maxfev", maxfev, least=1),
         maxtime=inf if maxtime is None else non_negative("maxtime", maxtime),
         compiled=wanted(backend),
         disp=disp,
@@ -79,6 +79,13 @@ def checked_options(
             "preconditioner": None if preconditioner is None else "given",
         },
     )
+
+
+def _budget(name: str, value: Any, least: int) -> float:
+    """SciPy takes a fraction too. It is rounded down, so that the budget is never exceeded."""
+    if (number := non_negative(name, value)) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value!r}")
+    return number if number == inf else number // 1
 
 
 def _update(method: Method, scaling: Scaling, restart: Restart, preset: Preset) -> DirectionUpdate:

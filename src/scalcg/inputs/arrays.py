@@ -16,11 +16,6 @@ def real_array(value: Any, name: str) -> Vector:
     """
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
-    if isinstance(value, Mapping):
-        raise TypeError(
-            f"{name} must be one array, not a {type(value).__name__}: join the values with "
-            "numpy.concatenate, and split x again inside fun"
-        )
     if hasattr(value, "detach"):  # A PyTorch tensor, which may be part of a graph.
         value = value.detach()
     for densify in ("toarray", "to_dense", "todense"):  # SciPy's, PyTorch's and JAX's.
@@ -50,6 +45,11 @@ def real_array(value: Any, name: str) -> Vector:
 
 
 def _unmasked(value: Any) -> Any:
+    if isinstance(value, Mapping):  # At any depth, as in JAX's trees of parameters.
+        raise TypeError(
+            f"give one array, not a {type(value).__name__}. Join the values with "
+            "numpy.concatenate, and split x again inside fun"
+        )
     if isinstance(value, list | tuple) and not set(map(type, value)) <= {float, int, np.float64}:
         return [_unmasked(item) for item in value]
     if hasattr(value, "filled") and hasattr(value, "mask"):
