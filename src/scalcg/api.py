@@ -44,6 +44,7 @@ def minimize(
     max_step: float | None = None,
     infer: bool | None = None,
     search: str | SearchFunction | None = None,
+    x_scale: ArrayLike | None = None,
     resume: checkpoint.Path | None = None,
 ) -> Result:
     """Minimise a smooth function of many variables by a scaled conjugate gradient method.
@@ -83,6 +84,8 @@ def minimize(
             quadratic. By default on, but off under the other presets or with `search`.
         search: "armijo", "wolfe", "strong-wolfe", "exact", or your own
             `search(phi, f0, slope0, alpha)`, in place of the preset's line search.
+        x_scale: The typical size of each variable. The run is the plain one in z = x / x_scale,
+            where `gtol` and `max_step` then apply. Your functions and the result stay in x.
         resume: A checkpoint that `Iterations.save` wrote. Give the functions and options again;
             x0 then supplies only the shape, and the budgets count from the first start.
 
@@ -93,7 +96,7 @@ def minimize(
         method=method, scaling=scaling, restart=restart, preset=preset, search=search, infer=infer,
         sigma1=sigma1, sigma2=sigma2, max_step=max_step, preconditioner=preconditioner,
         gtol=gtol, ftol=ftol, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime,
-        callback=callback, backend=backend, disp=disp, history=history,
+        callback=callback, backend=backend, disp=disp, history=history, x_scale=x_scale,
     )  # fmt: skip
     driver = Driver(fun, x0, args, jac, options)
     if resume is not None:

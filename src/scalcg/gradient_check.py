@@ -13,6 +13,7 @@ from scalcg.inputs.arrays import as_point
 from scalcg.inputs.measuring import measure
 from scalcg.inputs.numbers import count, non_negative
 from scalcg.inputs.objective import Jac, wrap
+from scalcg.inputs.units import Units
 
 DECISIVE = 0.1  # Agreement counts only if it is to within this share of the largest component.
 LISTED = 10
@@ -73,13 +74,14 @@ def check_gradient(
     *,
     rtol: float = 1e-6,
     max_components: float = 1000,
+    x_scale: ArrayLike | None = None,
 ) -> GradientCheck:
     """Say which components of a gradient disagree with central differences of f at x.
 
     Choose an x away from the solution and from special values, where a wrong term can vanish.
 
     Args:
-        fun, args, jac: As for `minimize`, but the gradient must be given.
+        fun, args, jac, x_scale: As for `minimize`, but the gradient must be given.
         rtol: The relative disagreement allowed, on top of the estimated error of the differences.
         max_components: Each costs four evaluations, and up to 32 if f is noisy. If x has more, a
             fixed sample is tested, which includes both ends.
@@ -88,8 +90,9 @@ def check_gradient(
         raise ValueError("jac must be True or a callable: there is no gradient to check")
     rtol = non_negative("rtol", rtol)
     point = as_point(x, "x")
-    objective = wrap(fun, jac, args, point.shape)
-    point = point.ravel()
+    units = Units(1.0 if x_scale is None else x_scale, point.shape)
+    objective = units.objective(wrap(fun, jac, args, point.shape))
+    point = units.z_at(point.ravel())
     components = _sample(point.size, count("max_components", max_components, least=2))
     f, g = objective.evaluate(point.copy())
     given = g[components]
@@ -104,7 +107,8 @@ def check_gradient(
     size = np.abs(given[np.isfinite(given)]).max(initial=0.0) or slopes.one_sided.max()
     undecided = ~wrong & ~(slopes.uncertainty <= DECISIVE * size)
     found = (np.compress(chosen, components).tolist() for chosen in (wrong, undecided))
-    return GradientCheck(components, given, slopes.central, allowed, *found)
+    given, central, allowed = np.array([given, slopes.central, allowed]) / units.scale[components]
+    return GradientCheck(components, given, central, allowed, *found)
 
 
 def _sample(n: int, most: float) -> list[int]:

@@ -46,7 +46,7 @@ class Result(Iterate):
 
     @property
     def success(self) -> bool:
-        """Whether x, f and g are finite and max|g| <= gtol at x."""
+        """Whether x, f and g are finite and max|g| <= gtol at x, with g in units of `x_scale`."""
         return self.status is Status.CONVERGED
 
     def __repr__(self) -> str:

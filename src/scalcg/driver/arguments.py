@@ -43,6 +43,7 @@ def checked_options(
     backend: str,
     disp: bool,
     history: bool,
+    x_scale: Any,
 ) -> Options:
     rules = Method(method) if callable(method) else _part("method", method, Method, METHODS)
     parts = _preset_for(rules, preset)
@@ -66,6 +67,7 @@ def checked_options(
         history=history,
         callback=callback,
         preconditioner=preconditioner,
+        x_scale=x_scale,
         choices={
             "method": rules,
             "preset": preset,

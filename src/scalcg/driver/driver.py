@@ -5,9 +5,11 @@ from dataclasses import replace
 from math import inf
 from time import perf_counter
 from typing import Any
+from zlib import crc32
 
 from numpy.typing import ArrayLike
 
+from scalcg.arithmetic.sums import Vector
 from scalcg.compiler.backends import Backend
 from scalcg.driver.conclusion import conclude
 from scalcg.driver.observers import watching
@@ -15,6 +17,7 @@ from scalcg.history import History
 from scalcg.inputs.arrays import as_point
 from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
 from scalcg.inputs.preconditioner import as_preconditioner
+from scalcg.inputs.units import Units
 from scalcg.result import Result
 from scalcg.solver.loop import Loop
 from scalcg.solver.options import Options
@@ -28,6 +31,7 @@ class Driver:
     """Sets the loop up, advances it as far as it is told, and keeps the time.
 
     Attributes:
+        units: Those of `x_scale`, if it is given. The loop and its state are then in z.
         seconds: Those spent solving, which leaves out any pause and any wait for the compiler.
         stop: Why the loop ended, once it has.
     """
@@ -36,20 +40,29 @@ class Driver:
         self, fun: Callable[..., Any], x0: ArrayLike, args: Any, jac: Jac, options: Options
     ) -> None:
         start = as_point(x0, "x0")
-        self.options = options
-        self.objective = objective = wrap(fun, jac, args, start.shape)
+        shape, start = start.shape, start.ravel()
+        objective = wrap(fun, jac, args, shape)
+        self.units = units = None if options.x_scale is None else Units(options.x_scale, shape)
+        if units:
+            objective, start = units.objective(objective), units.z_at(start)
+        arrays = {"x_scale": units and _fingerprint(units.scale)}
+        self.options = replace(options, choices={**options.choices, **arrays})
+        self.objective = objective
         usual_budget = options.preset.budget(start.size) * objective.calls_per_point
         objective.maxfev = options.maxfev or usual_budget
         keeps_pair = options.update.method.keeps_pair
-        self.state = state = initial_state(start.ravel(), keeps_pair, objective.may_adopt)
+        self.state = state = initial_state(start, keeps_pair, objective.may_adopt)
         if options.preconditioner is None:
             work = Workspace(state, objective)
         else:
-            apply = as_preconditioner(options.preconditioner, start.shape)
+            apply = as_preconditioner(options.preconditioner, shape)
+            apply = units.preconditioner(apply) if units else apply
             work = PreconditionedWorkspace(state, objective, apply)
 
         self.history = History() if options.history else None
         watch = watching(objective, self.history, options.disp, options.callback)
+        if units and watch:
+            watch = units.watch(watch)
         if isinstance(objective, DifferencedObjective):  # Half is left for their error.
             options = replace(options, gtol=options.gtol / 2)
         self.loop = Loop(state, options, work, watch)
@@ -83,26 +96,38 @@ class Driver:
         assert self.stop is not None
         point, stop = conclude(self.loop, self.stop, self.options.gtol)
         self.objective.lender.release()
+        result = self.result_at(point, stop)
         if self.options.disp:
-            print(stop.message)
-        return self.result_at(point, stop)
+            print(result.message)
+        return result
 
     def result_at(self, point: Point, stop: Stop) -> Result:
         """It shares the history with the run."""
         objective, state = self.objective, self.state
+        if self.units:
+            x, g = self.units.in_x(point.x, point.g)
+            message = stop.message.replace("max|g|", "max|g * x_scale|")
+        else:
+            x, g, message = point.x.copy(), point.g.copy(), stop.message
         return Result(
-            x=point.x.copy().reshape(objective.shape),
+            x=x.reshape(objective.shape),
             fun=point.f,
-            jac=point.g.copy().reshape(objective.shape),
+            jac=g.reshape(objective.shape),
             nit=self.loop.iterations(),
             nfev=objective.nfev,
             njev=objective.njev,
             status=stop.status,
-            message=stop.message,
+            message=message,
             restarts=state.restarts,
             negative_gammas=state.negative_gammas,
             history=self.history,
         )
+
+
+def _fingerprint(numbers: Vector) -> str:
+    """Tells them from others in a checkpoint, and in the message that refuses one."""
+    checksum = crc32(numbers.astype("<f8", copy=False).data)
+    return f"{numbers.min():g} to {numbers.max():g} (checksum {checksum:08x})"
 
 
 def _as_stop(status: Status | None) -> Stop | None:

@@ -73,6 +73,19 @@ def as_point(value: Any, name: str) -> Vector:
     return x
 
 
+def per_variable(name: str, value: Any, shape: tuple[int, ...]) -> Vector:
+    """A positive number for each variable, in a new flat vector."""
+    given = as_point(value, name)
+    if given.min() <= 0:
+        raise ValueError(f"{name} must be above 0, but it holds {given.min()}")
+    try:
+        return np.broadcast_to(given, shape).flatten()
+    except ValueError:
+        raise ValueError(
+            f"{name} has shape {given.shape}, which does not broadcast to {shape}, that of x"
+        ) from None
+
+
 def as_value(value: Any) -> float:
     """The one number that an objective returned."""
     if isinstance(value, float):

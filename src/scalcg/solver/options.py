@@ -31,5 +31,6 @@ class Options:
     disp: bool = False
     history: bool = False
     callback: Callable[..., Any] | None = None
-    preconditioner: Any = None
+    preconditioner: Any = None  # These wait for the shape of x0 to be checked.
+    x_scale: Any = None
     choices: Mapping[str, Any] = field(default_factory=dict)  # Those that a resumed run must share.
