@@ -165,7 +165,7 @@ def test_only_the_versions_last_used_are_kept(tmp_path, monkeypatch):
     (root / "not ours").mkdir(parents=True)
 
     def use(version):
-        monkeypatch.setattr(store.sources, "digest", lambda: str(version))
+        monkeypatch.setattr(store.sources, "digest", lambda is_loop: str(version))
 
     for version in range(store.KEPT + 3):
         for folder in root.iterdir():  # Let time pass, however coarse the file system's clock.

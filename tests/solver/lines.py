@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 from math import inf
 
-from scalcg import Status
-from scalcg.solver.linesearch import Trial
+from scalcg.solver.linesearch import Outcome, SearchMemory, Trial
 
-ACCEPTS, SETTLES, GOES_ON = "accepts", "settles for a step that it does not accept", "goes on"
+ACCEPTS, SETTLES, GOES_ON = Outcome.ACCEPTED, Outcome.SETTLED, "goes on"
 
 
 class OutOfAnswersError(Exception):
@@ -37,10 +36,10 @@ def downhill(a):
 @dataclass
 class Searched:
     steps: list[float] = field(default_factory=list)
-    ending: object = GOES_ON  # Or ACCEPTS, or SETTLES, or the status of a failure.
+    ending: object = GOES_ON  # Or an `Outcome`.
 
 
-def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0, longest=inf):
+def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0, longest=inf, memory=None):
     """The steps that a search asks for, and how it ends."""
     searched, trials = Searched(), []
 
@@ -50,13 +49,12 @@ def search_along(search, phi, f0=0.0, slope0=-1.0, alpha=1.0, norm=1.0, longest=
         trials.append((a, *phi(a)))
         return trials[-1][1:]
 
+    origin, memory = Trial(0.0, f0, slope0), memory or SearchMemory()
     try:
-        trial, status = search.along(watched, Trial(0.0, f0, slope0), alpha, norm, longest)
+        found = search.along(watched, origin, alpha, norm, longest, memory)
     except OutOfAnswersError:
         return searched
-    if trial.alpha == 0:
-        searched.ending = status
-    else:
-        assert trial == trials[-1], "the solver can move only to the last trial"
-        searched.ending = ACCEPTS if status is Status.CONVERGED else SETTLES
+    searched.ending = found.outcome
+    if found.outcome in (ACCEPTS, SETTLES):
+        assert (found.trial, found.t) == (trials[-1], 1), "it can move only to the last trial"
     return searched

@@ -10,56 +10,43 @@ import pytest
 
 import scalcg
 from scalcg import Status
-from scalcg.inputs.objective import DifferencedObjective, Objective
-from scalcg.solver.line import Line
-from scalcg.solver.linesearch import Trial, attempt
+from scalcg.inputs.objective import DifferencedObjective
+from scalcg.solver.linesearch import Outcome, attempt, ending
 from scalcg.solver.presets import PAPER
 from scalcg.solver.safeguards import best_point, last_iterate
-from scalcg.solver.vectors import Vectors
-from tests.solver.objectives import bowl, value
+from tests.solver.objectives import Recorded, bowl, ellipse, value
+from tests.solver.scripted import Scripted
 
-# What a run can do next: try a point with this f and gradient, move to the last trial, turn, or
-# move to a point inferred from the last trial.
-TRIALS = {"lower": (-1, 1), "level": (0, 1), "higher": (1, 1), "-inf": (-inf, 1), "nan": (-1, nan)}
-HISTORIES = [
-    history
-    for history in product([*TRIALS, "move", "turn", "infer"], repeat=4)
-    if all(
-        before in ("lower", "level", "higher")
-        for before, event in zip(("", *history), history, strict=False)
-        if event in ("move", "infer")
-    )
-]
+# What a call may answer, given the true f and g and the lowest f so far.
+EVENTS = {
+    "true": lambda f, g, lowest: (f, g),
+    "lower": lambda f, g, lowest: (lowest - 1, g),
+    "level": lambda f, g, lowest: (lowest, g),
+    "higher": lambda f, g, lowest: (f + 1, g),
+    "-inf": lambda f, g, lowest: (-inf, g),
+    "nan": lambda f, g, lowest: (lowest - 1, nan * g),
+}
 
 
-@pytest.mark.parametrize("may_lag", [False, True])
-def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite_ones(may_lag):
-    for history in HISTORIES:
-        best, remembered = play(history, may_lag)
-        assert remembered == best, history
+def tampered(events):
+    """A quadratic, on which true answers lead to inferred steps and the others to searches."""
+
+    def objective(x):
+        k = len(recorded.calls)
+        return EVENTS[events[k - 1]](*ellipse(x), recorded.lowest) if k else ellipse(x)
+
+    recorded = Recorded(objective)
+    return recorded
 
 
-def play(history, may_lag):
-    vectors = Vectors(np.array([10.0]), keeps_pair=False)
-    vectors.may_lag = may_lag
-    best = answer = ([10.0], 0.0, [0.5])
-    line = Line(Objective(lambda x: (answer[1], np.array(answer[2])), (1,)), vectors)
-    line.phi(0.0)
-    for k, event in enumerate(("move", *history), start=1):
-        if event in TRIALS:
-            change, g = TRIALS[event]
-            answer = ((vectors.points.here.x + k * vectors.d).tolist(), best[1] + change, [g * k])
-            line.phi(float(k))
-            best = answer if event in ("lower", "level") else best
-            continue
-        if event == "infer":
-            line.move_to_inferred(Trial(0.5, best[1] - 9, 0.0), 0.25)
-        if event == "move":
-            line.move()
-            vectors.save_d()
-        vectors.descend(k)
-    found = vectors.points.best
-    return best, (found.x.tolist(), found.f, found.g.tolist())
+@pytest.mark.parametrize("options", [{}, {"restart": "both"}, {"method": "scg"}], ids=str)
+def test_after_any_four_events_the_best_point_is_the_latest_of_the_lowest_finite_ones(options):
+    for events in product(EVENTS, repeat=4):
+        objective = tampered([*events, "-inf"])  # The last needs room, and is never the best.
+        result = scalcg.minimize(objective, np.full(6, 0.7), jac=True, maxfev=6, **options)
+        finite = [call for call in objective.calls if np.isfinite([call[1], *call[2]]).all()]
+        x, f, g = min(reversed(finite), key=lambda call: call[1])
+        assert [*result.x, result.fun, *result.jac] == [*x, f, *g], events
 
 
 @pytest.mark.parametrize(("preset", "x"), [("robust", 1), ("paper", 0)])
@@ -79,19 +66,13 @@ def test_the_best_trial_is_a_success_if_every_component_meets_gtol(other):
     assert (result.nit, result.success) == (0, abs(other) < 0.2)
 
 
-def searching(along):
-    return replace(
-        PAPER, search=lambda *_: SimpleNamespace(along=along, note=id), answer=best_point
-    )
-
-
-def pass_the_best(phi, origin, alpha, norm, longest):
+def pass_the_best(phi, origin, alpha, norm, longest, memory):
     """A search that sees the step 1, and then takes the step 2."""
     phi(alpha)
-    return attempt(phi, 2 * alpha), Status.CONVERGED
+    return ending(Outcome.ACCEPTED, attempt(phi, 2 * alpha))
 
 
-PASSING = searching(pass_the_best)
+PASSING = replace(PAPER, search=lambda *_: SimpleNamespace(along=pass_the_best), answer=best_point)
 
 
 def stop(x):
@@ -128,23 +109,20 @@ def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded()
     assert (result.status, result.x) == (Status.MAX_ITERATIONS, pytest.approx(2.4))
 
 
-@pytest.mark.parametrize("failure", [Status.STALLED, Status.SUSPECT_GRADIENT])
+@pytest.mark.parametrize("failure", [Outcome.NO_DECREASE, Outcome.WRONG_SLOPE])
 @pytest.mark.parametrize(
     ("maxfev", "status"), [(6, Status.FINITE_DIFFERENCES), (5, Status.MAX_EVALUATIONS)]
 )
 def test_a_failed_search_is_blamed_on_the_differences_or_on_their_budget(failure, maxfev, status):
-    def along(phi, origin, alpha, norm, longest):
-        phi(alpha)
-        return origin, failure
-
-    assert scalcg.minimize(value(bowl), 0, preset=searching(along), maxfev=maxfev).status is status
+    preset = replace(Scripted({1: failure}).preset, answer=best_point)
+    assert scalcg.minimize(value(bowl), 0, preset=preset, maxfev=maxfev).status is status
 
 
 def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():
     def objective(x):
         return (-1.0, [0.0]) if np.isinf(x) else (0.0, [-1.0])
 
-    preset = replace(PAPER, opening=lambda *_: 1e308)
+    preset = replace(PAPER, initial_length=lambda *_: 1e308)
     result = scalcg.minimize(objective, 1e308, jac=True, preset=preset)
     assert result.status is Status.NOT_FINITE
     assert "x overflowed" in result.message

@@ -6,8 +6,7 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx  # noqa: PT013
 
-from scalcg import Status
-from scalcg.solver.linesearch import Trial
+from scalcg.solver.linesearch import Outcome, SearchMemory
 from scalcg.solver.linesearch.bracketing import Bracketing
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
@@ -37,10 +36,10 @@ class TestAim:
     )
     def test_it_is_three_times_a_small_cosine_which_doubles_as_it_fades(self, cosines, ratio):
         for share, ending in ((0.999, ACCEPTS), (1.001, GOES_ON)):
-            search = Bracketing(1e-4, 0.9)
+            memory = SearchMemory()
             for cosine in cosines:
-                search.note(SimpleNamespace(f_old=0, ss=4, yy=25, ys=10 * cosine))
-            assert search_along(search, answers((-2, share * ratio))).ending == ending
+                memory.note(SimpleNamespace(f_old=0, ss=4, yy=25, ys=10 * cosine))
+            assert fresh(answers((-2, share * ratio)), memory=memory).ending == ending
 
     def test_on_a_quadratic_it_is_a_hundred_thousandth(self):
         assert fresh(parabola(1 + 9e-6)).steps == [1]
@@ -58,9 +57,9 @@ class TestAim:
 
     @pytest.mark.parametrize(("earlier", "trials"), [(downhill(1), 2), ((-2, 0), 1)])
     def test_one_line_that_is_not_quadratic_loosens_it_for_good(self, earlier, trials):
-        search = Bracketing(1e-4, 0.9)
-        search_along(search, answers(earlier))
-        assert len(search_along(search, parabola(1.2)).steps) == trials
+        memory = SearchMemory()
+        fresh(answers(earlier), memory=memory)
+        assert len(fresh(parabola(1.2), memory=memory).steps) == trials
 
 
 class TestDecrease:
@@ -129,8 +128,8 @@ class TestInterpolation:
 
     def test_an_estimate_at_an_end_gives_way_to_the_geometric_mean(self):
         assert fresh(answers((-1, -1), (-1, 1e300))).steps == approx([1, 10, sqrt(10)])
-        noisy = Bracketing(1e-4, 0.9, noise=10)  # 16 is level with 8, but not with phi(0).
-        assert search_along(noisy, answers((8, -1), (16, 0))).steps == approx([1, 10, sqrt(10)])
+        noisy = SearchMemory(noise=10)  # 16 is level with 8, but not with phi(0).
+        assert fresh(answers((8, -1), (16, 0)), memory=noisy).steps == approx([1, 10, sqrt(10)])
 
     @pytest.mark.parametrize(("second", "third"), [(33, sqrt(3300)), (34, 56)])
     def test_so_does_one_that_follows_a_cut_of_under_34_percent(self, second, third):
@@ -154,17 +153,17 @@ class TestNoise:
     )
     def test_it_is_a_rise_far_beyond_the_slopes_yet_small_beside_f(self, rise, is_noise):
         """The slopes explain 18 TINY between 1 and 10, and |f| was once 1e4."""
-        search = Bracketing(1e-4, 0.9)
-        search_along(search, answers(), f0=-1e4)
+        memory = SearchMemory()
+        fresh(answers(), f0=-1e4, memory=memory)
         phi = answers((-TINY, -TINY), (rise - TINY, -TINY))
-        steps = search_along(search, phi, slope0=-TINY).steps
-        assert search.noise == (2 * rise if is_noise else 0)
+        steps = fresh(phi, slope0=-TINY, memory=memory).steps
+        assert memory.noise == (2 * rise if is_noise else 0)
         assert steps[2] == 100 if is_noise else 1 < steps[2] < 10
 
     def test_a_run_starts_with_no_f_to_compare_it_with(self):
-        search = Bracketing(1e-4, 0.9)
-        search_along(search, answers((1e-6, -TINY)), f0=1e-9, slope0=-TINY)
-        assert search.noise == 0
+        memory = SearchMemory()
+        fresh(answers((1e-6, -TINY)), f0=1e-9, slope0=-TINY, memory=memory)
+        assert memory.noise == 0
 
     @pytest.mark.parametrize(("f", "ending"), [(1.9e-6, ACCEPTS), (2.1e-6, GOES_ON)])
     @pytest.mark.parametrize("f0", [-1, 1])
@@ -178,15 +177,15 @@ class TestNoise:
     )
     def test_it_reopens_the_bracket_only_if_f_still_falls(self, f, slope, noise, reopens):
         """The known error is 9. Where f does not fall, only a rise beyond that is news."""
-        search = Bracketing(1e-4, 0.9, noise=10, largest=1e6)
-        steps = search_along(search, answers((8, -TINY), (f, slope)), slope0=-TINY).steps
-        assert (search.noise, steps[2] > 10) == (noise, reopens)
+        memory = SearchMemory(noise=10, largest=1e6)
+        steps = fresh(answers((8, -TINY), (f, slope)), slope0=-TINY, memory=memory).steps
+        assert (memory.noise, steps[2] > 10) == (noise, reopens)
 
     def test_it_fades_by_a_tenth_at_each_search(self):
-        search = Bracketing(1e-4, 0.9, noise=100)
+        memory = SearchMemory(noise=100)
         for expected in (90, 81):
-            search_along(search, parabola(1))
-            assert search.noise == approx(expected)
+            fresh(parabola(1), memory=memory)
+            assert memory.noise == approx(expected)
 
 
 class TestWalls:
@@ -203,36 +202,36 @@ class TestWalls:
     @pytest.mark.parametrize(("f0", "f"), [(0, 0), (1, 1 - 1e-13)])
     def test_a_fall_within_rounding_is_not_worth_taking(self, f0, f):
         searched = fresh(answers((f, -1), (nan, nan)), sigma2=0.01, f0=f0, slope0=-10, alpha=9)
-        assert (searched.steps, searched.ending) == ([9, 10], Status.NOT_FINITE)
+        assert (searched.steps, searched.ending) == ([9, 10], Outcome.NOT_FINITE)
 
     @pytest.mark.parametrize("again", [(0, -1), (nan, -1), (-inf, -1), (-1, nan)])
     def test_nor_is_one_that_a_second_evaluation_does_not_confirm(self, again):
         searched = fresh(answers(downhill(1), *[(nan, nan)] * 6, again))
-        assert (searched.steps[-1], searched.ending) == (1, Status.NOT_FINITE)
+        assert (searched.steps[-1], searched.ending) == (1, Outcome.NOT_FINITE)
 
 
 class TestDiagnosis:
     def test_f_is_unbounded_if_it_still_falls_beyond_a_length_of_1e100(self):
         searched = fresh(downhill, norm=1e100)
-        assert (searched.steps, searched.ending) == ([1, 10], Status.UNBOUNDED)
+        assert (searched.steps, searched.ending) == ([1, 10], Outcome.UNBOUNDED)
 
     @pytest.mark.parametrize(
-        ("f0", "answer", "status"),
+        ("f0", "answer", "outcome"),
         [
-            (0, (0, -1), Status.SUSPECT_GRADIENT),
-            (1, (1 - 1e-13, -1), Status.SUSPECT_GRADIENT),
-            (0, (1, -1), Status.SUSPECT_GRADIENT),
-            (0, (1, 0), Status.STALLED),
-            (0, (1, 0.5), Status.STALLED),
-            (0, (nan, -1), Status.NOT_FINITE),
-            (0, (inf, -1), Status.NOT_FINITE),
-            (0, (1, nan), Status.NOT_FINITE),
-            (0, (-inf, -1), Status.UNBOUNDED),
+            (0, (0, -1), Outcome.WRONG_SLOPE),
+            (1, (1 - 1e-13, -1), Outcome.WRONG_SLOPE),
+            (0, (1, -1), Outcome.WRONG_SLOPE),
+            (0, (1, 0), Outcome.NO_DECREASE),
+            (0, (1, 0.5), Outcome.NO_DECREASE),
+            (0, (nan, -1), Outcome.NOT_FINITE),
+            (0, (inf, -1), Outcome.NOT_FINITE),
+            (0, (1, nan), Outcome.NOT_FINITE),
+            (0, (-inf, -1), Outcome.UNBOUNDED),
         ],
     )
-    def test_200_trials_that_all_look_alike(self, f0, answer, status):
+    def test_200_trials_that_all_look_alike(self, f0, answer, outcome):
         searched = fresh(lambda a: answer, f0=f0, alpha=1e100, norm=1e-100 if answer[0] else 1)
-        assert (len(searched.steps), searched.ending) == (200, status)
+        assert (len(searched.steps), searched.ending) == (200, outcome)
 
 
 @pytest.mark.parametrize(("rise", "taken"), [(0, True), (1e-12, True), (2e-12, False)])
@@ -244,11 +243,10 @@ def test_a_wolfe_step_that_is_evaluated_again_may_rise_only_by_rounding(rise, ta
         return (next(values), -0.5 * TINY) if alpha == 1 else (nan, nan)
 
     search = Bracketing(1e-4, 0.9, aimed_trials=200)
-    trial, _ = search.along(phi, Trial(0.0, 1024.0, -TINY), 1.0, 1.0, inf)
-    assert trial.alpha == taken
+    assert (search_along(search, phi, f0=1024.0, slope0=-TINY).ending == SETTLES) == taken
 
 
 def test_a_step_whose_length_overflows_says_nothing_of_the_cosine():
-    search = Bracketing(1e-4, 0.9)
-    search.note(SimpleNamespace(f_old=0, ss=inf, yy=1, ys=1))
-    assert search.cosine == 1
+    memory = SearchMemory()
+    memory.note(SimpleNamespace(f_old=0, ss=inf, yy=1, ys=1))
+    assert memory.cosine == 1

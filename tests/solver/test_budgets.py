@@ -7,8 +7,8 @@ import weakref
 import numpy as np
 import pytest
 
+import scalcg
 from scalcg import Status
-from scalcg.solver.loop import Run
 from tests.solver.objectives import (
     ROSENBROCK_X0,
     Recorded,
@@ -18,6 +18,7 @@ from tests.solver.objectives import (
     rosenbrock,
     value,
 )
+from tests.solver.scripted import set_clock
 
 
 @pytest.mark.parametrize("preset", ["robust", "paper"])
@@ -57,8 +58,7 @@ def test_a_trial_that_meets_gtol_is_a_success_though_the_search_wanted_more(
 
 def test_no_call_starts_after_maxtime(solve, monkeypatch):
     objective = Recorded(rosenbrock)
-    for module in ("minimisation", "inputs.objective", "compiler.backends"):  # A second a call.
-        monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 50 + len(objective.calls))
+    set_clock(monkeypatch, lambda: 50 + len(objective.calls))  # A second a call.
     result = solve(objective, ROSENBROCK_X0, maxtime=7)
     assert (result.status, result.nfev, result.fun) == (Status.MAX_TIME, 7, objective.lowest)
 
@@ -78,16 +78,15 @@ def test_maxtime_runs_on_the_real_clock(solve):
         ({"preset": "paper", "method": "conmin"}, 2, 100_000),
     ],
 )
-def test_the_default_budget(solve, monkeypatch, options, n, budget):
-    budgets = set()
+def test_the_default_budget(options, n, budget):
+    def endless(phi, f0, slope0, alpha):
+        for _ in range(budget):
+            phi(alpha)
 
-    def watched_run(objective, *rest):
-        budgets.add(objective.maxfev)
-        return Run(objective, *rest)
-
-    monkeypatch.setattr("scalcg.minimisation.Run", watched_run)
-    solve(value(bowl) if "jac" in options else bowl, np.zeros(n), **options)
-    assert budgets == {budget}
+    g = np.ones(n)
+    fun = (lambda x: x[0]) if "jac" in options else (lambda x: (0.0, g))
+    result = scalcg.minimize(fun, g, search=endless, backend="numpy", **{"jac": True} | options)
+    assert (result.status, result.nfev) == (Status.MAX_EVALUATIONS, budget)
 
 
 @pytest.mark.parametrize(

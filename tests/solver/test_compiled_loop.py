@@ -7,6 +7,7 @@ import threading
 import traceback
 import tracemalloc
 import weakref
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ from scalcg.compiler.store import KERNELS, LOOP
 from scalcg.formulas.scaling import anticipative
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock
+from tests.solver.scripted import set_clock
 
 
 def outcome(result):
@@ -35,12 +37,12 @@ def solved(problem, **options):
 
 
 def python_calls(action):
-    """The names of the package's functions that Python runs during the action."""
+    """The full names of the package's functions that Python runs during the action."""
     names = []
 
     def note(frame, event, _):
         if event == "call" and frame.f_globals["__name__"].startswith("scalcg."):
-            names.append(frame.f_code.co_qualname)
+            names.append(f"{frame.f_globals['__name__']}.{frame.f_code.co_qualname}")
 
     action()  # Compile first.
     sys.setprofile(note)
@@ -49,6 +51,14 @@ def python_calls(action):
     finally:
         sys.setprofile(None)
     return names
+
+
+def layers_run_at_each_iteration(problem, **options):
+    """The folders and modules of the package of which Python runs more in a longer run."""
+    short, long = (
+        Counter(python_calls(lambda k=k: solved(problem, maxiter=k, **options))) for k in (1, 40)
+    )
+    return {name.split(".")[1] for name in long - short}
 
 
 @pytest.mark.parametrize("preset", ["robust", "paper", "original"])
@@ -155,13 +165,12 @@ def test_a_long_run_holds_at_most_eleven_vectors():
 
 def test_a_users_objective_and_callback_are_all_that_python_runs():
     problem = problems.Problem("mine", np.ones(300), ellipse)
-    short, long = (
-        python_calls(lambda k=k: solved(problem, backend="numba", maxiter=k, callback=max))
-        for k in (1, 40)
+    in_python, compiled = (
+        layers_run_at_each_iteration(problem, backend=backend, callback=max)
+        for backend in ("numpy", "numba")
     )
-    repeated = {name for name in long if long.count(name) > short.count(name)}
-    assert "Objective.evaluate" in repeated
-    assert not [name for name in repeated if name.startswith(("Run", "Steering", "Vectors"))]
+    assert {"solver", "formulas"} <= in_python - compiled
+    assert "inputs" in compiled
 
 
 @pytest.mark.parametrize(
@@ -169,9 +178,10 @@ def test_a_users_objective_and_callback_are_all_that_python_runs():
     [
         {"method": lambda step, theta: Direction(-theta, step.gy / step.ys * theta)},
         {"scaling": lambda step: anticipative(step)},
+        {"restart": lambda step: step.k % 5 == 0},
         {"search": "wolfe"},
         {"preconditioner": np.linspace(1, 2, 70)},
-        {"preset": replace(PAPER, opening=lambda *_: 0.3)},
+        {"preset": replace(PAPER, initial_length=lambda *_: 0.3)},
     ],
     ids=lambda part: next(iter(part)),
 )
@@ -181,7 +191,7 @@ def test_a_users_part_runs_in_the_python_loop_with_the_same_bits(part):
     assert solved(problem, backend="numba", **options) == solved(
         problem, backend="numpy", **options
     )
-    assert "Run.iterate" in python_calls(lambda: solved(problem, backend="numba", **options))
+    assert "solver" in layers_run_at_each_iteration(problem, backend="numba", **part)
 
 
 def test_pausing_after_each_iteration_changes_nothing(monkeypatch):
@@ -281,7 +291,7 @@ class TestChangingOver:
         return first
 
     def test_it_comes_in_the_middle_of_a_run_when_the_time_lost_matches_the_wait(self):
-        assert self.stages() == {KERNELS: 41, LOOP: 81}
+        assert self.stages(infer=False) == {KERNELS: 41, LOOP: 81}  # Each search is an iteration.
 
     def test_it_comes_sooner_if_the_code_is_in_the_cache(self, monkeypatch):
         monkeypatch.setattr(store, "holds", lambda name: True)
@@ -319,8 +329,7 @@ class TestChangingOver:
     def test_compiling_does_not_use_up_maxtime(self, monkeypatch, built_in):
         hours, attempt = [], changeover._attempt
         monkeypatch.setattr(changeover, "_attempt", lambda *a: hours.append(1) or attempt(*a))
-        for module in ("minimisation", "inputs.objective", "compiler.backends"):
-            monkeypatch.setattr(f"scalcg.{module}.perf_counter", lambda: 3600 * len(hours))
+        set_clock(monkeypatch, lambda: 3600 * len(hours))
         problem = problems.get("tridia", 50, "numba") if built_in else self.PROBLEM
         assert solved(problem, backend="numba", maxtime=0.5)["status"] is Status.CONVERGED
         assert len(hours) == 2 + built_in  # The kernels, the loop and the problem.

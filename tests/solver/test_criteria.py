@@ -7,7 +7,7 @@ import pytest
 
 from scalcg.formulas.restarts import angle, powell
 from scalcg.formulas.scaling import anticipative
-from scalcg.solver.stopping import small_change, small_gradient
+from scalcg.formulas.stopping import small_change, small_gradient
 
 
 @pytest.mark.parametrize("sign", [-1, 1])

@@ -8,7 +8,8 @@ import pytest
 import scalcg
 from scalcg import Status, problems
 from scalcg.solver import safeguards
-from tests.solver.scripted import Scripted
+from scalcg.solver.linesearch import Outcome
+from tests.solver.scripted import Scripted, script
 
 
 @pytest.mark.parametrize(
@@ -31,19 +32,12 @@ def test_a_stall_returns_a_point_at_which_rounding_does_stop_progress(solve, opt
     assert np.diff(shown).max() < 1e-14
 
 
-def points_tried(answers, status=Status.STALLED):
+def points_tried(answers, failure=Outcome.NO_DECREASE, status=Status.STALLED):
     """By a run from 0 whose searches all fail, if the calls give these values of f and g."""
-    tried = []
-
-    def fun(x):
-        f, g = answers[len(tried)]
-        tried.append(x[0])
-        return f, np.array([g])
-
-    search = Scripted(dict.fromkeys(range(1, len(answers)), status))
-    preset = replace(search.preset, recovers=safeguards.retry_or_go_back)
-    assert scalcg.minimize(fun, [0.0], jac=True, preset=preset).status is status
-    return tried
+    objective, search = script(*answers), Scripted(dict.fromkeys(range(1, len(answers)), failure))
+    preset = replace(search.preset, recover=safeguards.retry_or_go_back)
+    assert scalcg.minimize(objective, [0.0], jac=True, preset=preset).status is status
+    return objective.points.ravel().tolist()
 
 
 @pytest.mark.parametrize("f", [-1.0, 1.0])
@@ -64,4 +58,5 @@ def test_it_goes_back_only_once():
 
 
 def test_it_does_not_go_back_if_f_looks_unbounded():
-    assert points_tried([(0, 1), (-1, 1e4)], Status.UNBOUNDED) == pytest.approx([0, -1])
+    tried = points_tried([(0, 1), (-1, 1e4)], Outcome.UNBOUNDED, Status.UNBOUNDED)
+    assert tried == pytest.approx([0, -1])

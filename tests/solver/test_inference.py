@@ -1,4 +1,4 @@
-"""Inferred steps: when they are taken, and that no inferred value reaches the user."""
+"""Inferred steps in whole runs: what they save, and that no inferred value reaches the user."""
 
 from math import inf, nan
 
@@ -7,10 +7,6 @@ import pytest
 
 import scalcg
 from scalcg import Status, problems
-from scalcg.solver.inference import Inference, is_accurate, minimiser, products_at
-from scalcg.solver.linesearch import Trial
-from scalcg.solver.preconditioned import PreconditionedVectors
-from scalcg.solver.vectors import Products, Vectors
 from tests.solver.objectives import (
     METHODS,
     ROSENBROCK_X0,
@@ -19,122 +15,12 @@ from tests.solver.objectives import (
     ellipse,
     rosenbrock,
 )
-
-ORIGIN = Trial(0.0, 0.0, -1.0)
-
-
-def trial_with(t, distortion=0.0):
-    """At a = 2, with the parabola's minimiser t times as far."""
-    slope = 1 / t - 1
-    return Trial(2.0, (slope - 1) + distortion * 2 * (slope + 1), slope)
+from tests.solver.scripted import script
 
 
 def springs(x):
     weights = np.linspace(1, 30, x.size)
     return float(weights @ np.cosh(x - 1)), weights * np.sinh(x - 1)
-
-
-class TestDoubt:
-    @pytest.mark.parametrize(("t", "trusted"), [(1e-3, True), (9.99, True), (10.01, False)])
-    def test_it_goes_at_most_ten_times_as_far(self, t, trusted):
-        assert Inference().ratio(ORIGIN, trial_with(t)) == pytest.approx(t * trusted)
-
-    @pytest.mark.parametrize("sign", [-1, 1])
-    @pytest.mark.parametrize(("t", "most"), [(0.5, 6e-3), (3, 5e-4), (1.001, 0.1)])
-    def test_the_further_it_is_from_the_trial_the_less_misfit_it_bears(self, t, most, sign):
-        assert Inference().ratio(ORIGIN, trial_with(t, sign * most * 0.99)) == pytest.approx(t)
-        assert Inference().ratio(ORIGIN, trial_with(t, sign * most * 1.01)) == 0
-
-    @pytest.mark.parametrize(("f0", "t"), [(1e13, 2), (-1e13, 2), (1e3, 0)])
-    def test_a_misfit_within_the_rounding_of_f_does_not_count(self, f0, t):
-        assert Inference().ratio(Trial(0, f0, -1), Trial(2, f0 + 5, -0.5)) == t
-
-    @pytest.mark.parametrize(
-        ("f", "slope"), [(-2, -1), (-3, -2), (nan, 0), (inf, 0), (-inf, 0), (-1, nan), (0, inf)]
-    )
-    def test_a_line_with_no_finite_minimum_is_searched(self, f, slope):
-        assert Inference().ratio(ORIGIN, Trial(2, f, slope)) == 0
-
-    def test_an_error_that_steps_keep_multiplying_ends_the_chain(self):
-        inference, growths = Inference(), []
-        while t := inference.ratio(ORIGIN, trial_with(4)):
-            inference.carry(t)
-            growths.append(inference.growth)
-        assert growths == [1, 4, 13]
-        assert Inference(growth=9.9).ratio(ORIGIN, trial_with(4)) == 4
-
-    @pytest.mark.parametrize(
-        ("gg", "yy", "dd", "accurate"),
-        [
-            (4, 9, 1.7, True),
-            (4, 9, 1.8, False),
-            (3.7, 9, 1.7, False),
-            (4, 0, 1, False),
-            (inf, 9, 1, False),
-        ],
-    )
-    def test_the_error_must_be_small_beside_g_and_the_cosine(self, gg, yy, dd, accurate):
-        at_trial = Products(
-            0, 0, gg, yy, 0, 4 * yy, 0, 0, 0, 0
-        )  # Halfway, g'g is gg and y'y is yy.
-        assert is_accurate(ORIGIN, trial_with(0.5, 1e-3), 0.5, at_trial, dd) is accurate
-
-    @pytest.mark.parametrize(("gg", "accurate"), [(5.1e-6, True), (4.9e-6, False)])
-    def test_products_that_would_cancel_are_not_worked_out(self, gg, accurate):
-        at_trial = Products(0, 0, 5, 10 - gg, 0, 20, 0, 0, 0, 0)
-        assert is_accurate(ORIGIN, trial_with(0.5), 0.5, at_trial, 1) is accurate
-
-    @pytest.mark.parametrize(
-        ("trial", "contradicts"),
-        [
-            (trial_with(0.1, 0.099), False),
-            (trial_with(0.1, 0.101), True),
-            (Trial(2, -9, 0.29), False),
-            (Trial(2, -9, -0.31), True),
-            (Trial(2, 0, 0), True),
-            (Trial(2, nan, nan), True),
-        ],
-    )
-    def test_a_trial_that_is_neither_good_nor_on_a_parabola_contradicts(self, trial, contradicts):
-        assert Inference().is_contradicted(ORIGIN, trial) is contradicts
-
-    @pytest.mark.parametrize("unit", [1 / 16, 16])
-    def test_the_units_of_f_change_no_doubt(self, unit):
-        def scaled(trial):
-            return Trial(trial.alpha, unit * trial.f, unit * trial.slope)
-
-        for slope, contradicts in ((0.29, False), (0.31, True)):
-            trial = scaled(Trial(2, -9, slope))
-            assert Inference().is_contradicted(scaled(ORIGIN), trial) is contradicts
-        at_trial = Products(*(unit**2 * value for value in (0, 0, 4, 9, 0, 36, 0, 0, 0, 0)))
-        for dd, accurate in ((1.7, True), (1.8, False)):
-            trial = scaled(trial_with(0.5, 1e-3))
-            assert is_accurate(scaled(ORIGIN), trial, 0.5, at_trial, dd) is accurate
-
-    @pytest.mark.parametrize(("growth", "t"), [(29.5, 2), (30, 0)])
-    def test_the_growth_must_stay_under_thirty(self, growth, t):
-        assert Inference(growth=growth).ratio(ORIGIN, trial_with(2)) == t
-
-    def test_ten_times_as_far_is_allowed(self):
-        assert Inference().ratio(Trial(0, 0, -10), Trial(2, -19, -9)) == 10
-
-    def test_each_contradiction_costs_one_more_search_than_the_last(self):
-        inference = Inference()
-        assert not inference.is_resting()
-        for rest in (1, 2, 3):
-            inference.is_contradicted(ORIGIN, Trial(2, nan, nan))
-            assert [inference.is_resting() for _ in range(rest + 2)] == [True] * rest + [False] * 2
-
-
-def test_the_inferred_values_are_those_of_the_parabola_and_of_the_vectors():
-    assert minimiser(trial_with(4), 4) == (8, -4, 0)
-    g_old, g_trial, d, s_r, y_r = np.random.default_rng(0).integers(-9, 9, (5, 7))
-
-    def products(g):
-        y = g - g_old
-        return Products(1, g @ d, g @ g, g @ y, y @ d, y @ y, g @ s_r, g @ y_r, y @ s_r, y @ y_r)
-
-    assert products_at(products(g_trial), 2.5) == products(g_old + 2.5 * (g_trial - g_old))
 
 
 @pytest.mark.parametrize("restart", ["powell", "both"])
@@ -267,18 +153,13 @@ def test_a_run_ends_where_the_gradient_is_least_if_only_there_it_meets_gtol(solv
     assert result.x == pytest.approx(least)
 
 
-@pytest.mark.parametrize("preconditioned", [False, True])
+@pytest.mark.parametrize("preconditioner", [None, np.positive])
 @pytest.mark.parametrize(
     ("halfway", "solves"), [([2, 2, 2, 2], True), ([2.5, 0, 0, 0], False), ([3, 3, 3, 3], False)]
 )
-def test_an_inferred_gradient_meets_gtol_in_every_component(preconditioned, halfway, solves):
-    x0, g = np.zeros(4), np.array(halfway, float)
-    vectors = PreconditionedVectors(x0, True, False, abs) if preconditioned else Vectors(x0, True)
-    vectors.points.trial.g[:] = 2 * g
-    assert vectors.would_solve(0.5, g @ g, gtol=2) == solves
-
-
-def test_nothing_is_inferred_from_numbers_that_overflow():
-    assert Inference().ratio(Trial(0, 0, -1e200), Trial(1e200, 0, 1e200)) == 0
-    at_trial = Products(0, 0, 1, -1e308, 0, 4, 0, 0, 0, 0)
-    assert not is_accurate(ORIGIN, trial_with(0.5), 0.5, at_trial, 1)
+def test_an_inferred_gradient_meets_gtol_in_every_component(preconditioner, halfway, solves):
+    """The minimiser is halfway to the first trial. It is evaluated only if it would solve."""
+    objective = script((0, [-64, 0, 0, 0, 0]), (0, [64, *2 * np.array(halfway)]), (-16, [0] * 5))
+    options = {"preconditioner": preconditioner, "gtol": 2, "maxiter": 1}
+    result = scalcg.minimize(objective, np.zeros(5), jac=True, **options)
+    assert (result.success, result.nfev) == (solves, 2 + solves)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import scalcg
-from scalcg.solver.inference import Inference
 from scalcg.solver.presets import ROBUST
 
 F0 = 1024.0
@@ -101,13 +100,6 @@ def test_a_first_trial_at_minus_infinity_is_no_solution():
 
     result = scalcg.minimize(objective, np.zeros(2), jac=True, backend="numpy")
     assert (result.success, result.fun) == (False, F0)
-
-
-def test_an_evaluated_iterate_carries_no_error_of_inference(monkeypatch):
-    inference = Inference(growth=5.0)
-    monkeypatch.setattr("scalcg.solver.inferring.Inference", lambda: inference)
-    scalcg.minimize(lambda x: (x[0], [1.0]), [0], jac=True, maxfev=2, backend="numpy")
-    assert inference.growth == 0
 
 
 def test_a_search_that_fails_from_an_evaluated_iterate_is_not_repeated():

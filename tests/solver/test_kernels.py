@@ -1,66 +1,68 @@
 """The two back ends, against the definitions and against each other."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import scalcg
-from scalcg import Direction
+from scalcg import Direction, Method, Status
 from scalcg.arithmetic.kernels import BODIES, NUMPY
 from scalcg.compiler.kernels import compiled_kernels, scalars_of
-from scalcg.solver.vectors import Vectors
+from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, rosenbrock
+from tests.solver.scripted import script, taking
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 SIZES = [1, 3, 16, 37, 1001, 4099, 25_000]  # Around a vector, a row, a sheet and a stretch.
 
 
-def started(backend, x0, keeps_pair=True):
-    vectors = Vectors(x0, keeps_pair)
-    vectors.kernels = NUMPY if backend == "numpy" else compiled_kernels()
-    return vectors
+STEPS = (0.5, 0.25, 2.0, 0.5, 1.0)
+PRODUCTS = ("gg", "gs", "gy", "ys", "yy", "dd", "gd_old", "g_sr", "g_yr", "y_sr", "y_yr")
+
+
+def turns(keeps_pair):
+    """Between them they need each way of forming a direction."""
+    with_all = Direction(-2, 1, -1, *(3, -2) * keeps_pair)
+    return [Direction(-1, 2, 3), with_all, Direction(-1, 1), Direction(-2), Direction(-1)]
 
 
 def walk(backend, x0, gradients, keeps_pair=True):
-    """Steepest descent, a restart and a standard step, returning all that the kernels give."""
-    vectors = started(backend, x0, keeps_pair)
-    turns = [
-        lambda: vectors.descend(2.0),
-        lambda: vectors.combine(Direction(-1, 2, 3), 0.5, keeps_pair),
-        lambda: vectors.combine(Direction(-2, 1, *(-1, 3, -2) * keeps_pair), 0.25, False),
-        lambda: vectors.descend(1.0),
-    ]
-    seen = []
-    for alpha, gradient, turn in zip((0.0, 0.5, 0.25, 2.0), gradients, turns, strict=True):
-        trial = vectors.place(alpha)
-        trial.g[:] = gradient
-        seen += [*vectors.slope(), *vectors.products()]
-        vectors.move()
-        seen += [*turn(), trial.x.copy(), trial.g.copy(), vectors.d.copy()]
-    return seen
+    """The points of a run that meets these gradients, and all the numbers that it works out."""
+    objective, numbers = script(*((0, g) for g in gradients)), []
+
+    def rule(step, theta):
+        numbers.extend(getattr(step, name) for name in PRODUCTS)
+        return turns(keeps_pair)[step.k - 1]
+
+    result = scalcg.minimize(
+        objective, x0, jac=True, backend=backend, history=True, gtol=0, maxiter=len(STEPS),
+        method=Method(rule, restart_direction=rule, keeps_pair=keeps_pair, scaling=lambda step: 1),
+        restart="none", search=taking(*STEPS), preset=replace(PAPER, is_guarded=False),
+    )  # fmt: skip
+    return objective.points, numbers, result.history.gnorm
 
 
-def defined(x, gradients, keeps_pair):
-    g = d = s_r = y_r = 0 * x
-    seen = []
-    for k, (alpha, new) in enumerate(zip((0.0, 0.5, 0.25, 2.0), gradients, strict=True)):
-        x, s, y, g = x + alpha * d, alpha * d, new - g, new
-        seen += [*(abs(g).max(), g @ d) * 2, g @ g, g @ y, y @ d, y @ y]
-        seen += [g @ s_r, g @ y_r, y @ s_r, y @ y_r]
-        standard = -2 * g + s + keeps_pair * (-y + 3 * s_r - 2 * y_r)
-        d = [-2 * g, -g + 2 * s + 3 * y, standard, -g][k]
-        if k == 1 and keeps_pair:
+def defined(x0, gradients, keeps_pair):
+    points, numbers, d, s_r, y_r = [x0], [], -gradients[0], 0 * x0, 0 * x0
+    for k, (alpha, c) in enumerate(zip(STEPS, turns(keeps_pair), strict=True)):
+        g_old, g = gradients[k : k + 2]
+        s, y = alpha * d, g - g_old
+        points.append(points[-1] + s)
+        numbers += [g @ g, g @ s, g @ y, y @ s, y @ y, d @ d, g_old @ d]
+        numbers += [g @ s_r, g @ y_r, y @ s_r, y @ y_r]
+        d = c.g * g + c.s * s + c.y * y + c.sr * s_r + c.yr * y_r
+        if k == 0 and keeps_pair:
             s_r, y_r = s, y
-        seen += [g @ d, d @ d, x, g, d]
-    return seen
+    return np.array(points), numbers, [abs(g).max() for g in gradients]
 
 
 @pytest.mark.parametrize("keeps_pair", [True, False])
 @pytest.mark.parametrize("n", SIZES)
 def test_every_kernel_is_exact_on_small_integers(backend, n, keeps_pair):
-    x0, *gradients = np.random.default_rng(n).integers(-99, 100, (5, n)).astype(float)
+    x0, *gradients = np.random.default_rng(n).integers(-99, 100, (7, n)).astype(float)
     np.testing.assert_equal(
         walk(backend, x0, gradients, keeps_pair), defined(x0, gradients, keeps_pair)
     )
@@ -68,31 +70,35 @@ def test_every_kernel_is_exact_on_small_integers(backend, n, keeps_pair):
 
 @pytest.mark.parametrize("n", SIZES)
 def test_every_index_is_rounded_alike(backend, n):
-    x0, *gradients = np.random.default_rng(n).standard_normal((5, 1)) * np.ones(n)
-    for vector in walk(backend, x0, gradients):
-        assert np.ptp(vector) == 0
+    x0, *gradients = np.random.default_rng(n).standard_normal((7, 1)) * np.ones(n)
+    points, _, _ = walk(backend, x0, gradients)
+    assert np.ptp(points, axis=1).tolist() == [0] * 6
 
 
 @pytest.mark.parametrize("poison", [np.nan, -np.nan, np.inf, -np.inf])
-@pytest.mark.parametrize("where", [0, 17, 100])
-def test_nan_and_inf_survive(backend, poison, where):
-    vectors = started(backend, np.zeros(101))
-    gradient = vectors.place(0.0).g
-    gradient[:], gradient[where] = 1e100, poison
-    np.testing.assert_equal(vectors.slope(), (abs(poison), np.nan))  # Even though d = 0.
-    products = vectors.products()
-    np.testing.assert_equal([products.gnorm, products.gg], [abs(poison)] * 2)
-    vectors.move()
-    assert not np.isfinite(vectors.descend(1.0)).any()
-    assert np.flatnonzero(~np.isfinite(vectors.place(1.0).x)).tolist() == [where]
-    assert not np.isfinite(vectors.combine(Direction(-1, 1), 1.0, False)).any()
+@pytest.mark.parametrize(("n", "where"), [(101, 0), (101, 17), (101, 100), (25_000, 13_000)])
+@pytest.mark.parametrize("preconditioner", [None, np.positive])
+def test_nan_and_inf_survive(solve, poison, n, where, preconditioner):
+    sound, x0 = np.ones(n), np.zeros(n)
+    sound[where] = 0
+    poisoned = np.where(sound, 1e100, poison)
+    result = solve(script((0, poisoned)), x0, preconditioner=preconditioner, history=True)
+    assert result.status is Status.NOT_FINITE
+    np.testing.assert_equal(result.history.gnorm, [abs(poison)])
+
+    def search(phi, f0, slope0, alpha):
+        slopes.append(phi(alpha)[1])
+
+    slopes = []
+    solve(script((0, sound), (-1, poisoned)), x0, preconditioner=preconditioner, search=search)
+    np.testing.assert_equal(slopes, [np.nan])  # Even though d is 0 there.
 
 
 @pytest.mark.parametrize("where", [0, 13_000, 24_999])
-def test_a_nan_in_any_stretch_is_the_largest_entry(backend, where):
-    vectors = started(backend, np.zeros(25_000))
-    vectors.d[:], vectors.d[where] = -3.0, np.nan
-    assert np.isnan(vectors.largest_move())
+def test_a_nan_in_any_stretch_is_the_largest_entry(solve, where):
+    g = np.full(25_000, -3.0)
+    g[where] = np.nan
+    assert np.isnan(solve(script((0, g)), np.zeros_like(g), history=True).history.gnorm[0])
 
 
 @pytest.mark.parametrize("name", BODIES)
@@ -149,27 +155,3 @@ def test_a_run_holds_at_most_eleven_vectors(solve, restart, separate):
         tracemalloc.stop()
     assert result.nit == 60
     assert 6 < peak / x0.nbytes < 11.1  # A tenth of a vector is allowed for small objects.
-
-
-@pytest.mark.parametrize("turn", ["descend", "store", "use", "use s_r alone"])
-def test_a_move_that_waits_for_the_next_direction_ends_in_the_same_place(turn):
-    def after(may_lag):
-        vectors, rng = Vectors(np.zeros(5), keeps_pair=True), np.random.default_rng(0)
-        vectors.may_lag = may_lag
-        for _ in range(2):
-            vectors.place(0.5).g[:] = rng.standard_normal(5)
-            vectors.move()
-            vectors.combine(Direction(-1, 2, 3), 0.5, True)
-        vectors.points.best = vectors.place(0.25)
-        vectors.points.trial.g[:] = rng.standard_normal(5)
-        vectors.move_to_inferred(0.5, 2.0)
-        assert vectors.lags == may_lag
-        if turn == "descend":
-            vectors.descend(1.0)
-        else:
-            on_pair = {"store": (), "use": (4, 5), "use s_r alone": (4, 0)}[turn]
-            vectors.combine(Direction(-1, 2, 3, *on_pair), 0.5, turn == "store")
-        here = vectors.points.here
-        return np.array([here.x, here.g, vectors.d, vectors.s_r, vectors.y_r]).tolist()
-
-    assert after(may_lag=True) == after(may_lag=False)

@@ -8,6 +8,7 @@ import pytest
 import scalcg
 from scalcg import Direction, Status
 from scalcg.solver import safeguards
+from scalcg.solver.linesearch import Outcome
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
 from tests.solver.scripted import Scripted
@@ -32,8 +33,8 @@ def test_no_search_starts_from_a_point_that_is_not_finite(answer):
 
 
 def test_a_failed_search_is_tried_again_along_minus_g_with_the_last_length():
-    search, objective = Scripted({2: Status.STALLED}), Recorded(ellipse)
-    preset = replace(search.preset, opening=lambda *_: 3.0)
+    search, objective = Scripted({2: Outcome.NO_DECREASE}), Recorded(ellipse)
+    preset = replace(search.preset, initial_length=lambda *_: 3.0)
     result = run(objective, [30, 40], preset=preset, maxiter=2)
     x, _, g = objective.calls[1]
     assert (result.status, result.nit, result.restarts) == (Status.MAX_ITERATIONS, 2, 1)
@@ -41,14 +42,20 @@ def test_a_failed_search_is_tried_again_along_minus_g_with_the_last_length():
 
 
 @pytest.mark.parametrize(
-    "failures",
-    [{1: Status.NOT_FINITE}, {2: Status.STALLED, 3: Status.NOT_FINITE}, {2: Status.UNBOUNDED}],
-    ids=["along -g", "on the second try", "unbounded"],
+    ("failures", "status"),
+    [
+        ({1: Outcome.NOT_FINITE}, Status.NOT_FINITE),
+        ({1: Outcome.NO_DECREASE}, Status.STALLED),
+        ({1: Outcome.WRONG_SLOPE}, Status.SUSPECT_GRADIENT),
+        ({1: Outcome.SHRANK_TO_ZERO}, Status.SMALL_CHANGE),
+        ({2: Outcome.NO_DECREASE, 3: Outcome.NOT_FINITE}, Status.NOT_FINITE),
+        ({2: Outcome.UNBOUNDED}, Status.UNBOUNDED),
+    ],
 )
-def test_a_failure_that_minus_g_cannot_mend_ends_the_run(failures):
+def test_a_failure_that_minus_g_cannot_mend_ends_the_run(failures, status):
     search = Scripted(failures)
     result = run(ellipse, [30, 40], preset=search.preset)
-    assert (len(search.lengths), result.status) == max(failures.items())
+    assert (len(search.lengths), result.status) == (max(failures), status)
 
 
 def test_the_first_trial_rule_is_told_of_each_restart():
@@ -88,14 +95,14 @@ def test_only_the_papers_preset_stops_by_default_on_a_change_of_1e_20_in_f(optio
 
 
 @pytest.mark.parametrize(
-    ("gives_up", "ending"),
+    ("review", "ending"),
     [
-        (safeguards.when_stagnant, (Status.STALLED, 21)),
-        (safeguards.never, (Status.MAX_ITERATIONS, 40)),
+        (safeguards.stop_if_stagnant, (Status.STALLED, 21)),
+        (safeguards.no_review, (Status.MAX_ITERATIONS, 40)),
     ],
 )
-def test_only_a_safeguarded_run_ends_when_it_stagnates(gives_up, ending):
-    preset = replace(Scripted().preset, gives_up=gives_up)
+def test_only_a_safeguarded_run_ends_when_it_stagnates(review, ending):
+    preset = replace(Scripted().preset, review=review)
     result = run(lambda x: (1.0, np.ones(2)), [0, 0], preset=preset, maxiter=40)
     assert (result.status, result.nit) == ending
 
@@ -109,7 +116,7 @@ def test_in_the_experiment_conmin_takes_a_second_trial_where_the_others_do_not(m
 
 def test_where_a_turn_fails_the_next_trial_is_as_long_as_the_last_step():
     search = Scripted()
-    preset = replace(search.preset, opening=lambda *_: 3.0)
+    preset = replace(search.preset, initial_length=lambda *_: 3.0)
     run(ellipse, [30, 40], method=lambda *_: Direction(1), restart="none", preset=preset, maxiter=3)
     assert search.lengths == pytest.approx([3, 3, 3])
 

@@ -76,7 +76,7 @@ def test_a_rule_is_given_the_true_products_and_its_coefficients_make_the_next_st
     x_old, f_old, g_old = objective.calls[0]
     d, theta_old, s_r, y_r = -g_old, 1, np.zeros(4), np.zeros(4)
     assert len(seen) == 4
-    for step, theta, x, f, g in seen:
+    for k, (step, theta, x, f, g) in enumerate(seen, start=1):
         s, y = x - x_old, g - g_old
         assert s == pytest.approx(step.alpha * d)
         assert asdict(step) == pytest.approx({
@@ -84,7 +84,7 @@ def test_a_rule_is_given_the_true_products_and_its_coefficients_make_the_next_st
             "alpha": step.alpha, "dd": d @ d, "f": f, "f_old": f_old,
             "gg_old": g_old @ g_old, "gd_old": g_old @ d, "theta_old": theta_old,
             "g_sr": g @ s_r, "g_yr": g @ y_r, "y_sr": y @ s_r, "y_yr": y @ y_r,
-            "yr_sr": y_r @ s_r, "yr_yr": y_r @ y_r,
+            "yr_sr": y_r @ s_r, "yr_yr": y_r @ y_r, "k": k, "n": 4,
         })  # fmt: skip
         d = -theta * g + 1e-2 * s + 1e-5 * y + 1e-4 * s_r + 1e-6 * y_r
         if not s_r.any():

@@ -13,9 +13,8 @@ from scalcg import Direction, Status, problems
 from scalcg.formulas.directions import guarded_memoryless_bfgs
 from scalcg.formulas.restarts import strict_powell
 from scalcg.formulas.scaling import bounded_spectral
-from scalcg.solver.linesearch import Trial
+from scalcg.solver.linesearch import Outcome
 from scalcg.solver.linesearch.programs import AuthorsSearch, ConminSearch
-from scalcg.solver.safeguards import when_first_search_suffices
 from scalcg.status import Stop
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 from tests.solver.objectives import (
@@ -26,6 +25,7 @@ from tests.solver.objectives import (
     ellipse,
     rosenbrock,
 )
+from tests.solver.scripted import script, taking
 
 AUTHORS, CONMIN = AuthorsSearch(1e-4, 0.9), ConminSearch(1e-4, 0.9)
 BOTH = pytest.mark.parametrize("search", [AUTHORS, CONMIN], ids=["author's", "CONMIN's"])
@@ -78,9 +78,9 @@ def test_a_limited_search_settles_after_20_interpolations(search):
     assert (searched.steps, searched.ending) == ([2**k for k in range(21)], SETTLES)
 
 
-def test_the_short_step_that_the_author_settles_for_is_a_stall():
-    trial, status = AUTHORS.along(downhill, Trial(0.0, 0.0, -1.0), 0.1, 1.0, 0.1)
-    assert (trial.alpha, status) == (0.1, Status.STALLED)
+def test_the_author_settles_for_a_short_step_as_for_a_long_one():
+    searched = search_along(AUTHORS, downhill, alpha=0.1, longest=0.1)
+    assert (searched.steps, searched.ending) == ([0.1], SETTLES)
 
 
 def test_conmins_search_has_no_limit():
@@ -91,7 +91,7 @@ def test_the_shortest_trials():
     searched = search_along(AUTHORS, lambda a: HUMP, alpha=9, norm=1e-30)
     assert (searched.steps, searched.ending) == ([9, 3, 1], SETTLES)
     searched = search_along(CONMIN, lambda a: HUMP, alpha=9, norm=1e-19)
-    assert (searched.steps, searched.ending) == ([9, 3], Status.STALLED)
+    assert (searched.steps, searched.ending) == ([9, 3], Outcome.NO_DECREASE)
 
 
 @BOTH
@@ -173,14 +173,14 @@ def test_scalcg_stops_after_its_first_search_if_g_is_small_beside_f(solve, metho
 
 @pytest.mark.parametrize(("f", "largest"), [(0.5, 1), (-4, 4)])
 def test_small_beside_f_means_within_gtol_times_the_larger_of_1_and_f(f, largest):
-    def gives_up(norm):
-        line = SimpleNamespace(points=SimpleNamespace(here=SimpleNamespace(f=f)))
-        advancing = SimpleNamespace(line=line, gg=norm**2, gtol=1)
-        return when_first_search_suffices(advancing, SimpleNamespace(steps=1))
+    """The preconditioner makes |g| a quarter of max|g|, so that the gradient test fails."""
 
-    assert not gives_up(1.001 * largest)
-    with pytest.raises(Stop):
-        gives_up(largest)
+    def status(norm):
+        objective = script((9, 99), (f, 2 * norm), (-9, 0))
+        options = {"preset": "original", "search": taking(1, 1), "gtol": 0.5, "ftol": 0}
+        return scalcg.minimize(objective, [0], jac=True, preconditioner=[1 / 16], **options).status
+
+    assert (status(largest), status(1.001 * largest)) == (Status.SMALL_CHANGE, Status.CONVERGED)
 
 
 def test_an_uphill_direction_is_searched_and_never_replaced_by_minus_g():

@@ -12,7 +12,6 @@ from scipy.sparse.linalg import aslinearoperator
 import scalcg
 from scalcg import Direction, Status
 from scalcg.solver.linesearch.first_trial import unit_length
-from scalcg.solver.preconditioned import PreconditionedVectors
 from scalcg.solver.presets import ROBUST
 from tests.solver.objectives import (
     METHODS,
@@ -23,12 +22,13 @@ from tests.solver.objectives import (
     graded,
     rosenbrock,
 )
+from tests.solver.scripted import script, taking
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 X0 = np.tile(ROSENBROCK_X0, 2)
 # The default's first trial goes by the user's own variables, so it is the one thing that differs.
-PRESETS = {"paper": "paper", "robust": replace(ROBUST, opening=unit_length)}
+PRESETS = {"paper": "paper", "robust": replace(ROBUST, initial_length=unit_length)}
 OWN = {"a rule": lambda step, theta: Direction(-theta, step.gy / step.ys * theta)}
 
 
@@ -178,18 +178,10 @@ def test_a_bad_one_is_named(given, message):
 @pytest.mark.parametrize(("share", "refused"), [(0.9e-4, False), (1.1e-4, True)])
 def test_a_negative_y_p_y_is_excused_only_as_rounding(size, share, refused):
     """P = diag(1, -1). The gradients differ in their second component alone, so y'Py < 0."""
-    vectors = PreconditionedVectors(np.zeros(2), True, False, lambda g: g * [1, -1])
-
-    def arrive_at(g):
-        trial = vectors.place(0.0)
-        trial.g[:], trial.f, trial.gnorm = g, 0.0, size
-        vectors.products()
-        vectors.move()
-
-    arrive_at([size, 0])
+    objective = script((1, [size, 0]), (0, [size, size * (2 * share) ** 0.5]))
+    options = {"preconditioner": lambda g: g * [1, -1], "search": taking(1), "maxiter": 1}
     with pytest.raises(ValueError, match="y'Py") if refused else nullcontext():
-        arrive_at([size, size * (2 * share) ** 0.5])
-        assert vectors.gg == pytest.approx(size**2 * (1 - 2 * share))
+        assert scalcg.minimize(objective, [0, 0], jac=True, **options).nit == 1
 
 
 def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
@@ -200,11 +192,15 @@ def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
     assert start(bowl) is Status.CONVERGED
 
 
+def is_blamed_for_a_stall(preconditioner, g):
+    options = {"preconditioner": preconditioner, "search": taking(), "gtol": 0}
+    result = scalcg.minimize(script((0, g)), np.zeros(len(g)), jac=True, **options)
+    assert result.status is Status.STALLED
+    return "preconditioner is singular" in result.message
+
+
 def test_it_is_not_blamed_when_only_g_p_g_overflows():
-    vectors = PreconditionedVectors(np.zeros(1), True, False, lambda g: 1e290 * g)
-    trial = vectors.place(0.0)
-    trial.g[:], trial.f, trial.gnorm = 1e10, 0.0, 1e10
-    assert vectors.products().gg == np.inf
+    assert not is_blamed_for_a_stall(lambda g: 1e290 * g, [1e10])
 
 
 def test_a_singular_one_is_named(solve):
@@ -229,13 +225,12 @@ def test_singular_means_an_eigenvalue_along_g_of_1e_minus_12_of_the_others(
     def apply(v):
         return size_of_p * (v - v.mean() + eigenvalue * v.mean())
 
-    vectors = PreconditionedVectors(np.zeros(64), True, False, apply)
-    assert vectors.is_singular_along(np.full(64, float(size_of_g))) is singular
+    assert is_blamed_for_a_stall(apply, [size_of_g] * 64) is singular
 
 
 def test_one_that_is_zero_is_singular():
-    vectors = PreconditionedVectors(np.zeros(2), True, False, np.zeros_like)
-    assert vectors.is_singular_along(np.ones(2))
+    """g is too small for g'Pg = 0 to be an error."""
+    assert is_blamed_for_a_stall(np.zeros_like, [1e-200, 1e-200])
 
 
 def test_a_sound_one_is_not_blamed_for_a_stall(solve):

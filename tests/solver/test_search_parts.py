@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from scalcg.formulas import wolfe
-from scalcg.solver.linesearch import Trial, first_trial, is_no_higher
+from scalcg.solver.linesearch import Trial, first_trial, is_finite, is_no_higher
 from scalcg.solver.linesearch.interpolation import cubic, secant
 
 
@@ -46,6 +46,11 @@ def test_a_finite_f_is_no_higher_if_it_has_risen_by_a_relative_rounding_error(f,
     assert is_no_higher(f, earlier) is holds
 
 
+@pytest.mark.parametrize(("f", "slope"), [(nan, 0), (0, inf)])
+def test_a_trial_is_finite_only_if_its_value_and_slope_both_are(f, slope):
+    assert not is_finite(Trial(1, f, slope))
+
+
 def on_cubic(a, scale=1.0):
     """A cubic with its maximum at 1 and its minimum at 5."""
     return Trial(a, scale * (a**3 - 9 * a**2 + 15 * a + 2), scale * 3 * (a - 1) * (a - 5))
@@ -82,7 +87,7 @@ def test_the_secant_reads_only_the_slopes():
     assert isnan(secant(Trial(2, 0, -3), Trial(6, 0, -3)))
 
 
-def test_the_openings():
+def test_the_initial_lengths():
     """d has length 5 in the preconditioner's norm, and 4 in the user's."""
     assert first_trial.unit_length(5, 4) == 1
     assert first_trial.unit_euclidean_length(5, 4) == 5 / 4

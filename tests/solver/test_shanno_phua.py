@@ -5,9 +5,8 @@ from math import inf, nan
 import pytest
 from pytest import approx  # noqa: PT013
 
-from scalcg import Status
 from scalcg.formulas import wolfe
-from scalcg.solver.linesearch import Trial, shanno_phua
+from scalcg.solver.linesearch import Outcome, Trial, shanno_phua
 from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from tests.solver.lines import ACCEPTS, GOES_ON, SETTLES, answers, downhill, parabola, search_along
 
@@ -97,7 +96,7 @@ def test_humps_do_not_count_as_interpolations():
     assert (len(searched.steps), searched.ending) == (30 + 21, SETTLES)
 
 
-@pytest.mark.parametrize(("answer", "ending"), [(HUMP, SETTLES), ((nan, nan), Status.NOT_FINITE)])
+@pytest.mark.parametrize(("answer", "ending"), [(HUMP, SETTLES), ((nan, nan), Outcome.NOT_FINITE)])
 def test_no_step_shorter_than_1e_30_is_tried(answer, ending):
     searched = search_along(SEARCH, lambda a: answer, alpha=9, norm=1e-30)
     assert (searched.steps, searched.ending) == ([9, 3, 1], ending)

@@ -1,14 +1,11 @@
 """When a stalled run blames float32, and when round numbers are only an accident."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
-from scalcg.solver.conclusion import _is_single_precision
-from scalcg.solver.points import Point
-from scalcg.solver.stagnation import Stagnation
+import scalcg
 from tests.solver.objectives import Recorded, rosenbrock
+from tests.solver.scripted import script, taking
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -31,11 +28,12 @@ def with_bits(*counts):
     ],
 )
 def test_g_must_fit_float32_where_x_does_not_and_not_by_a_single_value(g, x, values_of_f, blamed):
-    """g and x are given by the significant bits of their entries."""
-    run = SimpleNamespace(
-        tally=SimpleNamespace(stagnation=Stagnation(2, float32_values=values_of_f))
-    )
-    assert _is_single_precision(run, Point(with_bits(*x), with_bits(*g), 4097.0)) == blamed
+    """g and x are given by the significant bits of their entries. No step moves x."""
+    values = [4095.0 - k / 1024 for k in range(values_of_f + 1)]  # All but the first are unround.
+    objective = script(*((f, with_bits(*g)) for f in values))
+    search = taking(*[1e-30] * values_of_f)
+    result = scalcg.minimize(objective, with_bits(*x), jac=True, search=search)
+    assert (result.status.name, "single precision" in result.message) == ("STALLED", blamed)
 
 
 def in_float32(x):

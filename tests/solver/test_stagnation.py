@@ -7,16 +7,17 @@ from statistics import median
 import numpy as np
 import pytest
 
+import scalcg
 from scalcg import Status
 from scalcg.solver.stagnation import Stagnation
 from tests.solver.objectives import Recorded, graded
 
 
 def stalls_at(n, f, gnorm):
-    stagnation = Stagnation(n)
+    stagnation = Stagnation()
     for k in count(1):
         stagnation.note(k, k, f(k), gnorm(k))
-        if k > 9999 or stagnation.has_set_in(k):
+        if k > 9999 or stagnation.has_set_in(k, n):
             return k
 
 
@@ -73,6 +74,30 @@ def test_in_single_precision_patience_is_two_fifths_of_the_evaluations_and_40(
     assert stalls_at(1000, f, lambda k: 1 / min(k, 100)) == stalls
 
 
+def probed(f, gnorm, trials, steps, noise=0.0):
+    """The steps after which a run evaluates its iterate again, and the result.
+
+    f, max|g| and the trials of each search are functions of the step. The second gradient at an
+    iterate differs from the first by `noise`.
+    """
+    k, is_searching, probes = 0, True, []
+
+    def objective(x):
+        probes.extend([] if is_searching else [k])
+        return f(k), np.array([gnorm(k), 0 if is_searching else noise, *[0] * 98])
+
+    def search(phi, f0, slope0, alpha):
+        nonlocal k, is_searching
+        k, is_searching = k + 1, True
+        for _ in range(trials(k)):
+            phi(1.0)
+        is_searching = False
+        return 1.0
+
+    options = {"search": search, "maxiter": steps, "gtol": 0}
+    return probes, scalcg.minimize(objective, np.zeros(100), jac=True, **options)
+
+
 @pytest.mark.parametrize(
     ("f", "gnorm", "trials", "suspects"),
     [
@@ -84,27 +109,21 @@ def test_in_single_precision_patience_is_two_fifths_of_the_evaluations_and_40(
     ids=["f is level", "long searches", "sound steps", "max|g| keeps halving"],
 )
 def test_noise_is_suspected_after_eight_troubled_steps(f, gnorm, trials, suspects):
-    stagnation, found = Stagnation(10), []
-    for k in range(9):
-        stagnation.note(k, trials * k, f(k), gnorm(k))
-        found.append(stagnation.suspects_noise())
-    assert found == [False] * 8 + [suspects]
+    assert probed(f, gnorm, lambda k: trials, 12)[0] == [8] * suspects
 
 
-@pytest.mark.parametrize(("trials", "gnorm", "troubles"), [(5, 0.51, 3), (6, 0.51, 4), (6, 0.5, 0)])
-def test_a_long_search_is_a_trouble_until_the_gradient_has_halved(trials, gnorm, troubles):
-    stagnation = Stagnation(10, evaluations=100, halved_gnorm=1, troubles=3)
-    stagnation.note(50, 100 + trials, 0.1, gnorm)
-    assert stagnation.troubles == troubles
+@pytest.mark.parametrize(("trials", "gnorm", "probe"), [(5, 0.51, 9), (6, 0.51, 8), (6, 0.5, 12)])
+def test_a_long_search_is_a_trouble_until_the_gradient_has_halved(trials, gnorm, probe):
+    """The fourth step has these trials and this max|g|. Every other search is long."""
+    course = (lambda k: -k, lambda k: 1 if k < 4 else gnorm, lambda k: trials if k == 4 else 6)
+    assert probed(*course, 14)[0] == [probe]
 
 
-@pytest.mark.parametrize(
-    ("yy", "noise", "allowed"), [(0, False, inf), (1, False, 16), (1.1, True, 16)]
-)
-def test_a_second_gradient_confirms_noise_or_puts_off_the_next_test(yy, noise, allowed):
-    stagnation = Stagnation(10, troubles=8)
-    assert stagnation.confirms_noise(4, yy) is noise
-    assert (stagnation.troubles, stagnation.troubles_allowed) == (0, allowed)
+@pytest.mark.parametrize(("noise", "probes"), [(0, [8]), (2, [8, 24, 56]), (2.01, [8])])
+def test_a_second_gradient_confirms_noise_or_puts_off_the_next_test(noise, probes):
+    found, result = probed(lambda k: -k, lambda k: 4, lambda k: 6, 60, noise)
+    assert (found, "noisy" in result.message) == (probes, noise > 2)
+    assert result.status is (Status.STALLED if noise > 2 else Status.MAX_ITERATIONS)
 
 
 def noisy(in_f, in_g, seed):

@@ -10,11 +10,11 @@ import scipy.optimize
 
 import scalcg
 from scalcg import Status
-from scalcg.solver.linesearch import Trial
-from scalcg.solver.linesearch.named import SEARCHES, weak_wolfe
-from scalcg.solver.linesearch.own import OwnSearch
+from scalcg.solver.linesearch import Outcome
+from scalcg.solver.linesearch.functions import SEARCHES, weak_wolfe
 from tests.solver.lines import ACCEPTS, answers, downhill, parabola, search_along
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
+from tests.solver.scripted import script
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "acceleration.py"
 accelerated = runpy.run_path(EXAMPLE)["accelerated"]
@@ -51,12 +51,12 @@ def test_a_trial_that_is_not_finite_is_too_long(name, beyond):
 @pytest.mark.parametrize("name", ["armijo", "wolfe"])
 def test_they_give_up_where_f_only_rises(name):
     searched = named(name, lambda a: (1, -1))
-    assert (len(searched.steps), searched.ending) == (200, Status.STALLED)
+    assert (len(searched.steps), searched.ending) == (200, Outcome.NO_DECREASE)
 
 
 def test_the_weak_wolfe_search_gives_up_when_its_bracket_is_empty():
     searched = named("wolfe", lambda a: downhill(a) if a < 1.3 else (9, -1))
-    assert (len(searched.steps), searched.ending) == (54, Status.STALLED)
+    assert (len(searched.steps), searched.ending) == (54, Outcome.NO_DECREASE)
 
 
 @pytest.mark.parametrize("alpha", [1e-3, 1, 20])
@@ -187,8 +187,9 @@ def test_a_search_is_ended_at_max_step_only_if_f_is_lower_and_falling(f, slope, 
         phi(alpha)
         return alpha / 2
 
-    trial, _ = OwnSearch(halving).along(lambda _: (f, slope), Trial(0, 0, -1), 1.0, 1.0, 1.0)
-    assert trial.alpha == (1 if cut_short else 0.5)
+    objective = script((0, -1), (f, slope), (-0.5, -0.1))
+    run(objective, [0], search=halving, max_step=1, maxiter=1)
+    assert objective.points.ravel().tolist() == ([0, 1] if cut_short else [0, 1, 0.5])
 
 
 def test_the_weak_wolfe_search_tries_no_step_twice():
