@@ -48,6 +48,13 @@ def verify(session: nox.Session) -> None:
     run_every_test(session)
 
 
+@nox.session
+def prove(session: nox.Session) -> None:
+    """Check the convergence theory in Coq, which must be installed. `-- --help` lists options."""
+    session.install("-e", ".")
+    session.run("python", "-m", "paper_checks.coq", *session.posargs)
+
+
 @nox.session(python=["3.11", "3.13", "3.14"])
 def pythons(session: nox.Session) -> None:
     """Run every test on the oldest supported Python, and on the two newest that we have tried."""

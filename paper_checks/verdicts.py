@@ -11,7 +11,7 @@ from paper_checks.page import PAGE
 
 PAPER, ERRATA, OURS = "The paper", "Its errata (docs/errata.md)", "Our additions"
 # From the strongest to the weakest.
-EVIDENCE = ["proved", "inductive step", "sampled", "example", "arithmetic"]
+EVIDENCE = ["proved", "inductive step", "sampled", "example", "arithmetic", "compared"]
 
 
 class Line(NamedTuple):

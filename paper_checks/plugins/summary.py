@@ -14,7 +14,7 @@ from paper_checks.page import PAGE, read_statements
 
 KEY = f"""\
   proved          for every n, in exact arithmetic, on the solver's own formulas
-  inductive step  so proved for one iteration, without the induction and the limit
+  inductive step  proved here for one iteration; `nox -s prove` does the rest in Coq
   example         one case, worked in rational arithmetic
 {PAGE.as_posix()} has each statement in full. Erratum 8 is of wording, and has no check."""
 

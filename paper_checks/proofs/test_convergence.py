@@ -1,7 +1,8 @@
 """(51), (52) and Theorem 2.
 
 Each theorem here is the inductive step, for one iteration. It concludes that f falls, so the next
-iterate is in the level set too, and the next step has some length.
+iterate is in the level set too, and the next step has some length. The induction and the limit are
+in ../coq/.
 """
 
 from typing import Any, NamedTuple

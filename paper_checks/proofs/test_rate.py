@@ -1,7 +1,7 @@
 """A linear rate for the whole algorithm, in terms of kappa = L / mu.
 
 Each theorem is the inductive step, for one iteration. The standard direction is covered with either
-stored pair: that of (28), and that of Step 7 as printed.
+stored pair: that of (28), and that of Step 7 as printed. The induction is in ../coq/.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""All that the proofs assume of f. docs/statements.md gives the same in words.
+"""All that Z3's proofs assume of f. "Taken on trust" in docs/statements.md says what Coq derives.
 
 Along a step s the gradient changes by y.
 """

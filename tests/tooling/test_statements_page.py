@@ -8,11 +8,12 @@ import pytest
 from markdown_it import MarkdownIt
 
 from paper_checks import verdicts
+from paper_checks.coq.proving import claims_in
 from paper_checks.page import PAGE, read_statements
 
 ROOT = Path(__file__).parents[2]
 NEEDS = {  # A verdict, and the evidence of which it needs some.
-    "holds": {"proved", "inductive step", "sampled", "arithmetic"},
+    "holds": {"proved", "inductive step", "sampled", "arithmetic", "compared"},
     "false as printed": {"example"},
     "they differ": {"example"},
     "unconfirmed": {"example", "arithmetic"},
@@ -23,7 +24,11 @@ def evidence_in(file):
     if file.startswith("paper_checks/proofs/"):
         by_induction = Path(file).stem in ("test_convergence", "test_rate")
         return "inductive step" if by_induction else "proved"
-    kinds = {"paper_checks/test_errata.py": "example", "paper_checks/test_tables.py": "arithmetic"}
+    kinds = {
+        "paper_checks/test_errata.py": "example",
+        "paper_checks/test_tables.py": "arithmetic",
+        "paper_checks/coq/test_shipped.py": "compared",
+    }
     return kinds.get(file, "sampled")
 
 
@@ -91,6 +96,19 @@ def test_each_statement_links_to_its_checks(evidence):
         if (files := evidence.get(name, {})) != statement.evidence
     ]
     assert not wrong, "\n".join(wrong)
+
+
+def test_the_page_lists_the_claims_of_coq_and_links_the_statements_that_they_prove():
+    page = (ROOT / PAGE).read_text(encoding="utf-8")
+    section = page.partition("## The proofs in Coq")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| (.*) \| (`.*`) \|$", section, re.MULTILINE)
+    listed = [name for _, names in rows for name in re.findall(r"`(\w+)`", names)]
+    claims = claims_in((ROOT / "paper_checks/coq/Statements.v").read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(claims)
+
+    in_the_table = {name for words, _ in rows for name in re.findall(r"\(#([\w-]+)\)", words)}
+    said_to_be = {part.partition('"')[0] for part in page.split('<a id="') if "[in Coq]" in part}
+    assert in_the_table == said_to_be
 
 
 def test_verdicts_are_backed():
