@@ -14,7 +14,7 @@ from scalcg.arithmetic.sums import Vector
 
 
 def copy(source: Vector, target: Vector) -> Gathered:
-    target[:] = source
+    target[...] = source
     return ()
 
 
@@ -23,13 +23,15 @@ def magnitude(d: Vector) -> Gathered:
 
 
 def point(x: Vector, d: Vector, alpha: float, x_new: Vector) -> Gathered:
-    x_new[:] = x + alpha * d
+    x_new[...] = x + alpha * d
     return ()
 
 
 def point_twice(x: Vector, d: Vector, alpha: float, x_new: Vector, lent: Vector) -> Gathered:
     """With the objective's own copy, which then costs no pass."""
-    x_new[:] = lent[:] = x + alpha * d
+    point = alpha * d
+    point += x
+    x_new[...] = lent[...] = point
     return ()
 
 
@@ -74,7 +76,7 @@ def _between(g_old: Vector, g_trial: Vector, t: float) -> Vector:
 
 
 def inferred_gradient(g_old: Vector, g_trial: Vector, t: float, g: Vector) -> Gathered:
-    g[:] = _between(g_old, g_trial, t)
+    g[...] = _between(g_old, g_trial, t)
     return ()
 
 
@@ -93,7 +95,7 @@ def _turn(g: Vector, d: Vector, alpha: float, on_g: float, on_s: float) -> None:
 
 
 def along_g(g: Vector, d: Vector, on_g: float) -> Gathered:
-    d[:] = on_g * g
+    d[...] = on_g * g
     return (g, d), (d, d)
 
 
@@ -114,8 +116,8 @@ def storing_pair(
     g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float,
 ) -> Gathered:  # fmt: skip
-    s_r[:], y_r[:] = alpha * d, g - g_old
-    d[:] = on_g * g + on_s * s_r + on_y * y_r
+    s_r[...], y_r[...] = alpha * d, g - g_old
+    d[...] = on_g * g + on_s * s_r + on_y * y_r
     return (g, d), (d, d)
 
 
@@ -123,10 +125,23 @@ def using_pair(
     g: Vector, g_old: Vector, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
 ) -> Gathered:  # fmt: skip
-    _turn(g, d, alpha, on_g, on_s)
-    d += on_y * (g - g_old)
-    d += on_sr * s_r + on_yr * y_r
-    return (g, d), (d, d)
+    d *= alpha
+    return _from_five(g, g - g_old, d, s_r, y_r, on_g, on_s, on_y, on_sr, on_yr)
+
+
+def _from_five(
+    g: Vector, y: Vector, s: Vector, s_r: Vector, y_r: Vector,
+    on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
+) -> Gathered:  # fmt: skip
+    """d takes the place of s, and y is used up."""
+    s *= on_s
+    s += on_g * g
+    y *= on_y
+    s += y
+    y = on_sr * s_r
+    y += on_yr * y_r
+    s += y
+    return (g, s), (s, s)
 
 
 # The last two again, moving x and g to an inferred point on the way.
@@ -139,7 +154,7 @@ def moving_and_storing(
     x += alpha * d
     g_new = _between(g, g_trial, t)
     gathered = storing_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y)
-    g[:] = g_new
+    g[...] = g_new
     return gathered
 
 
@@ -147,11 +162,11 @@ def moving_and_using(
     x: Vector, g: Vector, g_trial: Vector, t: float, d: Vector, s_r: Vector, y_r: Vector,
     alpha: float, on_g: float, on_s: float, on_y: float, on_sr: float, on_yr: float,
 ) -> Gathered:  # fmt: skip
-    x += alpha * d
+    d *= alpha
+    x += d
     g_new = _between(g, g_trial, t)
-    gathered = using_pair(g_new, g, d, s_r, y_r, alpha, on_g, on_s, on_y, on_sr, on_yr)
-    g[:] = g_new
-    return gathered
+    y, g[...] = g_new - g, g_new
+    return _from_five(g, y, d, s_r, y_r, on_g, on_s, on_y, on_sr, on_yr)
 
 
 Kernel = Callable[..., tuple[Any, ...]]
@@ -181,4 +196,4 @@ class Kernels:
 
 
 BODIES: dict[str, Callable[..., Gathered]] = {f.name: globals()[f.name] for f in fields(Kernels)}
-NUMPY = Kernels(*map(Pass, BODIES.values()))
+NUMPY = Kernels(*(Pass(body).run for body in BODIES.values()))

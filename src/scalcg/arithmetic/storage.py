@@ -3,15 +3,14 @@
 from sys import getrefcount
 
 import numpy as np
-
-from scalcg.arithmetic.sums import Vector
+from numpy.typing import NDArray
 
 # In float64s.
 CACHE_LINE = 8
 PAGE = 512
 
 
-def rows(count: int, n: int) -> Vector:
+def rows(count: int, n: int) -> NDArray[np.float64]:
     """Room for some vectors, placed for speed alone.
 
     Long ones start on cache lines, each at another place in its page, so that a pass over all of
@@ -39,10 +38,10 @@ class Lender:
         self.release()
 
     def release(self) -> None:
-        self.vector: Vector = np.empty(0)
+        self.vector: NDArray[np.float64] = np.empty(0)
         self.when_free = 0
 
-    def free_vector(self) -> Vector:
+    def free_vector(self) -> NDArray[np.float64]:
         if getrefcount(self.vector) != self.when_free:  # Every view refers to it.
             self.vector = np.empty(self.n)
             self.when_free = getrefcount(self.vector)

@@ -40,13 +40,13 @@ def prototype(body: Body) -> Any:
 
 
 class _Entries(Lanes):
-    """The entries of a vector at one place. As under NumPy, `v[:] = ...` writes them."""
+    """The entries of a vector at one place. As under NumPy, `v[...] = ...` writes them."""
 
     def __init__(self, place: Place, data: Any) -> None:
         super().__init__(place, place.load(data).value)
         self.data = data
 
-    def __setitem__(self, _: slice, new: Lanes) -> None:
+    def __setitem__(self, _: Any, new: Lanes) -> None:
         self.place.store(self.data, new)
         self.value = new.value
 

@@ -85,7 +85,7 @@ class SearchMemory:
         """Learn from a step that the run took, whether it was searched for or inferred."""
         self.largest = max(self.largest, abs(step.f_old))
         self.cosine = min(2 * self.cosine, 1.0)
-        lengths = sqrt(step.ss) * sqrt(step.yy)
+        lengths = sqrt(step.ss) * sqrt(max(step.yy, 0.0))  # Rounding can make y'Py negative.
         if 0 < step.ys < self.cosine * lengths < inf:
             self.cosine = step.ys / lengths
 
