@@ -1,76 +1,20 @@
 """What the disk cache may serve, and what a fault costs. Fresh processes run a copy of scalcg."""
 
-import json
 import os
-import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
-import scalcg
 from scalcg.compiler import store
+from tests.compiler.copies import Copy, F
 
-# It uses a traced problem, an entry point of Numba's, and the solver's kernels by their address.
-SCRIPT = """
-import json, os, sys, warnings
-from pathlib import Path
-import scalcg
-from scalcg import problems
-
-package = Path(scalcg.__file__).parent
-assert package.parent == Path.cwd(), "not the copy"
-
-def edit(name, old, new):
-    source = (package / name).read_text("utf-8")
-    assert old in source
-    (package / name).write_text(source.replace(old, new), "utf-8")
-
-{prelude}
-
-with warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always")
-    problem = problems.get("diagonal4", 1000)
-    f, _ = problem.fun_and_grad(problem.x0)
-    more = {more}
-print(json.dumps([f, more, [str(warning.message) for warning in caught]]))
-"""
-F = 25250  # 500 times (1 + 100)/2.
+NOT_COMPILED = ("tablereader", "cli", "driver", "inputs", "benchmark", "checking")
 TERM = ("problems/blocks.py", "(a**2 + 100 * b**2) / 2", "(a**2 + 100 * b**2) / 1")
 SHEETS = ("compiler/sweeps.py", "(self.sheet, terms)", "(self.sheet, 3 * terms)")
 SOLVE = "scalcg.minimize(problem.fun_and_grad, problem.x0, jac=True).success"
 EAGER = "from scalcg.compiler import backends; backends.lost['kernels'] = 1e9"
-
-
-class Copy:
-    def __init__(self, folder):
-        self.folder = folder
-        self.cache = folder / "cache"
-        ignored = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(Path(scalcg.__file__).parent, folder / "scalcg", ignore=ignored)
-
-    def run(self, prelude="", more=None, **variables):
-        """f at x0, the value of the expression `more`, and the warnings."""
-        places = {"PYTHONPATH": str(self.folder), "NUMBA_CACHE_DIR": str(self.cache)}
-        done = subprocess.run(
-            [sys.executable, "-c", SCRIPT.format(prelude=prelude, more=more)],
-            cwd=self.folder,
-            env=os.environ | places | {"PYTHONDONTWRITEBYTECODE": "1"} | variables,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)
-
-    def edit(self, name, old, new):
-        path = self.folder / "scalcg" / name
-        assert old in path.read_text("utf-8")
-        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
-
-    def files(self):
-        return {path: path.stat().st_mtime_ns for path in self.cache.rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -98,6 +42,81 @@ def test_an_edit_to_a_helper_reaches_the_problems_and_the_solver(copy):
     copy.edit(*SHEETS)
     copy.edit("compiler/sweeps.py", "WIDTH = 8", "WIDTH = 4")
     assert copy.run(prelude, f"[{slope}, {width}]") == [3 * F, [3000, 4], []]
+
+
+# For each module in turn, what is still cached after a comment is added to it.
+EACH_EDIT = """
+import importlib
+from scalcg.compiler import sources, store
+
+def still_held(path):
+    source = path.read_bytes()
+    path.write_bytes(source + b"# A comment.")
+    importlib.reload(sources)  # As in a new process.
+    held = [name for name in (store.LOOP, store.KERNELS) if store.holds(name)]
+    path.write_bytes(source)
+    return held
+
+for name in (store.LOOP, store.KERNELS):
+    store.save(name, "cpu", b"code")
+held = {path.relative_to(package).as_posix(): still_held(path) for path in package.rglob("*.py")}
+"""
+
+# The modules of all that Numba is given, and of each name that those functions import and use.
+REACHED = """
+import ast, inspect, numba.extending
+
+functions, register = [], numba.extending.register_jitable
+def noting(**options):
+    return lambda function: functions.append(function) or register(**options)(function)
+numba.extending.register_jitable = noting
+from scalcg.arithmetic.kernels import BODIES
+from scalcg.compiler import loop, objects
+
+def imported_by(function):
+    for node in ast.walk(ast.parse(inspect.getsource(inspect.getmodule(function)))):
+        if isinstance(node, ast.ImportFrom):
+            for name in {a.asname or a.name for a in node.names} & {*function.__code__.co_names}:
+                yield sys.modules.get(f"{node.module}.{name}", sys.modules[node.module])
+
+functions = [f for f in (*functions, *BODIES.values()) if f.__module__.startswith("scalcg.")]
+modules = [inspect.getmodule(each) for each in (loop, *functions, *objects.LAYOUTS)]
+modules += [module for f in functions if f.__name__ != "stand_in" for module in imported_by(f)]
+files = {Path(module.__file__) for module in modules if module.__name__.startswith("scalcg.")}
+reached = [file.relative_to(package).as_posix() for file in files]
+"""
+
+
+@pytest.fixture(scope="module")
+def edits(tmp_path_factory):
+    """What outlives an edit to each file, and the files that the compiled loop reaches."""
+    copy = Copy(tmp_path_factory.mktemp("edits").resolve())
+    return copy.run(REACHED + EACH_EDIT, "[held, reached]")[1]
+
+
+def test_an_edit_to_anything_that_the_loop_reaches_has_it_compiled_afresh(edits):
+    held, reached = edits
+    some = ["solver/loop.py", "formulas/wolfe.py", "arithmetic/kernels.py", "status.py"]
+    assert {*some, "solver/linesearch/__init__.py", "compiler/objectives.py"} <= set(reached)
+    assert [file for file in reached if store.LOOP in held[file]] == []
+
+
+@pytest.mark.parametrize(
+    ("place", "kept"),
+    [
+        *((f"{folder}/", [store.LOOP, store.KERNELS]) for folder in NOT_COMPILED),
+        ("api.py", [store.LOOP, store.KERNELS]),
+        ("solver/preconditioned.py", [store.LOOP, store.KERNELS]),
+        ("solver/linesearch/functions.py", [store.LOOP, store.KERNELS]),
+        ("problems/", [store.LOOP]),
+        ("formulas/", [store.KERNELS]),
+        ("solver/loop.py", [store.KERNELS]),
+        ("arithmetic/kernels.py", []),
+    ],
+)
+def test_an_edit_costs_only_the_code_that_is_made_from_that_file(edits, place, kept):
+    held, _ = edits
+    assert {tuple(held[file]) for file in held if file.startswith(place)} == {tuple(kept)}
 
 
 def test_an_edit_after_import_is_neither_hidden_nor_kept(copy):

@@ -11,7 +11,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -21,7 +21,10 @@ import scalcg
 from scalcg import Direction, Status, problems
 from scalcg.compiler import backends, changeover, loop, store
 from scalcg.compiler.store import KERNELS, LOOP
+from scalcg.formulas import wolfe
+from scalcg.formulas.restarts import Restart, angle
 from scalcg.formulas.scaling import anticipative
+from scalcg.solver.linesearch.shanno_phua import ShannoPhua
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import METHODS, ROSENBROCK_X0, Recorded, ellipse, rosenbrock
 from tests.solver.scripted import set_clock
@@ -192,6 +195,28 @@ def test_a_users_part_runs_in_the_python_loop_with_the_same_bits(part):
         problem, backend="numpy", **options
     )
     assert "solver" in layers_run_at_each_iteration(problem, backend="numba", **part)
+
+
+def parts_of_one_signature(on_candidate, curvature):
+    """Each is a function of three floats that returns a bool."""
+    search = partial(ShannoPhua, curvature=curvature)
+    return {"restart": Restart(on_candidate=on_candidate), "preset": replace(PAPER, search=search)}
+
+
+@pytest.mark.parametrize(
+    ("options", "is_compiled"),
+    [
+        (parts_of_one_signature(angle, wolfe.curvature), True),
+        (parts_of_one_signature(angle, wolfe.strong_curvature), True),
+        (parts_of_one_signature(wolfe.curvature, wolfe.curvature), False),
+    ],
+)
+def test_formulas_of_one_signature_are_each_compiled_in_their_own_place(options, is_compiled):
+    problem = problems.get("ext_wood", 70, "numba")
+    compiled = solved(problem, backend="numba", maxiter=40, **options)
+    assert compiled == solved(problem, backend="numpy", maxiter=40, **options)
+    layers = layers_run_at_each_iteration(problem, backend="numba", **options)
+    assert ("solver" not in layers) == is_compiled
 
 
 def test_pausing_after_each_iteration_changes_nothing(monkeypatch):
