@@ -16,7 +16,6 @@ from pathlib import Path
 
 from scalcg import benchmark
 from scalcg.benchmark import Run
-from scalcg.benchmark.comparing.tables import as_text
 from scalcg.benchmark.running.rows import ERROR
 from scalcg.benchmark.running.store import ROWS, read_metadata
 from scalcg.compiler import store
@@ -26,7 +25,7 @@ from scalcg.problems import ANDREI70
 from scalcg_reproduction import command, experiment, identity, published, recorded, report
 from scalcg_reproduction.report import answer, totals
 from scalcg_reproduction.report.material import Material, with_the_record
-from scalcg_reproduction.text import document, paragraph
+from scalcg_reproduction.text import document, paragraph, text_table
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -111,7 +110,8 @@ def _summary(material: Material, folder: Path, earlier: Run | None) -> str:
     note = totals.dominant_runs([material.outcomes] * material.whole, str)
     return document(
         agreement,
-        as_text(totals.table(material)) + paragraph(note),
-        *map(paragraph, [answer.said(answer.sentences(material)), *answer.cautions(material)]),
+        text_table(totals.table(material)) + paragraph(note),
+        answer.for_the_terminal(material),
+        *map(paragraph, answer.cautions(material)),
         f"Rows: {folder / ROWS}\nReport: {folder / report.MARKDOWN}\nPage: {folder / report.HTML}",
     )

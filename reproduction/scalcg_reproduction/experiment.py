@@ -46,7 +46,7 @@ def evaluation_cap(cap: int) -> dict[str, Any]:
     return {"maxfev": cap + 1}  # CONMIN stops at the first evaluation beyond its cap.
 
 
-def _as_its_program(name: str) -> dict[str, Any]:
+def _as_modelled(name: str) -> dict[str, Any]:
     cap = evaluation_cap(CONMIN_CAP) if name == CONMIN else iteration_cap(ITERATION_CAP)
     return METHODS[name] | {"preset": "original"} | cap
 
@@ -56,7 +56,7 @@ def on_equal_footing(name: str) -> dict[str, Any]:
     return METHODS[name] | {"preset": "paper"}
 
 
-CONFIGURATIONS = {name: Solver(name, _as_its_program(name)) for name in METHODS}
+CONFIGURATIONS = {name: Solver(name, _as_modelled(name)) for name in METHODS}
 
 
 def grid(

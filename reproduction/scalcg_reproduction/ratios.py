@@ -19,10 +19,8 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
-    def __str__(self) -> str:
-        if np.isnan(self.value):
-            return "none"
-        return f"{self.value:.2f} ({self.low:.2f} to {self.high:.2f})"
+    def interval(self) -> str:
+        return f"{self.low:.2f} to {self.high:.2f}"
 
 
 def log_ratios(costs: Values, rival: Values) -> Values:

@@ -2,7 +2,11 @@
 
 import re
 import textwrap
+from collections import UserString
 from collections.abc import Iterable, Sequence
+from typing import cast
+
+from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown, as_text
 
 MEASURES = {"iterations": "iterations", "evaluations": "evaluations", "seconds": "CPU time"}
 
@@ -11,13 +15,6 @@ _MARKUP = re.compile(
     r"|(?<![^\W_])_|_(?![^\W_])"  # Between two letters an underscore is plain.
     r"|(?<!\S)(?:[-+]|=(?==))|(?<=\d)[.)](?!\S)"  # These would make a list or a heading.
 )
-
-
-class Count(int):
-    """A whole number that a table prints with thousands separators."""
-
-    def __str__(self) -> str:
-        return f"{self:,}"
 
 
 def listing(items: Iterable[object], last: str = "and") -> str:
@@ -48,6 +45,24 @@ def bullets(items: Iterable[str]) -> str:
 def document(*blocks: str) -> str:
     """Markdown blocks, with a blank line between them. Empty ones are left out."""
     return "\n\n".join(block.strip("\n") for block in blocks if block) + "\n"
+
+
+def markdown_table(table: Table) -> str:
+    return as_markdown(_with_figures(table))
+
+
+def text_table(table: Table) -> str:
+    return as_text(_with_figures(table))
+
+
+def _with_figures(table: Table) -> Table:
+    """The writers align a column to the right unless it holds a `str`, so no figure stays one."""
+
+    def shown(cell: Cell) -> object:
+        text = f"{cell:,}" if isinstance(cell, int) else cell
+        return UserString(text) if isinstance(text, str) and re.match(r"\^?\d", text) else text
+
+    return cast(Table, [{name: shown(cell) for name, cell in line.items()} for line in table])
 
 
 def _fill(text: str, first: str, later: str) -> str:

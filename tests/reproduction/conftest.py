@@ -21,6 +21,7 @@ def no_figures(monkeypatch):
 @pytest.fixture
 def own_readme(tmp_path, monkeypatch):
     file = tmp_path / "README.md"
-    file.write_text(f"Before\n{readme.START}\nstale\n{readme.END}\nAfter\n", encoding="utf-8")
+    parts = "".join(f"{start}\nstale\n{end}\n" for start, end in readme.MARKERS.values())
+    file.write_text(f"Before\n{parts}After\n", encoding="utf-8")
     monkeypatch.setattr(recorded, "readme", lambda: file)
     return file

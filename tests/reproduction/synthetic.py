@@ -4,11 +4,14 @@ from dataclasses import replace
 from itertools import product
 
 from scalcg.benchmark import Row, Run
+from scalcg.problems import ANDREI70
+from scalcg_reproduction import published
 from scalcg_reproduction.experiment import CONFIGURATIONS
 from scalcg_reproduction.outcomes import Outcomes
 from scalcg_reproduction.report.material import Material
 
 FUNCTIONS = tuple(f"f{i}" for i in range(8))
+WHOLE = {"functions": ANDREI70, "sizes": published.SIZES}
 METADATA = {
     "format": 1,
     "code": {"fingerprint": "0123", "python": "3.11"},
@@ -55,6 +58,11 @@ def run(change=None, **grid):
 
 def material(change=None, **grid):
     return Material(run(change, **grid), None, None)
+
+
+def as_published(solver, function, n):
+    iterations, evaluations, _ = published.TOTALS[solver]
+    return {"iterations": round(iterations / 700), "evaluations": round(evaluations / 700)}
 
 
 def scaled(rows, solver, factor):

@@ -1,70 +1,75 @@
 import pytest
 
-from scalcg_reproduction.claims import FEWEST_ITERATIONS, OVER_CONMIN, OVER_SIMPLER, SCALING, WINS
-from scalcg_reproduction.experiment import SCALCG
+from scalcg_reproduction.claims import MINOR, OVER_CONMIN, OVER_SCG, SCALING, WINS
+from scalcg_reproduction.experiment import CONMIN, SCALCG, SCG
 from tests.reproduction import synthetic
 from tests.reproduction.synthetic import AT_CAP
 
 
-def costing(**factors):
-    """Each named solver's costs are that multiple of everyone else's."""
-
-    def change(solver, function, n):
-        factor = factors.get(solver.replace("-", "_"), 1)
-        return {"iterations": int(100 * factor), "evaluations": int(200 * factor)}
-
-    return synthetic.outcomes(change)
+def costing(solver, evaluations):
+    """Everyone else takes 200."""
+    return synthetic.outcomes(lambda s, f, n: {"evaluations": evaluations} if s == solver else {})
 
 
 @pytest.mark.parametrize(
-    ("claim", "factors", "verdict"),
+    ("evaluations", "verdict"),
     [
-        (SCALING, {"scalcg_spectral": 1.1}, "Holds"),
-        (SCALING, {}, "Not supported"),
-        (SCALING, {"scalcg_spectral": 0.9}, "Not supported"),
-        (OVER_SIMPLER, {"scalcg_anticipative": 0.5}, "Holds"),
-        (OVER_SIMPLER, {"scalcg_anticipative": 0.5, "sfr": 0.4}, "Partly"),
-        (OVER_CONMIN, {"conmin": 1.85}, "Holds"),
-        (OVER_CONMIN, {"conmin": 1.75}, "Not supported"),
-        (FEWEST_ITERATIONS, {"conmin": 0.5}, "Holds"),
-        (WINS, {"scg_anticipative": 2}, "Holds"),
+        (199, "not reproduced"),
+        (200, "not reproduced"),
+        (201, "partly reproduced"),
+        (280, "partly reproduced"),  # The paper's margin is 80.9%, so half of it is 80.9 in 200.
+        (281, "reproduced"),
+        (523, "reproduced"),
+        (524, "partly reproduced"),
     ],
 )
-def test_verdicts(claim, factors, verdict):
-    assert claim.verdict(costing(**factors), []) == verdict
-
-
-def test_a_claim_must_hold_on_both_sets():
-    ahead, level = costing(scalcg_spectral=2), costing()
-    verdicts = [
-        SCALING.verdict(ours, [other]) for ours in (ahead, level) for other in (ahead, level)
-    ]
-    assert verdicts == ["Holds", "Partly", "Partly", "Not supported"]
+def test_a_claim_is_reproduced_between_half_and_twice_the_papers_margin(evaluations, verdict):
+    outcomes = costing(CONMIN, evaluations)
+    assert OVER_CONMIN.qualified_verdict(outcomes, [outcomes]) == verdict
 
 
 @pytest.mark.parametrize(
-    ("claim", "ours"), [(SCALING, {1: 10, 2: 10, 3: 9000}), (WINS, {1: 1, 2: 201, 3: 201})]
+    ("lost", "verdict"), [(2, "reproduced"), (3, "partly reproduced"), (4, "not reproduced")]
 )
-def test_a_typical_lead_that_the_papers_own_measure_does_not_show(claim, ours):
+def test_a_contest_is_judged_by_the_problems_won(lost, verdict):
     outcomes = synthetic.outcomes(
-        lambda s, f, n: {"evaluations": ours[n]} if s == SCALCG else {}, sizes=ours
+        lambda s, f, n: {"evaluations": 9000 if int(f[1]) < lost else 1} if s == SCALCG else {}
     )
-    assert claim.verdict(outcomes, []) == "Typically"
+    assert WINS.measured(outcomes) == (16 - 2 * lost, 2 * lost)
+    assert WINS.verdict(outcomes) == verdict
 
 
-def test_a_lead_that_rests_on_one_function_is_not_supported():
-    outcomes = synthetic.outcomes(
-        lambda s, f, n: {"evaluations": 2} if (s, f) == (SCALCG, "f0") else {}, sizes=range(1, 11)
-    )
-    assert SCALING.typical(outcomes)[0].value == pytest.approx(0.01 ** (1 / 8))
-    assert SCALING.verdict(outcomes, []) == "Not supported"
+def test_a_lead_that_comes_from_failed_runs_is_qualified():
+    hung = AT_CAP | {"evaluations": 1500}
+    outcomes = synthetic.outcomes(lambda s, f, n: hung if (s, f) == (CONMIN, "f0") else {})
+    assert OVER_CONMIN.qualified_verdict(outcomes, [outcomes]) == "reproduced, but see below"
 
 
-def test_a_failed_run_counts_in_a_total_and_not_in_the_typical_ratio():
-    outcomes = synthetic.outcomes(lambda s, f, n: AT_CAP if (s, f) == ("conmin", "f0") else {})
-    assert OVER_CONMIN.in_total(outcomes) == [pytest.approx(1600 / 101_400)]
-    assert OVER_CONMIN.typical(outcomes)[0].value == 1
+def test_wins_by_giving_up_early_are_qualified():
+    quits = AT_CAP | {"evaluations": 1}
+    outcomes = synthetic.outcomes(lambda s, f, n: quits if s == SCALCG and f < "f5" else {})
+    assert WINS.qualified_verdict(outcomes, [outcomes]) == "reproduced, but see below"
 
 
-def test_the_papers_own_ratio():
-    assert OVER_CONMIN.published() == [922_317 / 1_668_183]
+@pytest.mark.parametrize(("repeat", "caveat"), [(222, ""), (223, ", but see below")])
+def test_a_miss_is_qualified_if_rounding_reaches_the_papers_margin(repeat, caveat):
+    ours = costing(SCG, 190)
+    verdict = OVER_SCG.qualified_verdict(ours, [ours, costing(SCG, repeat)])
+    assert verdict == f"not reproduced{caveat}"
+
+
+@pytest.mark.parametrize(
+    ("claim", "words"),
+    [
+        (WINS, "573 against 228"),
+        (MINOR[1], "472 against 375"),
+        (OVER_CONMIN, "1.8 times"),
+        (SCALING, "13% fewer"),
+    ],
+)
+def test_the_papers_own_figures(claim, words):
+    assert claim.in_words(claim.published()) == words
+
+
+def test_a_loss_is_worded_as_one():
+    assert OVER_SCG.in_words(OVER_SCG.measured(costing(SCALCG, 210))) == "5% more"

@@ -140,15 +140,16 @@ def test_recording_keeps_the_grids_rows_and_no_others(results, own_readme, whole
     printed = synthetic.one_line(capsys.readouterr().out)
     assert "conmin 70,000 338,625 0.21 140,000 1,668,183 0.08" in printed
     text = own_readme.read_text(encoding="utf-8")
-    assert re.fullmatch(r"Before\n<!--.*-->\n\n(.+\n)+\n(\|.*\|\n){7}\n<!--.*-->\nAfter\n", text)
-    assert "evaluations than CONMIN | 0.55 | 1.00 (1.00) | Not supported |" in text
+    assert re.fullmatch(r"Before\n<!--(?s:.*)-->\nAfter\n", text)
+    assert "stale" not in text
+    assert "evaluations than SCALCG | 1.8 times | 1.0 times | not reproduced |" in text
 
 
 @pytest.mark.usefixtures("results", "no_figures", "whole_rows")
 def test_a_plain_run_is_one_pass(capsys):
     assert cli.main([]) == 0
     assert read_run(OUT).metadata["settings"]["repeats"] == 1
-    assert "0 of its 18 totals" in capsys.readouterr().out
+    assert "\nNo. The paper compares" in capsys.readouterr().out
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -157,13 +158,15 @@ def test_the_terminal_ends_on_the_answer_within_one_screen(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     assert cli.main(["--redraw"]) == 0
     printed = capsys.readouterr().out
-    assert len(printed.splitlines()) <= 40
+    assert len(printed[printed.index("Largely, yes.") :].splitlines()) <= 42
     assert max(map(len, printed.splitlines())) <= 100
+    assert not re.search(r"\*\*|\]\(|\|", printed), "Markdown in the terminal"
     order = [
         *experiment.CONFIGURATIONS,
-        "of its 18 totals",
-        "three choices",
-        "never end",
+        "Largely, yes.",
+        "573 against 228",
+        "never ends",
+        "calibration",
         "report.md",
     ]
     places = [synthetic.one_line(printed).index(words) for words in order]
@@ -179,7 +182,7 @@ def test_a_folder_of_the_former_experiment_is_redrawn_as_what_it_was(capsys):
     assert cli.main(["--redraw"]) == 0
     printed = synthetic.one_line(capsys.readouterr().out)
     assert "689,774" in printed
-    assert "given a cap of 100,000 evaluations" in printed
+    assert "we chose a cap of 100,000 evaluations" in printed
     assert "from an earlier release" in printed
     assert "25,000" not in (OUT / "report.md").read_text(encoding="utf-8")
 

@@ -18,7 +18,7 @@ def test_only_the_chosen_problems_enter_the_mean():
 
 def test_no_problem_gives_no_estimate():
     costs = np.ones((3, 2))
-    assert str(geometric_mean(costs, costs, where=False)) == "none"
+    assert np.isnan(geometric_mean(costs, costs, where=False)).all()
 
 
 def test_a_cost_of_zero_counts_as_half_the_least():

@@ -11,6 +11,7 @@ from scalcg.benchmark import Row, read_run
 from scalcg_reproduction.replication import __main__ as replication
 from scalcg_reproduction.replication import cutest
 from scalcg_reproduction.replication.record import FOLDER, PROBLEMS, Replication, read
+from scalcg_reproduction.text import text_table
 
 JAX = """
 class config:
@@ -33,8 +34,8 @@ import numpy as np
 assert jax.config.values["jax_enable_x64"], "the problems' constants would be float32"
 
 class Quadratic:
-    def __init__(self, name, n, start=1.0):
-        self.name, self.y0, self.args = name, np.full(n, start), np.linspace(1, 3, n)
+    def __init__(self, name, n, start=1.0, top=3):
+        self.name, self.y0, self.args = name, np.full(n, start), np.linspace(1, top, n)
 
     def num_variables(self):
         return self.y0.size
@@ -45,8 +46,9 @@ class Quadratic:
 unconstrained_minimisation_problems = (
     Quadratic("SMALL", 999),
     Quadratic("TRIDIA", 1000),
-    Quadratic("DIXMAANE1", 1000),
-    Quadratic("DIXMAANM1", 1000),
+    Quadratic("TRIDIA_RENAMED", 1000),
+    Quadratic("DIXMAANE1", 1000, top=4),
+    Quadratic("DIXMAANM1", 1000, start=2.0),
     Quadratic("TWICE", 10_000),
     Quadratic("TWICE", 10_000),
     Quadratic("LARGE", 10_001),
@@ -55,7 +57,11 @@ unconstrained_minimisation_problems = (
 )
 """
 CHOSEN = ["DIXMAANE1", "DIXMAANM1", "TRIDIA", "TWICE"]
-LEFT_OUT = {"SOLVED": "starts at a solution", "UNDEFINED": "is not finite at its start"}
+LEFT_OUT = {
+    "SOLVED": "starts at a solution",
+    "UNDEFINED": "is not finite at its start",
+    "TRIDIA_RENAMED": "is the same problem as TRIDIA",
+}
 SOLVERS = [solver.name for solver in replication.METHODS + replication.WITH_PEERS]
 
 
@@ -90,7 +96,6 @@ def test_the_rule_picks_by_size_and_names_what_it_leaves_out(site):
     chosen, left_out = cutest.select(1e-6)
     assert [problem.key for problem in chosen] == CHOSEN
     assert left_out == LEFT_OUT
-    assert cutest.shared(chosen) == ["DIXMAANE1", "TRIDIA"]
 
 
 def test_the_record_holds_what_was_printed(main, results, capsys):
@@ -101,7 +106,7 @@ def test_the_record_holds_what_was_printed(main, results, capsys):
     assert all(row.solved for row in found.rows)
     assert (found.left_out, found.shared) == (LEFT_OUT, ["DIXMAANE1", "TRIDIA"])
     assert found.versions == {"sif2jax": "1.0", "jax": "1.0"}
-    assert out.startswith(replication.summary(found))
+    assert out.startswith(found.summary(text_table))
     assert out.endswith("scalcg-reproduce --record --redraw\n")
     assert err.startswith("Importing sif2jax can take")
     assert len(import_module("jax").compiled) == len(CHOSEN) + len(LEFT_OUT)
@@ -149,26 +154,23 @@ def made_up(shared):
     return Replication(rows[1:] + rows[:1], LEFT_OUT, shared, {})
 
 
-@pytest.mark.parametrize(
-    ("both_solve", "shared", "expected"),
-    [
-        (False, True, (2 * 12.5 * 500) ** (-1 / 3)),
-        (True, True, 1 / 5),
-        (False, False, (12.5 * 500) ** (-1 / 2)),
-        (True, False, 1 / 12.5),
-    ],
-)
-def test_ratios(both_solve, shared, expected):
-    ratio = made_up(["A"]).ratio("default", "sfr", both_solve=both_solve, shared=shared)
-    assert ratio.value == pytest.approx(expected)
-
-
-def test_the_table():
-    lines = replication.summary(made_up(["A", "B"])).splitlines()
+def lines_of(found, start):
+    lines = found.summary(text_table).splitlines()
     assert max(map(len, lines)) <= 100
-    table = {line.split()[0]: " ".join(line.split()[1:]) for line in lines[-len(SOLVERS) :]}
-    assert table["scalcg-anticipative"] == table["default"] == "3"
-    assert table["sfr"] == table["cg-descent"] == "2 0.04 (0.00 to 0.50) 0.20 (0.08 to 0.50) none"
+    return [" ".join(line.removeprefix(start).split()) for line in lines if line.startswith(start)]
+
+
+@pytest.mark.parametrize("pair", ["SCALCG / sFR", "SCALCG / L-BFGS-B", "our default / CG_DESCENT"])
+def test_the_tables_leave_out_failures_and_then_the_problems_that_we_knew(pair):
+    everything, new = lines_of(made_up(["A"]), pair)
+    assert everything == "2 2 0 0 0.14 0.20 0.08 to 0.50"
+    assert new == "1 1 0 0 0.08 0.08 0.08 to 0.08"
+
+
+def test_the_summary_counts_the_problems_solved_and_does_without_new_ones():
+    found = made_up(["A", "B", "C"])
+    assert lines_of(found, "L-BFGS-B") == ["2"]
+    assert len(lines_of(found, "SCALCG / sFR")) == 1
 
 
 def test_a_damaged_record_is_named(main, results):

@@ -4,37 +4,18 @@ from html import unescape
 
 import pytest
 
-from scalcg.benchmark import Run, read_run
+from scalcg.benchmark import Run
 from scalcg.problems import ANDREI70
-from scalcg_reproduction import comparison, experiment, published, recorded, report
+from scalcg_reproduction import comparison, published, report
 from scalcg_reproduction.comparison import Total
 from scalcg_reproduction.experiment import CONMIN, SCALCG
 from scalcg_reproduction.outcomes import Outcomes
-from scalcg_reproduction.report import answer, drawing, page, profiles, readme, runs, totals
-from scalcg_reproduction.report.material import Material, hangs, with_the_record
-from scalcg_reproduction.sensitivity import variants
+from scalcg_reproduction.report import drawing, page, profiles, runs, totals
+from scalcg_reproduction.report.material import Material, hangs
 from scalcg_reproduction.sensitivity.study import Study
 from scalcg_reproduction.text import paragraph, plain
 from tests.reproduction import synthetic
-from tests.reproduction.synthetic import AT_CAP, FLAT, RAISED, one_line
-
-WHOLE = {"functions": ANDREI70, "sizes": published.SIZES}
-
-
-def as_published(solver, function, n):
-    iterations, evaluations, _ = published.TOTALS[solver]
-    return {"iterations": round(iterations / 700), "evaluations": round(evaluations / 700)}
-
-
-def test_the_count_of_matches_comes_first_and_with_the_three_choices():
-    text = one_line(report.markdown(synthetic.material(as_published, **WHOLE)))
-    opening = text.partition("##")[0]
-    assert "largely reproduces: 18 of its 18 totals" in opening
-    for words in ("25,000 iterations", "15,000 evaluations", "one test function", "language model"):
-        assert words in opening
-    assert text.split("## ")[1].startswith("The totals")
-    assert "7702 57" in text
-    assert "only partly reproduces: 0 of" in report.markdown(synthetic.material(**WHOLE))
+from tests.reproduction.synthetic import AT_CAP, FLAT, RAISED, WHOLE, as_published, one_line
 
 
 @pytest.mark.parametrize(("factor", "count"), [(1.099, 18), (1.101, 17), (0.901, 18), (0.899, 17)])
@@ -82,7 +63,7 @@ def test_the_counts_in_the_text_count_problems():
         ("scg-anticipative", "f1"): {"negative_gammas": 7},
         ("scg-anticipative-angle", "f2"): RAISED,
     }
-    text = totals.other_counts(synthetic.material(lambda s, f, n: special.get((s, f))))
+    text = totals.problems_won(synthetic.material(lambda s, f, n: special.get((s, f))))
     assert re.findall(r"(\d+) \|$", text, re.MULTILINE)[-4:] == ["14", "16", "2", "0"]
 
 
@@ -108,6 +89,7 @@ def test_a_search_never_ends_if_a_larger_cap_finds_the_run_still_in_it():
     )
     found = hangs(study)
     assert (found.runs.sum(), found.evaluations) == (1, 14_980)
+    assert (found.solved_by_scalcg, found.spent_by_scalcg) == (1, 200)
     assert found.share == 14_980 / (3 * 15_001 + 5 * 200)
 
 
@@ -137,18 +119,44 @@ def test_profiles_keep_failures_and_other_minima():
 
 def test_a_caption_ranks_our_curves_but_not_by_time():
     costs = {SCALCG: 100, CONMIN: 800}
-    outcomes = synthetic.outcomes(lambda s, f, n: {"evaluations": costs.get(s, 200)})
-    caption = profiles.caption(published.FIGURES[7], outcomes)
+    material = synthetic.material(lambda s, f, n: {"evaluations": costs.get(s, 200)})
+    caption = profiles.caption(published.FIGURES[7], material)
     assert f"order is {SCALCG} (1.00), scg-anticipative (0.67)," in caption
     assert caption.endswith("and conmin (0.00).")
-    assert "order" not in profiles.caption(published.FIGURES[8], outcomes)
+    assert "order" not in profiles.caption(published.FIGURES[8], material)
 
 
-def test_the_functions_that_dominate_the_totals_are_named():
-    outcomes = synthetic.outcomes(
-        lambda s, f, n: {"evaluations": {"f5": 1000, "f2": 400}.get(f, 100)}
+def test_a_profile_by_iterations_is_also_ranked_with_every_search_counted():
+    material = synthetic.material(lambda s, f, n: {"iterations": 1})
+    caption = one_line(profiles.caption(published.FIGURES[3], material))
+    assert caption.endswith(f"counted, it is scg-anticipative (1.00) and {SCALCG} (0.67).")
+
+
+def test_the_functions_that_dominate_scalcgs_total_are_named_and_set_aside():
+    hard = {"cosine": 50_000, "tridia": 10_000, "eg2": 300}
+    material = synthetic.material(
+        lambda s, f, n: {"evaluations": hard.get(f, 100)} if s == SCALCG else {}, **WHOLE
     )
-    assert "75% of all evaluations go to f5, f2 and f0" in one_line(runs.functions(outcomes))
+    text = one_line(runs.functions(material))
+    assert "SCALCG spends 90% of its evaluations on cosine, tridia and eg2." in text
+    assert "is 100.50. On the other problems that both solve, it is 0.50." in text
+
+
+def test_counted_alike_scalcg_gains_the_search_that_its_program_leaves_out():
+    special = {"f0": {"iterations": 0, "evaluations": 1}, "f1": {"iterations": 0}, "f2": RAISED}
+    alike = synthetic.material(lambda s, f, n: special.get(f), sizes=[1]).counted_alike
+    for solver in alike.solvers:
+        expected = [0, 1, 0, 101] if solver in (SCALCG, "scalcg-spectral") else [0, 0, 0, 100]
+        assert alike.cost(solver, "iterations")[:4, 0].tolist() == expected
+
+
+def test_table_6_is_also_counted_alike():
+    material = synthetic.material(
+        lambda s, f, n: {"iterations": 99} if s == SCALCG else {}, **WHOLE
+    )
+    text = one_line(totals.problems_won(material))
+    assert "we find 700 against 0" in text
+    assert "the same runs give 700 against 700" in text
 
 
 TYPED = ["__init__", "a*b*c", "![p](p.png)", "<img src=x>", r"a$\foo$b", "`x` & ~y~ | z", "&amp;"]
@@ -174,46 +182,3 @@ def test_a_users_words_stay_text_in_the_whole_report_and_its_plots(tmp_path):
     assert html.count("<img ") == 9
     assert "<strong>init" not in html
     assert not re.search(r"(?<!\\)<img", (tmp_path / report.MARKDOWN).read_text(encoding="utf-8"))
-
-
-@pytest.fixture(scope="module")
-def record():
-    return with_the_record(read_run(recorded.folder()), recorded.folder())
-
-
-def test_the_recorded_report_and_the_readme_are_what_the_rows_give(record):
-    assert record.outcomes.solvers == tuple(experiment.CONFIGURATIONS)
-    assert record.study, "run: nox -s sensitivity -- --record"
-    assert record.cutest, "run: nox -s replicate -- --record"
-    text = (recorded.folder() / report.MARKDOWN).read_text(encoding="utf-8")
-    front = recorded.readme().read_text(encoding="utf-8")
-    remedy = "run: scalcg-reproduce --redraw --record"
-    assert text == report.markdown(record), remedy
-    assert front == readme.updated(front, record), remedy
-    images = re.findall(r"\]\((figures/.*)\)", text)
-    assert [(recorded.folder() / image).is_file() for image in images] == [True] * 12
-
-
-def test_the_rows_support_every_sentence_of_the_answer(record):
-    found = answer.sentences(record)
-    assert [sentence.is_supported for sentence in found] == [True] * 3, "rewrite the answer"
-    assert "largely reproduces" in one_line(found[0].text)
-    assert "no lead in our totals" in found[1].text
-
-
-@pytest.mark.parametrize(
-    ("part", "solver", "factor", "supported"),
-    [
-        ("cutest", "sprp", 0.5, [True, False, True]),
-        ("outcomes", "sfr", 0.5, [True, False, True]),
-        ("cutest", CONMIN, 2, [True, True, False]),
-        ("outcomes", CONMIN, 0.7, [True, True, False]),
-        (variants.SAME_BUDGETS[15_000].name, CONMIN, 1.5, [True, True, False]),
-    ],
-)
-def test_other_rows_would_not_support_them(record, monkeypatch, part, solver, factor, supported):
-    place = vars(record) if part in vars(record) else record.study.after
-    monkeypatch.setitem(place, part, Outcomes(synthetic.scaled(place[part].rows, solver, factor)))
-    found = answer.sentences(record)
-    assert [sentence.is_supported for sentence in found] == supported
-    assert found[supported.index(False)].text not in answer.said(found)

@@ -114,7 +114,7 @@ def test_a_capped_reading_is_compared_with_the_experiment_under_the_same_cap():
         "cap-2000": synthetic.rows(lambda s, f, n: {"evaluations": 100}),
         name: rerun(name, lambda s, f, n: {"evaluations": 300, "iterations": 150}),
     }
-    assert f"| {name} | 1.50 | 3.00 | 32 to 32 |" in one_line(effects(Study(runs)))
+    assert f"| {name} | 1.50 | 3.00 | 32 | 32 |" in one_line(effects(Study(runs)))
     del runs["cap-2000"]
     with pytest.raises(ValueError, match="is compared with cap-2000"):
         Study(runs)

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 
 from scalcg import benchmark
 from scalcg.benchmark import Family, Grid, Run
-from scalcg.benchmark.comparing.tables import as_text
 from scalcg.inputs.arguments import add_run_options, run_options
-from scalcg_reproduction import command, recorded
+from scalcg_reproduction import command, duplicates, recorded
 from scalcg_reproduction.replication import cutest
 from scalcg_reproduction.replication.record import (
     BUDGET,
@@ -21,7 +20,7 @@ from scalcg_reproduction.replication.record import (
     WITH_PEERS,
     Replication,
 )
-from scalcg_reproduction.text import listing, paragraph
+from scalcg_reproduction.text import text_table
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,19 +42,14 @@ def _replicate(args: argparse.Namespace) -> int:
     grid = Grid(METHODS + WITH_PEERS, families, [1], gtol=GTOL, maxfev=BUDGET, repeats=1)
     rows = benchmark.run(grid, args.out, **run_options(args))
     recorded.refuse_errors(rows)
-    found = Replication(rows, left_out, cutest.shared(chosen), versions)
-    print(summary(found), end="")
+    found = Replication(rows, left_out, duplicates.shared(chosen), versions)
+    print(found.summary(text_table), end="")
     if target:
         recorded.save(Run(rows, benchmark.read_run(args.out).metadata), target)
         notes = {"left_out": left_out, "shared": found.shared, "versions": versions}
         recorded.write(target / PROBLEMS, json.dumps(notes, indent=2) + "\n")
         print(f"\nRecorded in {target}\nTo redraw the report: scalcg-reproduce --record --redraw")
     return 0
-
-
-def summary(found: Replication) -> str:
-    left_out = listing(f"{name} ({reason})" for name, reason in found.left_out.items())
-    return f"{paragraph(f'Left out: {left_out}. {found.legend()}')}\n\n{as_text(found.table())}"
 
 
 if __name__ == "__main__":

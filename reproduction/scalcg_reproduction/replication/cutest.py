@@ -1,19 +1,15 @@
 """The problems: CUTEst in the translation sif2jax, differentiated by JAX in float64."""
 
 import os
-from collections.abc import Sequence
 from functools import cache, partial
 from importlib import import_module, metadata
 from typing import Any
 
 import numpy as np
 
-from scalcg import problems
 from scalcg.problems.problem import Problem, Vector
+from scalcg_reproduction.duplicates import duplicates
 from scalcg_reproduction.published import SIZES
-
-# CUTEst's present versions of these drop the terms whose coefficient is 0.
-_FORMER_NAMES = {f"DIXMAAN{letter}1": f"DIXMAAN{letter}" for letter in "AEIM"}
 
 
 def versions() -> dict[str, str]:
@@ -36,13 +32,8 @@ def select(gtol: float) -> tuple[list[Problem], dict[str, str]]:
         else:
             title = f"{name} {versions()}"  # So that no row of another release is reused.
             chosen.append(Problem(name, x0, partial(_evaluate, name), name=title))
-    return chosen, left_out
-
-
-def shared(chosen: Sequence[Problem]) -> list[str]:
-    """Those that have the CUTE name of one of our 70 functions."""
-    ours = {problems.get(key, SIZES[0], backend="numpy").cute for key in problems.ANDREI70}
-    return [p.key for p in chosen if _FORMER_NAMES.get(p.key, p.key) in ours]
+    left_out |= {name: f"is the same problem as {its}" for name, its in duplicates(chosen).items()}
+    return [problem for problem in chosen if problem.key not in left_out], left_out
 
 
 @cache

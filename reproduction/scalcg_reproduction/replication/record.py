@@ -1,69 +1,78 @@
 """The replication's solvers and results. Reading them needs no JAX."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from scalcg.benchmark import Row, Solver, read_run
-from scalcg.benchmark.comparing.tables import Cell, Table
-from scalcg_reproduction import experiment
-from scalcg_reproduction.ratios import Estimate, geometric_mean
+from scalcg.benchmark.comparing.tables import Table
+from scalcg_reproduction import claims, experiment, pairs
+from scalcg_reproduction.experiment import SCALCG
+from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.pairs import NAMES, Pair
+from scalcg_reproduction.text import document, listing, paragraph
 
 FOLDER, PROBLEMS = "replication", "problems.json"  # Within the results, and within that folder.
 
 GTOL, BUDGET = 1e-6, 5000
-# In each group the first solver is compared with the others. The paper's claims need only these.
-METHODS = tuple(
+DEFAULT, LBFGSB, CG_DESCENT = "default", "scipy-lbfgsb", "cg-descent"
+METHODS = tuple(  # The paper's claims need only these.
     Solver(name, experiment.on_equal_footing(name))
     for name in experiment.METHODS
     if not name.startswith("scg-spectral")
 )
-WITH_PEERS = (Solver("default"), *(Solver(p, peer=p) for p in ("scipy-lbfgsb", "cg-descent")))
+WITH_PEERS = (Solver(DEFAULT), *(Solver(peer, peer=peer) for peer in (LBFGSB, CG_DESCENT)))
+PAIRS = (
+    *claims.PAIRS,
+    *(Pair(ours, peer) for ours in (SCALCG, DEFAULT) for peer in (LBFGSB, CG_DESCENT)),
+)
 
 
 @dataclass(frozen=True)
 class Replication:
     rows: list[Row]
     left_out: dict[str, str]  # The reason, by the problem's name.
-    shared: list[str]  # The problems that have the name of one of our 70 functions.
+    shared: list[str]  # The problems that have the values or the name of one of our 70 functions.
     versions: dict[str, str]
 
-    def runs(self, solver: str, shared: bool = True) -> list[Row]:
-        """A solver's rows, by the problem's name, with the shared problems or without them."""
-        rows = (r for r in self.rows if shared or r.problem not in self.shared)
-        return sorted((r for r in rows if r.solver == solver), key=lambda r: r.problem)
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """Each problem as one function of one size."""
+        return Outcomes(replace(row, n=0) for row in self.rows)
 
-    def ratio(self, solver: str, rival: str, *, both_solve: bool, shared: bool = True) -> Estimate:
-        """The geometric mean of one's evaluations over the other's, resampled by problem."""
-        pairs = zip(self.runs(solver, shared), self.runs(rival, shared), strict=True)
-        kept = [(a, b) for a, b in pairs if (a.solved and b.solved) or not both_solve]
-        costs = np.array([[a.evaluations, b.evaluations] for a, b in kept], dtype=float)
-        return geometric_mean(*np.hsplit(costs.reshape(-1, 2), 2))
+    @cached_property
+    def new(self) -> Outcomes | None:
+        """The same for the problems that are new to us, if there are any."""
+        rows = [row for row in self.outcomes.rows if row.problem not in self.shared]
+        return Outcomes(rows) if rows else None
 
-    def table(self) -> Table:
-        lines: list[dict[str, Cell]] = []
-        for group in (METHODS, WITH_PEERS):
-            for solver in group:
-                pair = group[0].name, solver.name
-                ratios = {
-                    "All problems": self.ratio(*pair, both_solve=False),
-                    "Both solve": self.ratio(*pair, both_solve=True),
-                    "Both solve, new": self.ratio(*pair, both_solve=True, shared=False),
-                }
-                cells = {name: "" if solver is group[0] else str(r) for name, r in ratios.items()}
-                solved = sum(row.solved for row in self.runs(solver.name))
-                lines.append({"Solver": solver.name, "Solved": solved, **cells})
-        return lines
-
-    def legend(self) -> str:
-        return f"""Of the {len(self.runs("default"))} problems, {len(self.shared)} share a name with
-            one of our 70 and the rest are new. Solved means that no component of g exceeds
-            {GTOL:g} within {BUDGET:,} evaluations. A ratio is the evaluations of {METHODS[0].name}
-            over the line's, or for the two peers those of our default solver over theirs, as a
-            geometric mean with its 95% interval. Over all problems, a run that fails counts what it
-            spent, which flatters one that fails early."""
+    def summary(self, show: Callable[[Table], str], quote: Callable[[str], str] = str) -> str:
+        """The results, with each table written by `show` and each problem's name by `quote`."""
+        outcomes, new = self.outcomes, self.new
+        solved: Table = [
+            {"Solver": NAMES[solver], "Solved": int(outcomes.solved(solver).sum())}
+            for solver in outcomes.solvers
+        ]
+        left_out = listing(f"{quote(name)} ({quote(why)})" for name, why in self.left_out.items())
+        return document(
+            paragraph(
+                f"""Each solver has {BUDGET:,} evaluations for each of the {outcomes.problems}
+                problems. It solves one if no component of g then exceeds {GTOL:g}. "SCALCG" is the
+                paper's method. Our default adds its own line search and inferred steps."""
+            ),
+            show(solved),
+            paragraph(pairs.LEGEND),
+            show(pairs.table(PAIRS, outcomes)),
+            paragraph(
+                f"""A problem is new to us if none of our 70 functions has its values or its name.
+                The {new.problems if new else 0} new ones are compared below. The others are
+                {quote(listing(self.shared))}."""
+            ),
+            show(pairs.table(PAIRS, new)) if new else "",
+            paragraph(f"These are not among the {outcomes.problems}: {left_out}."),
+        )
 
 
 def read(folder: Path) -> Replication | None:

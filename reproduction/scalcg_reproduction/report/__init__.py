@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from scalcg.benchmark import Run
-from scalcg_reproduction import published, recorded
+from scalcg_reproduction import recorded
 from scalcg_reproduction.report import (
     answer,
     drawing,
@@ -20,11 +20,11 @@ from scalcg_reproduction.text import document, paragraph, plain
 
 MARKDOWN, HTML = "report.md", "report.html"
 
-_RECONSTRUCTION = f"""The paper is N. Andrei, "A scaled nonlinear conjugate gradient algorithm for
-    unconstrained optimization", Optimization 57(4), 2008. **Our experiment is a reconstruction, so
-    a gap may be ours and an agreement may be luck.** The paper names neither its
-    {published.FUNCTIONS} functions, nor its line search, nor any cap on a run. A language model
-    drew up our list of functions, mostly from memory."""
+_RECONSTRUCTION = """The paper is N. Andrei, "A scaled nonlinear conjugate gradient algorithm for
+    unconstrained optimization", Optimization 57(4), 2008. Numbers in brackets, such as (25), are
+    its equations. Our experiment is a reconstruction, so a gap may be ours and an agreement may be
+    luck. We follow a description of the paper's programs, of which only CONMIN was run. A copy of
+    SCALCG's was read, and the other three were not seen. The author has not been contacted."""
 
 
 def write(material: Material, folder: Path) -> None:
@@ -47,21 +47,23 @@ def record(run: Run) -> Material:
 
 
 def markdown(material: Material) -> str:
-    study, replication, cutest = material.study, material.replication, material.cutest
+    """The answer, then the claims, and then what explains them."""
+    study, replication = material.study, material.replication
     return document(
         f"# {answer.TITLE}",
-        paragraph(answer.said(answer.sentences(material))),
         *map(paragraph, answer.cautions(material, plain)),
+        answer.markdown(material, drawing.HANGS),
         paragraph(_RECONSTRUCTION),
-        totals.section(material),
-        variations.conmin(material, study) if study else "",
         verdicts.section(material),
-        verdicts.replication(replication, cutest) if replication and cutest else "",
+        totals.problems_won(material),
+        totals.section(material),
+        verdicts.where_both_solve(material),
+        verdicts.replication(replication) if replication else "",
+        variations.conmin(material, study) if study else "",
+        runs.functions(material),
         variations.section(material, study) if study else "",
-        totals.other_counts(material),
         profiles.section(material),
         totals.times(material),
-        runs.functions(material.outcomes),
         runs.endings(material.outcomes),
         runs.provenance(material),
     )

@@ -12,6 +12,7 @@ from scalcg_reproduction import published
 from scalcg_reproduction.comparison import COUNTED, MATCH, Total
 from scalcg_reproduction.experiment import CONFIGURATIONS, CONMIN, CONMIN_CAP, ITERATION_CAP, SCALCG
 from scalcg_reproduction.outcomes import Outcomes
+from scalcg_reproduction.pairs import Pair
 from scalcg_reproduction.ratios import log_ratios
 from scalcg_reproduction.report.material import Material, hangs
 from scalcg_reproduction.sensitivity import variants
@@ -31,7 +32,6 @@ _STYLES = {
     for style, solver in enumerate(dict.fromkeys([*published.TABLE_7, *published.TABLE_1]))
 }
 _INK, _PALE, _ALARM = "#3d4a57", "#b4bec8", "#c8402f"
-_WIDTH = 6.4
 
 
 def draw(material: Material, folder: Path) -> None:
@@ -60,9 +60,9 @@ def profiles(outcomes: Outcomes, figure: published.Figure) -> dict[str, Profile]
     return performance_profiles({solver: cost.ravel().tolist() for solver, cost in costs.items()})
 
 
-def _new(height: float) -> "Figure":
+def _new(height: float, width: float = 6.4) -> "Figure":
     figure: Figure = require("matplotlib.figure", "reproduce").Figure(
-        figsize=(_WIDTH, height), layout="constrained"
+        figsize=(width, height), layout="constrained"
     )
     return figure
 
@@ -118,13 +118,15 @@ def _totals(material: Material) -> "Figure":
 
 
 def _hangs(study: Study) -> "Figure":
-    figure, pair = _new(3.7), (SCALCG, CONMIN)
+    figure, pair = _new(3.1, width=7.6), (SCALCG, CONMIN)
     ours, fair = study.baseline, study[variants.SAME_BUDGETS[CONMIN_CAP]]
+    solvable = Pair(*pair).either_solves(fair)
     groups: dict[str, list[float]] = {
         "The paper": [published.TOTALS[solver].evaluations for solver in pair],
-        "Our run, as its programs ran": [ours.total(solver, "evaluations") for solver in pair],
-        f"With CONMIN's search limited, and {CONMIN_CAP:,} evaluations for both": [
-            fair.total(solver, "evaluations") for solver in pair
+        "Our run": [ours.total(solver, "evaluations") for solver in pair],
+        f"With that search limited and {CONMIN_CAP:,} evaluations each, "
+        "on the problems that either solves": [
+            fair.cost(solver, "evaluations")[solvable].sum() for solver in pair
         ],
     }
     panels = figure.subplots(len(groups), 1, sharex=True)
@@ -135,7 +137,7 @@ def _hangs(study: Study) -> "Figure":
         axes.invert_yaxis()
         axes.spines[["top", "right", "bottom"]].set_visible(False)
         axes.tick_params(length=0)
-    axes.set(xlabel="Millions of evaluations on the 700 problems", xlim=(0, 2.25))
+    axes.set(xlabel="Millions of evaluations in total", xlim=(0, 2.25))
     hung, end = hangs(study), ours.total(CONMIN, "evaluations") / 1e6
     bar = panels[1].barh("CONMIN", -hung.evaluations / 1e6, left=end, color=_ALARM)
     words = [f"{hung.runs.sum()} searches that never end"]

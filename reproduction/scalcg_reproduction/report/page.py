@@ -20,7 +20,7 @@ h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dbe0; }
 a { color: #0b5ea8; }
 code { font-size: 0.88em; background: #f1f3f5; padding: 0 0.2em; white-space: nowrap; }
 img { display: block; width: 100%; max-width: 44rem; margin-top: 1.5rem; }
-nav { display: flex; flex-wrap: wrap; gap: 0 1.2rem; font-size: 0.9rem; }
+nav { display: flex; flex-wrap: wrap; gap: 0 1.2rem; max-width: 46rem; font-size: 0.9rem; }
 .table { overflow-x: auto; margin: 1rem 0; }
 table { border-collapse: collapse; font-size: 0.88rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.3rem 0.6rem; text-align: left; vertical-align: top;
@@ -75,7 +75,7 @@ def html(markdown: str, folder: Path) -> str:
     body = body.replace("<table>", '<div class="table"><table>').replace(
         "</table>", "</table></div>"
     )
-    body = body.replace("</h1>", f"</h1>\n<nav>{' '.join(links)}</nav>", 1)
+    body = body.replace("<h2", f"<nav>{' '.join(links)}</nav>\n<h2", 1)  # After the answer.
     return (
         '<!DOCTYPE html>\n<html lang="en-GB">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

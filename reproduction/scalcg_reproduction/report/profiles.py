@@ -16,25 +16,33 @@ def section(material: Material) -> str:
             """Each is a Dolan-Moré profile: the share of all problems that a method
             [solved](#how-the-runs-ended) within a factor τ of the cheapest that solved it. Our copy
             of the paper is text extracted by machine and has no figures, so each caption sets ours
-            beside what its text says."""
+            beside what its text says. The captions rank our curves by their mean height over log τ,
+            which is given in brackets."""
         ),
     ]
     for number, figure in FIGURES.items():
         blocks += [
             f"![{drawing.title(number)}]({drawing.profile_file(number)})",
-            paragraph(f"**Figure {number}.** {caption(figure, material.outcomes)}"),
+            paragraph(f"**Figure {number}.** {caption(figure, material)}"),
         ]
     return document(*blocks)
 
 
-def caption(figure: Figure, outcomes: Outcomes) -> str:
+def caption(figure: Figure, material: Material) -> str:
     account = f"In the paper {figure.account}."
     if figure.measure == "seconds":
         return f"{account} Ours shows [the times of our own code](#times)."
+    text = f"{account} In ours the order is {_ranking(figure, material.outcomes)}."
+    if figure.measure == "iterations" and not material.is_former:
+        text += f""" With [SCALCG's first search](#the-problems-won) counted, it is
+            {_ranking(figure, material.counted_alike)}."""
+    return text
+
+
+def _ranking(figure: Figure, outcomes: Outcomes) -> str:
     heights = {
         solver: np.clip(1 - np.log(curve.ratios) / np.log(drawing.LAST_TAU), 0, 1).mean()
         for solver, curve in drawing.profiles(outcomes, figure).items()
     }
     order = sorted(heights, key=lambda solver: -heights[solver])
-    curves = listing(f"{solver} ({heights[solver]:.2f})" for solver in order)
-    return f"{account} In ours, by mean height, the order is {curves}."
+    return listing(f"{solver} ({heights[solver]:.2f})" for solver in order)

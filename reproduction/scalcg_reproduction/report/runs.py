@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scalcg.benchmark.comparing.tables import Cell, as_markdown
+from scalcg.benchmark.comparing.tables import Cell
+from scalcg_reproduction.claims import OVER_SCG
 from scalcg_reproduction.outcomes import (
     ABSOLUTE_GAP,
     CAPPED,
@@ -16,28 +17,35 @@ from scalcg_reproduction.outcomes import (
 )
 from scalcg_reproduction.published import ROBUSTNESS
 from scalcg_reproduction.report import drawing
-from scalcg_reproduction.report.material import Material
-from scalcg_reproduction.text import document, listing, paragraph, plain
-
-_LEADERS = 3
+from scalcg_reproduction.report.material import Material, hardest
+from scalcg_reproduction.text import document, listing, markdown_table, paragraph, plain, span
 
 
-def functions(outcomes: Outcomes) -> str:
-    costs = np.sum(
-        [outcomes.cost(solver, "evaluations") for solver in outcomes.solvers], axis=(0, 2)
+def functions(material: Material) -> str:
+    outcomes, pair, hard = material.outcomes, OVER_SCG.pair, hardest(material.outcomes)
+    blocks = [
+        f"""A total says little about most functions. SCALCG spends {hard.share:.0%} of its
+        evaluations on {listing(map(plain, hard.functions))}."""
+    ]
+    if material.whole:
+        both = pair.both_solve(outcomes)
+        blocks[0] += f""" Its total is {pair.total(outcomes):.2f} of SCG's, where the paper's Table
+            5 has {1 / OVER_SCG.lead(OVER_SCG.published()):.2f}. On those three functions the ratio
+            is {pair.total(outcomes, ~hard.others):.2f}. On the other problems that both solve, it
+            is {pair.total(outcomes, hard.others & both):.2f}."""
+    if material.study:
+        blocks.append(
+            f"""We picked the three after seeing the results, and long runs are part of what a user
+            pays for. But a few long runs also make a total unsteady. In [repeats that differ only
+            in rounding](#what-the-totals-depend-on), the full ratio ranges from
+            {span([pair.total(each) for each in material.repeats])}."""
+        )
+    blocks.append(
+        """In the map a shade is a geometric mean over the sizes, failed runs included. A number
+        counts the sizes that were not solved."""
     )
-    leaders = np.argsort(-costs, kind="stable")[:_LEADERS]
-    names = listing(plain(outcomes.functions[index]) for index in leaders)
-    share = costs[leaders].sum() / (costs.sum() or 1)
-    return document(
-        "## The functions",
-        paragraph(
-            f"""A total says little of most functions: {share:.0%}
-            of all evaluations go to {names}. In the map a shade is a geometric mean over the sizes,
-            and a number counts the sizes that were not solved."""
-        ),
-        f"![Evaluations by function and configuration]({drawing.MAP})",
-    )
+    picture = f"![Evaluations by function and configuration]({drawing.MAP})"
+    return document("## The hard functions", *map(paragraph, blocks), picture)
 
 
 def endings(outcomes: Outcomes) -> str:
@@ -62,7 +70,7 @@ def endings(outcomes: Outcomes) -> str:
             change in f, which may happen very near a minimum or far from one. By the paper's
             account of Figure 8, robustness falls in the order {listing(ROBUSTNESS)}."""
         ),
-        as_markdown(table),
+        markdown_table(table),
         _at_the_cap(outcomes),
         _minima(outcomes),
     )

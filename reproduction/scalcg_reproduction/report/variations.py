@@ -4,115 +4,164 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown
+from scalcg.benchmark.comparing.tables import Cell, Table
 from scalcg.solver.linesearch.shanno_phua import MAX_INTERPOLATIONS
-from scalcg_reproduction import claims
-from scalcg_reproduction.comparison import COUNTED, TOTALS, Total, matches
+from scalcg_reproduction.claims import FEWER_ITERATIONS, OVER_CONMIN, OVER_SCG, WINS, fewer
+from scalcg_reproduction.comparison import COUNTED, MATCH, TOTALS, matches
 from scalcg_reproduction.experiment import BUDGET, CONMIN, CONMIN_CAP, ITERATION_CAP, SCALCG
 from scalcg_reproduction.outcomes import CAPPED, Outcomes
+from scalcg_reproduction.pairs import Pair, distinct
 from scalcg_reproduction.report import drawing, totals
-from scalcg_reproduction.report.answer import CHOICES, lead
+from scalcg_reproduction.report.answer import calibration
 from scalcg_reproduction.report.material import Material, hangs
 from scalcg_reproduction.report.runs import by_function
 from scalcg_reproduction.sensitivity import variants
 from scalcg_reproduction.sensitivity.study import KNOWN, Study
-from scalcg_reproduction.text import Count, document, listing, paragraph, span
+from scalcg_reproduction.text import bullets, document, markdown_table, paragraph, span
+
+_LEAD = Pair(CONMIN, SCALCG)  # SCALCG's lead is CONMIN's evaluations over its own.
 
 
 def conmin(material: Material, study: Study) -> str:
-    usual, hung = study.baseline, hangs(study)
-    cases = {
-        "As the programs ran": usual,
-        "CONMIN's search limited": study[variants.LIMITED_SEARCH],
-        **{f"Limited, and {b:,} for both": study[v] for b, v in variants.SAME_BUDGETS.items()},
-        "Equal footing": study[variants.EQUAL_FOOTING],
-    }
-    lines: list[dict[str, Cell]] = []
-    for name, each in cases.items():
-        line: dict[str, Cell] = {"Evaluations": name}
-        for solver, title in ((SCALCG, "SCALCG"), (CONMIN, "CONMIN")):
-            total = Total(solver, "evaluations")
-            line[title] = f"{Count(each.total(*total))}{'^' * total.is_dominated(each)}"
-        line["Lead"] = f"{lead(each):.2f}"
-        line["Typical lead"] = str(claims.typical(each, CONMIN, SCALCG))
-        line["Solved"] = " and ".join(str(each.solved(s).sum()) for s in (SCALCG, CONMIN))
-        lines.append(line)
-    by_cap = (f"{lead(study[v]):.1f} at {cap:,}" for cap, v in variants.CONMIN_CAPS.items())
+    usual, hung, footing = study.baseline, hangs(study), study[variants.EQUAL_FOOTING]
+    iterations = FEWER_ITERATIONS.pair
+    paragraphs = [
+        f"""We too measure a large lead. CONMIN needs {_LEAD.total(usual):.1f} times SCALCG's
+        evaluations, where the paper has {OVER_CONMIN.in_words(OVER_CONMIN.published())}.
+        With rounding alone ours ranges from
+        {span([_LEAD.total(each) for each in material.repeats], 1)}. It also [grows with CONMIN's
+        cap](#what-the-totals-depend-on), which we chose with the paper's totals in view.""",
+        f"""On our problems we trace that lead to CONMIN's line search. It has no limit on its
+        trials, whereas SCALCG's stops after {MAX_INTERPOLATIONS} interpolations. Once f is flat to
+        its last digit, or the interpolation cycles, it can go on indefinitely. We say that a
+        search *never ends* if the run is still in it after {max(variants.CONMIN_CAPS):,}
+        evaluations. That is so of {hung.runs.sum()} runs. Under our cap of {CONMIN_CAP:,}, those
+        searches take {hung.share:.0%} of CONMIN's total.""",
+        f"""These problems are hard for SCALCG too. It solves only {hung.solved_by_scalcg} of the
+        {hung.runs.sum()}. But it spends {hung.spent_by_scalcg:,.0f} evaluations on them all,
+        against {hung.evaluations:,.0f} in CONMIN's endless searches. The problems are of
+        {by_function(usual, hung.runs)}.""",
+        f"""The table is of our {distinct(usual).sum() * len(usual.sizes)} distinct problems. A
+        *lead* is CONMIN's evaluations over SCALCG's, and none counts a problem that both fail.
+        "Limited" gives CONMIN's search the same limit as SCALCG's. That alone favours CONMIN,
+        whose cap then cuts off long runs that SCALCG must finish. So the last three lines, with one
+        budget for both, are the fair ones.""",
+    ]
     return document(
-        "## CONMIN's searches that never end",
-        f"![The evaluations of SCALCG and CONMIN]({drawing.HANGS})",
+        "## The lead over CONMIN",
+        *map(paragraph, paragraphs),
+        markdown_table(_leads(study)),
         paragraph(
-            f"""CONMIN's line search has no limit on its trials, where the other programs stop after
-            {MAX_INTERPOLATIONS} interpolations. Once f is flat to its last digit, or the
-            interpolation cycles, it can go on for ever. {usual.ended(CONMIN, *CAPPED).sum()} of our
-            runs of CONMIN reach its cap of {CONMIN_CAP:,} evaluations. We say that a search *never
-            ends* if the run is still in it when the cap is {max(variants.CONMIN_CAPS):,}. That is
-            so of {hung.runs.sum()} runs, which spend {hung.evaluations:,.0f} evaluations in those
-            searches: {hung.share:.0%} of CONMIN's total. They are of
-            {by_function(usual, hung.runs)}."""
+            f"""The cap and the endless searches also cut CONMIN's iterations short. On an equal
+            footing, and on the problems that both solve, it takes
+            {fewer(iterations.total(footing, iterations.both_solve(footing)))} than SCALCG. By the
+            paper's measure we found {fewer(iterations.total(usual))}."""
         ),
-        as_markdown(lines),
-        paragraph(totals.dominant_runs(cases.values())),
         paragraph(
-            f"""The *lead* is CONMIN's total over SCALCG's. The paper's is {claims.FACTOR:g}, and
-            rounding alone moves ours from {span([lead(each) for each in material.repeats])}. It
-            grows with CONMIN's cap, which we chose with the paper's totals in view: it is
-            {listing(by_cap)}. The typical lead is a geometric mean over the problems that both
-            solve, with its 95% interval. A limit alone favours CONMIN, whose cap then cuts off long
-            runs that SCALCG must finish; the lines with one budget for both are the fair ones. All
-            this shows what suffices to produce the paper's figure on our problems. We have not seen
-            the author's runs, and his copy of CONMIN may have differed from the published one."""
+            """So on our problems, these searches are enough to produce a figure like the paper's.
+            We have not seen the author's runs, and his copy of CONMIN may have differed from the
+            published one."""
         ),
     )
 
 
+def _leads(study: Study) -> Table:
+    cases = {
+        "Our experiment": study.baseline,
+        "Limited": study[variants.LIMITED_SEARCH],
+        **{f"Limited, {b:,} for both": study[v] for b, v in variants.SAME_BUDGETS.items()},
+        "Equal footing": study[variants.EQUAL_FOOTING],
+    }
+    return [
+        {
+            "Runs": name,
+            "SCALCG solves": int((each.solved(SCALCG) & distinct(each)).sum()),
+            "CONMIN solves": int((each.solved(CONMIN) & distinct(each)).sum()),
+            "Lead where either solves": f"{_LEAD.total(each, _LEAD.either_solves(each)):.2f}",
+            "Lead where both solve": f"{_LEAD.total(each, _LEAD.both_solve(each)):.2f}",
+            "Typical lead": f"{_LEAD.typical(each).value:.2f}",
+            "95% interval": _LEAD.typical(each).interval(),
+        }
+        for name, each in cases.items()
+    ]
+
+
 def section(material: Material, study: Study) -> str:
     columns = {
-        "Other problem 53": study[variants.OTHER_53],
+        "First formula": study[variants.OTHER_53],
         "Equal footing": study[variants.EQUAL_FOOTING],
         "Left to right": study[variants.LEFT_TO_RIGHT],
     }
     repeats = material.repeats
     moves = [np.ptp([total.ratio(each) for each in repeats]) * 100 for total in TOTALS]
     longest = max(row.evaluations for each in repeats for row in each.rows)
-    ends = [f"{Count(cap)}" for cap in (*variants.ITERATION_CAPS, *variants.CONMIN_CAPS)]
-    capped = [study[v] for v in (*variants.ITERATION_CAPS.values(), *variants.CONMIN_CAPS.values())]
-    at_caps = [f"{matches(each)} at {cap}" for cap, each in zip(ends, capped, strict=True)]
-    split = len(variants.ITERATION_CAPS)
     return document(
         "## What the totals depend on",
-        paragraph(f"The counts of matches below rest on {CHOICES}."),
+        paragraph(
+            f"""This section makes the paper's tables again under other assumptions, so every run
+            counts, as it does there. We made three choices with the published totals in view. So
+            {calibration(study)}"""
+        ),
+        bullets(
+            [
+                f"We stop the author's four methods at {ITERATION_CAP:,} iterations.",
+                f"We stop CONMIN at {CONMIN_CAP:,} evaluations. No source gives either cap.",
+                """Problem 53 is Staircase 1, in place of our *first formula*, which a language
+                model recalled. The totals cannot identify that function. They suggest only that
+                our list needed about one more hard quadratic.""",
+            ]
+        ),
+        paragraph(
+            f"""Each line below changes one choice. A total *matches* if it is within {MATCH:.0%} of
+            the paper's. The other columns are by evaluations: the problems won in Table 6, which
+            hardly move, and two ratios of totals, which move a great deal."""
+        ),
+        markdown_table(_choices(study)),
+        f"![The totals against each cap]({drawing.CAPS})",
         paragraph(
             f"""**Rounding.** We repeated the experiment {len(repeats) - 1} times with each x0
-            multiplied by a factor within 4 ulps of 1, which acts as another compiler's rounding
-            would. A total then ranges over {span(moves, 0)}% of the paper's figure, and
-            {span(list(map(matches, repeats)), 0)} totals match. We call a figure *within rounding*
-            only if this range reaches the paper's, as it does for
-            {sum(total.is_within_rounding(repeats) for total in TOTALS)} totals. Nothing caps the
-            evaluations of the author's programs, and the longest run in these repeats takes
-            {longest:,.0f}. The paper's evaluations for scg-spectral and scg-anticipative-angle each
-            exceed those with the other scaling by about 320,000, at much the same iterations. One
-            such run would do that, but this is a conjecture."""
+            multiplied by a factor within 4 ulps of 1, to stand for another compiler's rounding. The
+            steadiest total then ranges over {min(moves):.0f}% of the paper's figure, and the least
+            steady over {max(moves):.0f}%. The range reaches the paper's figure for
+            {sum(total.is_within_rounding(repeats) for total in TOTALS)} of the {len(TOTALS)}."""
         ),
         f"![Each of our totals over the paper's]({drawing.TOTALS})",
         paragraph(
-            f"""**The two caps.** No source gives either. In place of {ITERATION_CAP:,} iterations,
-            the totals that match are {listing(at_caps[:split])}. In place of CONMIN's
-            {CONMIN_CAP:,} evaluations they are {listing(at_caps[split:])}."""
+            f"""Nothing caps the evaluations of the author's programs as we model them, and the
+            longest run in these repeats takes {longest:,.0f}. In the paper, scg-spectral and
+            scg-anticipative-angle each take about 320,000 more evaluations than with the other
+            scaling, in much the same iterations. One such run would do that, but this is a
+            conjecture."""
         ),
-        f"![The totals against each cap]({drawing.CAPS})",
         paragraph(
-            f"""**Three other changes**, each as our total over the paper's. *Other problem 53* puts
-            the formula that we first recalled in place of Staircase 1. The totals cannot identify
-            that function; they show only that the list needs about one more hard quadratic. *Equal
-            footing* gives every method `preset="paper"`, which is the paper's equations with a
-            search that always ends, and {BUDGET:,} evaluations. *Left to right* adds the terms of
+            f"""**Each total under each variant**, over the paper's. *Equal footing* gives every
+            method `preset="paper"` and {BUDGET:,} evaluations. *Left to right* adds the terms of
             each function one by one, as Fortran would, which makes f noisier. CONMIN then reaches
-            its cap in {columns["Left to right"].ended(CONMIN, *CAPPED).sum()} runs."""
+            its cap in {columns["Left to right"].ended(CONMIN, *CAPPED).sum()} runs, in place of
+            {study.baseline.ended(CONMIN, *CAPPED).sum()}."""
         ),
-        as_markdown(_ratios(material, columns)),
+        markdown_table(_ratios(material, columns)),
         paragraph(totals.dominant_runs([*repeats, *columns.values()])),
     )
+
+
+def _choices(study: Study) -> Table:
+    cases = {
+        "None (our calibration)": study.baseline,
+        "First formula": study[variants.OTHER_53],
+        **{f"Cap of {cap:,} iterations": study[v] for cap, v in variants.ITERATION_CAPS.items()},
+        **{f"CONMIN's cap {cap:,}": study[v] for cap, v in variants.CONMIN_CAPS.items()},
+    }
+    return [
+        {
+            "Change": name,
+            "Totals that match": matches(each),
+            "SCALCG best": int(WINS.measured(each)[0]),
+            "SCG best": int(WINS.measured(each)[1]),
+            **{str(pair): f"{pair.total(each):.2f}" for pair in (OVER_SCG.pair, _LEAD)},
+        }
+        for name, each in cases.items()
+    ]
 
 
 def _ratios(material: Material, columns: Mapping[str, Outcomes]) -> Table:
@@ -123,12 +172,15 @@ def _ratios(material: Material, columns: Mapping[str, Outcomes]) -> Table:
             {
                 "Total": f"{total.solver}, {total.measure}",
                 "Ours": totals.flagged(total, material.outcomes),
-                "With rounding": span([total.ratio(each) for each in material.repeats]) + mark,
+                "With rounding": mark + span([total.ratio(each) for each in material.repeats]),
                 **{name: totals.flagged(total, each) for name, each in columns.items()},
             }
         )
     counts = [[material.outcomes], material.repeats, *([each] for each in columns.values())]
-    cells = ["Totals that match", *(span(list(map(matches, each)), 0) for each in counts)]
+    cells = [
+        "Totals that match (a calibration)",
+        *(span(list(map(matches, each)), 0) for each in counts),
+    ]
     return [*lines, dict(zip(lines[0], cells, strict=True))]
 
 
@@ -141,10 +193,10 @@ def effects(study: Study) -> str:
         for measure in COUNTED:
             ratios = [after.total(s, measure) / (before.total(s, measure) or 1) for s in solvers]
             line[measure.capitalize()] = span(ratios)
-        solved = (sum(int(each.solved(s).sum()) for s in solvers) for each in (before, after))
-        lines.append(
-            line | {"Solved": "{} to {}".format(*solved), "Change": KNOWN[name].description}
-        )
-    legend = """Each figure is a total under the variant over that without it. A range covers the
-        configurations that it changes."""
-    return document("# The sensitivity study", paragraph(legend), as_markdown(lines))
+        for heading, each in (("Solved without", before), ("Solved with", after)):
+            line[heading] = sum(int(each.solved(solver).sum()) for solver in solvers)
+        lines.append(line | {"Change": KNOWN[name].description})
+    legend = """Each ratio is one of the paper's totals under the variant, over the same without it.
+        As in the paper, every run counts. A range covers the configurations that the variant
+        changes."""
+    return document("# The sensitivity study", paragraph(legend), markdown_table(lines))

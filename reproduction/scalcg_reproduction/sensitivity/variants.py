@@ -120,7 +120,7 @@ REPEATS = tuple(
 ITERATION_CAPS = {
     cap: Variant(
         f"iterations-{cap}",
-        f"the author's programs stop at {cap:,} iterations",
+        f"the author's four methods stop at {cap:,} iterations",
         change(AUTHORS, maxiter=cap),
         per_run=_if_it_reached("iterations", min(cap, ITERATION_CAP)),
     )
