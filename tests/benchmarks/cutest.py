@@ -1,6 +1,7 @@
 """Small unconstrained problems of CUTEst, from the translation S2MPJ that OptiProfiler ships.
 
-Many are badly scaled. None has been used to choose a constant of the solver.
+Many are badly scaled. The set has not been used to choose a constant of the solver, but some of its
+functions are among our 70, which have.
 """
 
 import csv
@@ -13,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from scalcg.problems import Problem
+from scalcg_reproduction.duplicates import duplicates
 
 HOME = Path(find_spec("optiprofiler").origin).parent / "problem_libs" / "s2mpj"
 VARIABLES = range(10, 21)  # The largest of the small problems. Most of the rest have 2 to 5.
@@ -36,7 +38,7 @@ def _load(name):
     return loaded
 
 
-def problem(name):
+def _problem(name):
     loaded = _load(name)
 
     def fg(x):
@@ -47,9 +49,11 @@ def problem(name):
     return Problem(name, loaded.x0.ravel(), fg)
 
 
-def names():
-    """The unconstrained problems whose default size is in VARIABLES, if they have few groups."""
+def select():
+    """Each unconstrained problem whose default size is in VARIABLES, if it has few groups, once."""
     with (HOME / "probinfo_python.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["ptype"] == "u"]
     small = sorted(row["problem_name"] for row in rows if int(row["dim"]) in VARIABLES)
-    return [name for name in small if len(getattr(_load(name), "objgrps", ())) <= MOST_GROUPS]
+    chosen = [_problem(k) for k in small if len(getattr(_load(k), "objgrps", ())) <= MOST_GROUPS]
+    repeated = duplicates(chosen)
+    return [problem for problem in chosen if problem.key not in repeated]

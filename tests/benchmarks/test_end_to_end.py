@@ -18,6 +18,7 @@ from scalcg.benchmark import (
     save_figure,
 )
 from scalcg.benchmark.comparing.profiles import mean_ratio
+from scalcg_reproduction import duplicates
 from tests.benchmarks import cutest
 from tests.benchmarks.applications import APPLICATIONS
 from tests.benchmarks.quadratic import INSTALLED_PEERS
@@ -27,8 +28,12 @@ OUT = Path("out/bench")
 TEN_SIZES = range(1000, 10_001, 1000)
 SOLVERS = [Solver("scalcg"), *(Solver(name, peer=name) for name in INSTALLED_PEERS)]
 IN_C = [solver for solver in SOLVERS if not solver.name.startswith("scipy")]  # The faster peers.
-# This shows what the default preset owes to inferred steps.
-VARIANTS = [Solver("scalcg, infer=False", {"infer": False})]
+# These show what the default owes to inferred steps, and what the paper's method does alone.
+VARIANTS = [
+    Solver("scalcg, infer=False", {"infer": False}),
+    Solver("scalcg, preset=paper", {"preset": "paper"}),
+]
+STANDARD = [key for key in problems.ANDREI70 if key not in duplicates.among_our_own()]
 
 
 def perturbed(key, n):
@@ -57,13 +62,13 @@ GRIDS = {
         IN_C, [Family(key, partial(through_python, key)) for key in problems.ANDREI70], TEN_SIZES
     ),
     "700-c-pointer": lambda: Grid(IN_C, problems.ANDREI70, TEN_SIZES),
-    "70-problems": lambda: counted(problems.ANDREI70, [1000], repeats=None),
+    "70-problems": lambda: counted(STANDARD, [1000], repeats=None),
     "perturbed-starts": lambda: counted(
         [Family(key, partial(perturbed, key)) for key in problems.ANDREI70], [1000, 2000]
     ),
     "applications": lambda: counted(families(APPLICATIONS), [36, 144, 324, 576], repeats=3),
     "variational": lambda: counted(families(VARIATIONAL), [256, 1024, 2304]),
-    "cutest": lambda: counted([Family(k, cutest.problem(k)) for k in cutest.names()], [1], 1500),
+    "cutest": lambda: counted([Family(p.key, p) for p in cutest.select()], [1], 1500),
 }
 SAME_CALLABLE = "every solver calls the same Python function"
 C_POINTER = "scalcg calls the problem through a C pointer, and the peers through Python"
@@ -93,5 +98,11 @@ def test_end_to_end(benchmark, report, name):
         if name in TIMED:
             ours_over_its = mean_ratio(seconds["scalcg"], seconds[solver])
             report(title, solver, "scalcg's time / its", ours_over_its)
+    if name == "cutest" and "scipy-lbfgsb" in evaluations:
+        known = duplicates.shared(cutest.select())
+        new = performance_profiles(costs_of(row for row in rows if row.problem not in known))
+        for solver, profile in new.items():
+            over_lbfgsb = mean_ratio(profile, new["scipy-lbfgsb"])
+            report(title, solver, f"the same on the {profile.ratios.size} new", over_lbfgsb)
     for measure, profiles in (("evaluations", evaluations), ("seconds", seconds)):
         save_figure(plot_profiles(profiles, measure), folder / f"profile-{measure}.png")
