@@ -4,7 +4,9 @@ A handler runs between any two bytecodes. Its exception would leave a package ha
 swallowed by a callback from C, or be mistaken for an error of the code that it cut short.
 """
 
+import ctypes
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -44,7 +46,7 @@ def held() -> Iterator[None]:
         _hold.waiting = waiting
         for number in handlers:
             with suppress(ValueError):  # Not the main thread, so no handler runs here.
-                signal.signal(number, note)
+                _replace(number, note)
         with suppress(_Unwinding):
             yield
     finally:
@@ -54,8 +56,17 @@ def held() -> Iterator[None]:
                 duties.callback(handle)
             for number, handler in handlers.items():
                 if signal.getsignal(number) is note:
-                    duties.callback(signal.signal, number, handler)
+                    duties.callback(_replace, number, handler)
             waiting.clear()
+
+
+def _replace(number: int, handler: Callable[..., object]) -> None:
+    """As `signal.signal`, which would also undo what C has set, such as faulthandler's handler."""
+    sigaction = (lambda *_: 0) if sys.platform == "win32" else ctypes.CDLL(None).sigaction
+    action = ctypes.create_string_buffer(512)  # Room for any system's struct sigaction.
+    sigaction(number, None, action)
+    signal.signal(number, handler)
+    sigaction(number, action, None)
 
 
 def attend() -> None:
