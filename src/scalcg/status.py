@@ -25,8 +25,8 @@ MESSAGES = {
         "Reached maxiter before the gradient test held. Raise maxiter, or go on from result.x."
     ),
     Status.STALLED: (
-        "No further progress: rounding error limits the accuracy of f and its gradient, or f is "
-        "not smooth here. Raise gtol or rescale the variables, and compute in float64."
+        "No further progress: f and its gradient have stopped falling. Likely causes are rounding "
+        "or noise in f, a kink, poor scaling, or no minimum. Compute in float64, or raise gtol."
     ),
     Status.NOT_FINITE: (
         "f or its gradient is not finite (inf or NaN) just downhill of x. The minimum may lie on "
@@ -42,10 +42,10 @@ MESSAGES = {
     ),
     Status.SMALL_CHANGE: (
         "The last step changed f by less than ftol * |f|, but the gradient test does not hold. "
-        'To go on, lower ftol, with preset="robust".'
+        "To go on, lower ftol."
     ),
     Status.UNBOUNDED: (
-        "f looks unbounded below: it falls without end along a line. Check the sign of f, and "
+        "f looks unbounded below: it falls as far as it can be followed. Check the sign of f, and "
         "look for a missing constraint or regularising term. If the minimum that you want is a "
         "local one, set max_step so that no step can leap out of its basin."
     ),

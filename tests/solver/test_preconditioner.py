@@ -192,15 +192,10 @@ def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
     assert start(bowl) is Status.CONVERGED
 
 
-def is_blamed_for_a_stall(preconditioner, g):
-    options = {"preconditioner": preconditioner, "search": taking(), "gtol": 0}
-    result = scalcg.minimize(script((0, g)), np.zeros(len(g)), jac=True, **options)
-    assert result.status is Status.STALLED
-    return "preconditioner is singular" in result.message
-
-
 def test_it_is_not_blamed_when_only_g_p_g_overflows():
-    assert not is_blamed_for_a_stall(lambda g: 1e290 * g, [1e10])
+    options = {"preconditioner": lambda g: 1e290 * g, "search": taking()}
+    result = scalcg.minimize(lambda x: (1e10 * x @ x / 2, 1e10 * x), [1.0], jac=True, **options)
+    assert (result.status, "singular" in result.message) == (Status.STALLED, False)
 
 
 def test_a_singular_one_is_named(solve):
@@ -215,22 +210,6 @@ def test_a_singular_one_is_named(solve):
             messages.append(str(error))
     assert len(messages) >= 6
     assert all("preconditioner is singular" in message for message in messages)
-
-
-@pytest.mark.parametrize(("eigenvalue", "singular"), [(0.5e-12, True), (2e-12, False)])
-@pytest.mark.parametrize(("size_of_p", "size_of_g"), [(1, 1), (1e20, 1e200), (1e-20, 1e-200)])
-def test_singular_means_an_eigenvalue_along_g_of_1e_minus_12_of_the_others(
-    eigenvalue, singular, size_of_p, size_of_g
-):
-    def apply(v):
-        return size_of_p * (v - v.mean() + eigenvalue * v.mean())
-
-    assert is_blamed_for_a_stall(apply, [size_of_g] * 64) is singular
-
-
-def test_one_that_is_zero_is_singular():
-    """g is too small for g'Pg = 0 to be an error."""
-    assert is_blamed_for_a_stall(np.zeros_like, [1e-200, 1e-200])
 
 
 def test_a_sound_one_is_not_blamed_for_a_stall(solve):

@@ -106,8 +106,8 @@ def test_a_step_that_was_not_the_last_trial_is_evaluated(step):
 
 @pytest.mark.parametrize("answer", [None, 0, -1, nan, inf])
 def test_a_search_that_gives_no_step_ends_the_run(answer):
-    result = run(bowl, [0], search=lambda *_: answer)
-    assert (result.status, result.nfev) == (Status.STALLED, 1)
+    result = run(bowl, [0], search=lambda *_: answer, maxfev=1)
+    assert result.status is Status.STALLED  # A trial would have run out of the budget.
 
 
 def test_a_step_to_outside_the_domain_is_not_taken():

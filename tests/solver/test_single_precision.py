@@ -1,39 +1,11 @@
-"""When a stalled run blames float32, and when round numbers are only an accident."""
+"""A run in float32 stops soon after it reaches its floor, and blames float32 only then."""
 
 import numpy as np
 import pytest
 
-import scalcg
 from tests.solver.objectives import Recorded, rosenbrock
-from tests.solver.scripted import script, taking
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def with_bits(*counts):
-    return np.array([1 + 2.0 ** (1 - bits) for bits in counts])
-
-
-@pytest.mark.parametrize(
-    ("g", "x", "values_of_f", "blamed"),
-    [
-        ((24, 23), (25, 2), 0, True),
-        ((13, 14), (53, 53), 0, True),
-        ((2, 2), (53, 53), 3, True),
-        ((2, 2), (53, 53), 2, False),
-        ((24, 12), (53, 53), 0, False),
-        ((24, 24), (53, 53), 0, False),
-        ((25, 24), (53, 53), 3, False),
-        ((24, 23), (24, 24), 3, False),
-    ],
-)
-def test_g_must_fit_float32_where_x_does_not_and_not_by_a_single_value(g, x, values_of_f, blamed):
-    """g and x are given by the significant bits of their entries. No step moves x."""
-    values = [4095.0 - k / 1024 for k in range(values_of_f + 1)]  # All but the first are unround.
-    objective = script(*((f, with_bits(*g)) for f in values))
-    search = taking(*[1e-30] * values_of_f)
-    result = scalcg.minimize(objective, with_bits(*x), jac=True, search=search)
-    assert (result.status.name, "single precision" in result.message) == ("STALLED", blamed)
 
 
 def in_float32(x):

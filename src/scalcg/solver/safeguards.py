@@ -104,9 +104,9 @@ Review = Callable[[State, Workspace, float], bool]
 It returns True if it has moved the run elsewhere instead.
 """
 
-_NOISY = (
-    "No further progress: the gradient is noisy. Two calls at the same x gave gradients that "
-    "differ by over half their length. Raise gtol, or make fun deterministic."
+NOISY = (
+    "No further progress: fun is noisy. Two calls at the same x gave values or gradients too "
+    "different to go on with. Raise gtol, or make fun deterministic."
 )
 
 
@@ -118,6 +118,9 @@ def stop_if_stagnant(state: State, work: Workspace, gtol: float) -> bool:
     stagnation, current = state.stagnation, state.current
     if stagnation.searches == state.searches:  # It has just gone back.
         return False
+    if state.searches == 0:
+        stagnation.size_0, xg = work.kernels.slope(current.x, current.g)
+        stagnation.f_0, stagnation.radial_0 = current.f, xg / current.gnorm
     stagnation.searches = state.searches
     stagnation.note(state.steps, state.evaluations, state.f_evaluated, current.gnorm)
     if stagnation.troubles >= stagnation.troubles_allowed and current.evaluated:
@@ -125,7 +128,7 @@ def stop_if_stagnant(state: State, work: Workspace, gtol: float) -> bool:
         yy = work.gather().yy
         stagnation.note_repeat(yy)
         if yy > state.gg / 4:
-            raise Stop(Status.STALLED, _NOISY)
+            raise Stop(Status.STALLED, NOISY)
     if not stagnation.has_set_in(state.steps, state.n):
         return False
     if not _knows_a_deeper_valley(state):

@@ -19,6 +19,7 @@ class Stagnation:
     chance. Then the patience is a share of the evaluations that the last record took.
 
     Attributes:
+        f_0, size_0, radial_0: f, max|x| and x'g / max|g| at x0, for `scalcg.driver.conclusion`.
         searches, f, evaluations: When it last took note.
         rise: The largest of f in one step since max|g| last halved. It is noise, so a record
             of f must gain more.
@@ -28,6 +29,9 @@ class Stagnation:
         troubles_allowed: How many of them call for a test of the gradient for noise.
     """
 
+    f_0: float = nan
+    size_0: float = nan
+    radial_0: float = nan
     searches: int = -1
     f: float = nan
     evaluations: int = 0
@@ -61,12 +65,9 @@ class Stagnation:
         self.lowest_f, self.lowest_gnorm = min(self.lowest_f, f), min(self.lowest_gnorm, gnorm)
         self.f, self.evaluations = f, evaluations
 
-    def is_single_precision(self) -> bool:
-        """One value can fit float32 by chance, and round ones often do."""
-        return self.float32_values >= 3
-
     def has_set_in(self, iteration: int, n: int) -> bool:
-        if self.evaluations > 1.4 * self.evaluations_then + 40 and self.is_single_precision():
+        is_single = self.float32_values >= 3  # One can fit by chance, and round ones often do.
+        if is_single and self.evaluations > 1.4 * self.evaluations_then + 40:
             return True
         idle = iteration - self.last_record
         return idle > 20 and idle > self.last_record + min(n, 1000)
