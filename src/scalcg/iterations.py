@@ -4,7 +4,6 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
@@ -131,6 +130,4 @@ class Iterations:
             raise
 
     def _so_far(self, point: Point, message: str) -> Result:
-        result = self._driver.result_at(point, Stop(Status.MAX_ITERATIONS, message))
-        result.history = deepcopy(result.history)
-        return result
+        return self._driver.result_at(point, Stop(Status.MAX_ITERATIONS, message))

@@ -82,7 +82,7 @@ def test_the_result_before_any_iteration_is_the_start():
 
 def test_maxtime_leaves_out_the_time_for_which_the_run_is_paused(monkeypatch):
     objective, pauses = Recorded(rosenbrock), []
-    for module in ("minimisation", "inputs.objective"):  # Each call takes one second.
+    for module in ("driver.driver", "inputs.objective"):  # Each call takes one second.
         monkeypatch.setattr(
             f"scalcg.{module}.perf_counter", lambda: sum(pauses) + len(objective.calls)
         )

@@ -87,9 +87,9 @@ def restore(driver: Driver, entries: Entries) -> None:
         point.evaluated = _number(entries, f"{role}.evaluated", bool)
         vectors |= {f"{role}.x": point.x, f"{role}.g": point.g}
     for name, vector in vectors.items():
-        if (saved_vector := entries[name]).shape != vector.shape:
-            raise ValueError(f"it is damaged: {name} has shape {saved_vector.shape}")
-        vector[:] = saved_vector
+        if (entry := entries[name]).shape != vector.shape or entry.dtype.name != "float64":
+            raise ValueError(f"it is damaged: {name} has shape {entry.shape}, of {entry.dtype}")
+        vector[:] = entry
 
     driver.seconds = _number(entries, "seconds", float)
     if "status" in entries:

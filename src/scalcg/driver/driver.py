@@ -1,6 +1,7 @@
 """One minimisation, from the user's functions and options to the `Result`."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import replace
 from math import inf
 from time import perf_counter
@@ -102,7 +103,7 @@ class Driver:
         return result
 
     def result_at(self, point: Point, stop: Stop) -> Result:
-        """It shares the history with the run."""
+        """It shares nothing with the run, which may yet be saved."""
         objective, state = self.objective, self.state
         if self.units:
             x, g = self.units.in_x(point.x, point.g)
@@ -120,7 +121,7 @@ class Driver:
             message=message,
             restarts=state.restarts,
             negative_gammas=state.negative_gammas,
-            history=self.history,
+            history=deepcopy(self.history),
         )
 
 
