@@ -48,7 +48,7 @@ def memoryless_bfgs(step: Step, theta: float) -> Direction:
 
 
 def guarded_memoryless_bfgs(step: Step, theta: float) -> Direction:
-    """(18) as the author's program has it: -theta g if y's = 0."""
+    """(18) in our model of the author's program: -theta g if y's = 0."""
     return memoryless_bfgs(step, theta) if step.ys != 0 else scaled_gradient(step, theta)
 
 

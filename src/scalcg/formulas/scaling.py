@@ -16,7 +16,7 @@ def spectral(step: Step) -> float:
 
 
 def bounded_spectral(step: Step) -> float:
-    """(5) as the author's programs have it: within [1e-10, 1e10], and 1e10 if y's <= 0."""
+    """(5) in our model of the author's programs: within [1e-10, 1e10], and 1e10 if y's <= 0."""
     return min(max(spectral(step), 1e-10), 1e10) if step.ys > 0 else 1e10
 
 

@@ -1,4 +1,4 @@
-"""Shanno and Phua's search as the paper's two kinds of program had it. See docs/departures.md."""
+"""Shanno and Phua's search in our model of the paper's programs. See docs/departures.md."""
 
 from dataclasses import dataclass
 from math import inf
