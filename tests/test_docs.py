@@ -64,3 +64,22 @@ def test_with_a_poisson_solver_the_count_stays_flat_as_the_grid_is_refined():
 def test_the_manuals_line_search_is_the_example_file():
     page = (ROOT / "docs" / "own-method.md").read_text("utf-8")
     assert (EXAMPLES / "acceleration.py").read_text("utf-8") in page
+
+
+def test_the_long_job_goes_on_after_a_kill(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    job = (EXAMPLES / "long_job.py").read_text("utf-8")
+    job = job.replace("n=500_000", "n=20").replace("SAVES = 1.0", "SAVES = 0")
+
+    def die(*_, **__):
+        raise KeyboardInterrupt
+
+    exec(job, whole := {})
+    Path("long_job.npz").unlink()
+    with pytest.raises(KeyboardInterrupt):
+        exec(job, {"print": die})
+    lines = []
+    exec(job, again := {"print": lambda line, **_: lines.append(line)})
+    assert lines[0].startswith("saved at iteration 2,")
+    assert again["result"].success
+    assert again["result"].x.tolist() == whole["result"].x.tolist()

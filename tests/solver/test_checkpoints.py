@@ -121,8 +121,7 @@ def test_a_run_resumed_again_and_again_ends_on_the_same_bits(path, name):
     assert bits(run.result()) == bits(resumed(path, name)) == bits(expected)
 
 
-@pytest.mark.parametrize("name", ["inferred steps", "built in", "long gradients", "preconditioned",
-                                  "conmin, original", "failing searches", "differences"])  # fmt: skip
+@pytest.mark.parametrize("name", [*list(RUNS)[:6], "preconditioned", "conmin, original"])
 @pytest.mark.parametrize(("first", "second"), [("numpy", "numba"), ("numba", "numpy")])
 def test_either_back_end_resumes_the_other(path, name, first, second):
     saved(path, name, backend=first)
