@@ -211,7 +211,7 @@ def test_a_death_reported_while_a_result_is_fetched_is_not_dropped(monkeypatch):
 
     monkeypatch.setattr(distributed, "wait", lambda *_, **__: None)
     workers = cluster._Cluster(
-        SimpleNamespace(status="running", as_current=nullcontext), "address", {}, None, print
+        SimpleNamespace(status="running", as_current=nullcontext), "address", {}, None
     )
     future = Finished()
     assert list(workers.finished([future])) == [(future, None)]

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from scalcg.benchmark import Family, Solver, read_run, run
+from scalcg.cli import main
 from scalcg.inputs import loading, programs
 from tests.benchmark_suite.support import BOWL, RULE, SCALCG, python, run_here, small_grid, write
 
@@ -20,6 +21,7 @@ WAYS = {
     "through another": ("import relay", "T = relay.params.T"),
     "relative, with no __init__": ("import lib.relay", "T = lib.relay.params.T"),
     "in a package, late": ("import pack", "T = pack.late()"),
+    "by a star": ("from pack import *", "T = params.T"),
     "by a computed name": ("import importlib", "T = importlib.import_module('par' + 'ams').T"),
     "from a folder that it adds": (
         "import os, sys; sys.path.insert(0, os.path.dirname(__file__) + '/lib')",
@@ -47,7 +49,8 @@ def variant(folder, t, way="plain"):
         write(Path(folder, f"{place}params.py"), f"T = {t if place == meant else None}")
     write(Path(folder, "relay.py"), "import params")
     write(Path(folder, "lib/relay.py"), "from . import params")
-    write(Path(folder, "pack/__init__.py"), "def late():\n from .params import T\n return T")
+    late = "def late():\n from .params import T\n return T"
+    write(Path(folder, "pack/__init__.py"), "__all__ = ['params']" if "*" in top else late)
     rule = WITH_T.replace("    return", f"    {inner}\n    return")
     problem = BOWL.replace("    weights = ", f"    {inner}\n    weights = T + ")
     search = f"def search(phi, f0, slope0, alpha):\n    {inner}\n    return T / 99"
@@ -121,11 +124,12 @@ def test_load_as_check_uses_it():
         assert search(None, 0, 0, 0) == t / 99
 
 
-def test_one_run_that_imports_a_name_late_from_two_folders_is_refused():
+def test_one_run_that_imports_a_name_late_from_two_folders_is_refused(capsys):
     rule, problem = variant("old", 0.25, "in a function"), variant("new", 0.5)
-    [row] = run_here(small_grid(rules(rule), [f"{problem}:bowl"], [8]))
-    assert row.status == "error"
-    assert all(os.path.join(f, "params.py") in row.message for f in ("old", "new"))
+    with pytest.raises(ValueError, match=r"two modules named params, .*new.params.* and .*old.p"):
+        run_here(small_grid(rules(rule), [f"{problem}:bowl"], [8]))
+    assert main(["solve", f"{problem}:bowl", "--method", f"{rule}:rule", "--backend=numpy"]) == 2
+    assert "cannot tell which params is meant" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["random", "psutil"])
@@ -140,10 +144,9 @@ def test_a_neighbour_with_an_installed_name_is_refused_only_if_imported(name):
 def test_an_import_that_no_source_shows_is_refused():
     write(Path("params.py"), "T = 1")
     source = WITH_T.replace("    return", "    T = pickle.loads(b'cparams\\nT\\n.')\n    return")
-    [row] = run_here(small_grid(rules(write(Path("r.py"), "import pickle" + source)), sizes=[8]))[
-        :1
-    ]
-    assert "params.py was not foreseen" in row.message
+    solvers = rules(write(Path("r.py"), "import pickle" + source))
+    [row] = run_here(small_grid(solvers, ["tridia"], [8]))
+    assert "cannot tell which params is meant" in row.message
 
 
 def test_a_file_that_was_not_imported_makes_nothing_stale():

@@ -129,7 +129,8 @@ def ripples(x):
 def test_basinhopping():
     local = {"method": scalcg.scipy_method, "jac": True}
     assert via_scipy(ripples, x0=[3.1, -1.9]).fun > -2  # A local minimum.
-    result = optimize.basinhopping(ripples, [3.1, -1.9], 60, 1, 1.5, minimizer_kwargs=local, rng=0)
+    seed = np.random.default_rng(0)  # SciPy takes it as `rng` only from 1.15.
+    result = optimize.basinhopping(ripples, [3.1, -1.9], 60, 1, 1.5, local, seed=seed)
     assert result.fun == pytest.approx(-4)
     assert result.minimization_failures == 0
 
@@ -137,7 +138,7 @@ def test_basinhopping():
 @pytest.mark.parametrize("jac", [gradient(ripples), None])
 def test_dual_annealing(jac):
     local = {"method": scalcg.scipy_method, "jac": jac}
-    box = [(-5, 5)] * 2
-    result = optimize.dual_annealing(value(ripples), box, (), 30, minimizer_kwargs=local, rng=0)
+    box, seed = [(-5, 5)] * 2, np.random.default_rng(0)
+    result = optimize.dual_annealing(value(ripples), box, (), 30, local, seed=seed)
     assert result.x == pytest.approx(0, abs=1e-7)  # Annealing alone is nowhere near this.
     assert result.njev > 0

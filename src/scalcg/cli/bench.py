@@ -51,22 +51,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_options(parser, out="out/bench")
 
 
-@prints_aside()
-def _run(args: argparse.Namespace) -> tuple[benchmark.Grid, list[benchmark.Row]]:
-    grid = benchmark.Grid(
-        [parse_solver(text) for text in args.solvers],
-        [key for text in args.problems for key in (problems.ANDREI70 if text == _ALL else [text])],
-        args.sizes,
-        gtol=args.gtol,
-        maxfev=args.maxfev,
-        backend=args.backend,
-        repeats=args.repeats,
-    )
-    return grid, benchmark.run(grid, args.out, timeout=args.timeout, **run_options(args))
-
-
 def run(args: argparse.Namespace) -> int:
-    grid, rows = _run(args)
+    keys = [k for text in args.problems for k in (problems.ANDREI70 if text == _ALL else [text])]
+    settings = {name: vars(args)[name] for name in ("gtol", "maxfev", "backend", "repeats")}
+    with prints_aside():
+        grid = benchmark.Grid(list(map(parse_solver, args.solvers)), keys, args.sizes, **settings)
+        rows = benchmark.run(grid, args.out, timeout=args.timeout, **run_options(args))
     if args.json:
         print_json([asdict(row) for row in rows])
     else:
@@ -75,8 +65,7 @@ def run(args: argparse.Namespace) -> int:
         for name in (solver.name for solver in grid.solvers if solver.programs):
             if own := [row for row in rows if row.solver == name and row.iterations]:
                 share = fmean((row.restarts or 0) / row.iterations for row in own)
-                print(f"{name}: in the average run {share:.0%} of the steps were restarts,")
-                print("  where the restart direction (for a bare rule, -g) replaces the rule's.")
+                print(f"{name}: in the average run {share:.0%} of the steps were restarts.")
         print(f"The rows are in {args.out / ROWS}; draw them with: scalcg profile {args.out}")
 
     errors = [row for row in rows if row.status == ERROR]

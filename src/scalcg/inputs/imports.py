@@ -13,6 +13,7 @@ from importlib.util import resolve_name
 from inspect import getattr_static
 from itertools import accumulate
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 _BY_COMPUTED_NAME = re.compile(rb"import_module|__import__|spec_from_file|run_path|run_module")
@@ -43,6 +44,11 @@ def loaded(name: str) -> ModuleSpec | None:
     """Without waking a module that loads lazily."""
     spec = getattr_static(sys.modules.get(name), "__spec__", None)
     return spec if isinstance(spec, ModuleSpec) else None
+
+
+def is_own(name: str) -> bool:
+    """Whether this is a module of the user's that is loaded, and in no package."""
+    return bool("." not in name and (s := loaded(name)) and s.name == name and not is_installed(s))
 
 
 def search(name: str, without: Collection[str] = ()) -> ModuleSpec | None:
@@ -96,6 +102,9 @@ def gather(names: Iterable[str], found: Sources, homes: Collection[str] = ()) ->
                     if is_late or other in have_run or part not in have_run
                 )
                 waiting += _within_reach(part, source)
+                if loaded(part) and not source.folders:  # Such as by `from package import *`.
+                    held = vars(sys.modules[part]).values()
+                    waiting += (value.__name__ for value in held if type(value) is ModuleType)
             seen.add(part)
             if part not in found:
                 break

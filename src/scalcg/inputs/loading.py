@@ -6,15 +6,15 @@ import re
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from scalcg.formulas.methods import Method
-from scalcg.inputs import programs
 from scalcg.inputs.names import lookup
+from scalcg.inputs.programs import Program, is_users, program_in, show
 from scalcg.inputs.signatures import signature
 
 
@@ -48,33 +48,51 @@ def read_value(text: str, number: Callable[[Fraction], Any] = float) -> Any:
     return text
 
 
-def split(reference: str) -> tuple[Path, str]:
-    """The file and the name in `file.py:name`."""
-    file, _, name = reference.rpartition(":")
-    if not file.endswith(".py") or not name.isidentifier():
-        raise ValueError(f"expected file.py:name, not {reference!r}")
-    if not Path(file).is_file():
-        raise ValueError(f"no such file: {file}")
-    return Path(file).resolve(), name
+@dataclass(frozen=True)
+class UserCode:
+    """A user's `file.py:name`, held as source so that any worker runs exactly the same code."""
+
+    path: Path
+    name: str
+    program: Program = field(repr=False)
+    constants: tuple[tuple[str, str], ...] | None = None  # As typed. Only a rule has them.
+
+    @classmethod
+    def read(cls, text: str, is_rule: bool = False) -> Self:
+        reference, constants = split_pairs(text) if is_rule else (text, {})
+        file, _, name = reference.rpartition(":")
+        if not file.endswith(".py") or not name.isidentifier():
+            raise ValueError(f"expected file.py:name, not {reference!r}")
+        if not (path := Path(file).resolve()).is_file():
+            raise ValueError(f"no such file: {file}")
+        typed = tuple(sorted(constants.items())) if is_rule else None
+        return cls(path, name, program_in(path), typed)
+
+    @cache  # noqa: B019 - The program lasts as long as the process in any case.
+    def load(self) -> Any:
+        names = {k: v for k, v in vars(self.program.run()).items() if not k.startswith("__")}
+        found = lookup(f"name in {self.path.name}:", self.name, names)
+        return found if self.constants is None else _as_rule(found, self.reference())
+
+    def reference(self, folder: Path = Path()) -> str:
+        """`file.py:name,constant=value`, as it would be typed if the file were in `folder`."""
+        return join_pairs(f"{folder / self.path.name}:{self.name}", dict(self.constants or ()))
+
+    def __str__(self) -> str:
+        return self.reference(self.path.parent)
 
 
 def load(reference: str) -> Any:
     """The object that `file.py:name` names. Its neighbours stay importable until the next call."""
-    path, name = split(reference)
-    programs.show([program := programs.program_in(path)])
-    return pick(program, path, name)
-
-
-def pick(program: programs.Program, path: Path, name: str) -> Any:
-    names = {k: v for k, v in vars(program.run()).items() if not k.startswith("__")}
-    return lookup(f"name in {path.name}:", name, names)
+    show([(code := UserCode.read(reference)).program])
+    return code.load()
 
 
 def load_rule(text: str, number: Callable[[Fraction], Any] = float) -> Any:
-    return as_rule(load(split_pairs(text)[0]), text, number)
+    return _as_rule(load(split_pairs(text)[0]), text, number)
 
 
-def as_rule(rule: Any, text: str, number: Callable[[Fraction], Any] = float) -> Any:
+def _as_rule(rule: Any, text: str, number: Callable[[Fraction], Any] = float) -> Any:
     """The rule or `Method` with the constants of `file.py:name,constant=value,...` set.
 
     With `number=Fraction`, a constant such as 0.1 is exact.
@@ -127,6 +145,6 @@ def explain(error: BaseException) -> str:
     places = [
         f" ({Path(frame.f_code.co_filename).name}, line {line})"
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if programs.is_users(frame)
+        if is_users(frame)
     ]
     return f"{type(error).__name__}: {error}{places[-1] if places else ''}"

@@ -101,16 +101,15 @@ class _View:
 
     def __init__(self, programs: Sequence[Program]) -> None:
         self.programs, self.path = programs, sys.path.copy()
-        self._homes = [program.folders[0] for program in programs]
-        self._learner = next((p for p in programs if not p.is_complete), None)
-        self._hidden: dict[str, ModuleType] = {}
         if not programs:
             return
-        # A new file must import each of the user's modules afresh, or we would not learn of it.
+        self._homes = [program.folders[0] for program in programs]
+        self._learner = next((p for p in programs if not p.is_complete), None)
         names = {name for program in programs for name in program.sources}
-        for name in list(sys.modules) if self._learner else ():
-            if "." not in name and (spec := imports.loaded(name)) and spec.name == name:
-                names |= set() if name.startswith(_MAIN) or imports.is_installed(spec) else {name}
+        if (
+            self._learner
+        ):  # It must import the user's modules afresh, or we would miss them.
+            names |= {n for n in list(sys.modules) if imports.is_own(n) and not n.startswith(_MAIN)}
         self._hidden = {n: sys.modules.pop(n) for n in list(sys.modules) if _top(n) in names}
         for program in programs:
             sys.modules |= {n: m for n, m in program.modules.items() if self._owner(n) is program}
@@ -137,18 +136,17 @@ class _View:
         owner = self._owner(name)
         if owner and name in owner.sources:
             return _spec(name, owner.sources[name])
-        if rivals := [p.sources[name] for p in self.programs if name in p.sources and not owner]:
-            raise clash(name, *rivals)
         if "." in name and not owner:
             return None
         source = imports.locate(name, owner.sources if owner else {}, self._homes)
-        if not source:
-            return None if owner else imports.search(name, self._homes)
-        if self._learner:
+        if source and self._learner:
             return _spec(name, self._learner.sources.setdefault(name, source))
-        if source.file and any(is_users(frame) for frame, _ in traceback.walk_stack(None)):
-            raise ValueError(f"{source.file} was not foreseen; import it at the top of your file")
-        return None
+        is_claimed = any(name in program.sources for program in self.programs)
+        is_by_user = any(is_users(frame) for frame, _ in traceback.walk_stack(None))
+        if is_claimed or (source and source.file and is_by_user):
+            # No ImportError, which the user's code may well catch.
+            raise ValueError(f"cannot tell which {name} is meant; import it at the top of the file")
+        return None if source or owner else imports.search(name, self._homes)
 
 
 _view = _View(())
@@ -170,13 +168,16 @@ def shown(programs: Sequence[Program]) -> Iterator[None]:
         show(before)
 
 
-def clash(name: str, *rivals: Source) -> ValueError:
-    """No ImportError, which the user's code may well catch."""
-    files = " and ".join(dict.fromkeys(source.file or source.folders[0] for source in rivals))
-    return ValueError(
-        f"one run needs two modules named {name}, {files}; "
-        "rename one, or import them at the top of their files and not inside a function"
-    )
+def check_apart(*groups: Sources) -> None:
+    """Refuse a run whose parts mean two modules by a name that one of them imports as it runs."""
+    items = (item for group in groups for item in group.items())
+    for name in {_top(n) for item in items for n, is_late in imports.imports_in(*item) if is_late}:
+        if len(rivals := {group[name] for group in groups if name in group}) > 1:
+            files = " and ".join(sorted(source.file or source.folders[0] for source in rivals))
+            raise ValueError(
+                f"one run needs two modules named {name}, {files}; "
+                "rename one, or import them at the top of their files and not inside a function"
+            )
 
 
 def is_users(frame: FrameType) -> bool:

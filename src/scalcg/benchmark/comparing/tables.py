@@ -83,7 +83,8 @@ WRITERS = {".md": as_markdown, ".tex": as_latex, ".csv": as_csv}
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text)
+    """Between two letters an underscore is plain."""
+    return re.sub(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 
 def _text_columns(table: Table) -> list[bool]:

@@ -20,15 +20,14 @@ from scalcg.benchmark.running.executors import Workers
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.worker import Code, Lot, check_code, other_code
+from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
 
 _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def cluster(
-    address: str, code: Code, timeout: float | None, say: Callable[[str], None]
-) -> Iterator[Workers]:
+def cluster(address: str, code: Code, timeout: float | None) -> Iterator[Workers]:
     distributed = require("distributed", "cluster")
     if not re.fullmatch(r"(\w+://)?[^/\s]+:\d+", address):
         raise ValueError(f"a scheduler's address looks like tcp://HOST:8786, not {address!r}")
@@ -39,7 +38,7 @@ def cluster(
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        workers = _Cluster(client, address, code, timeout, say)
+        workers = _Cluster(client, address, code, timeout)
         workers.check()
         try:
             yield workers
@@ -47,16 +46,9 @@ def cluster(
             workers.ask(_dismiss)
 
 
-class _Cluster:
-    def __init__(
-        self,
-        client: Any,
-        address: str,
-        code: Code,
-        timeout: float | None,
-        say: Callable[[str], None],
-    ) -> None:
-        self._client, self._address, self._say = client, address, say
+class _Cluster(Workers):
+    def __init__(self, client: Any, address: str, code: Code, timeout: float | None) -> None:
+        self._client, self._address = client, address
         self._code, self._timeout = code, timeout
         self._run = uuid4().hex
         self._threads = -1
@@ -66,7 +58,7 @@ class _Cluster:
         with self._connected():
             before, self._threads = self._threads, sum(self._client.nthreads().values())
         if before and not self._threads:
-            self._say(f"Waiting for a worker to join {self._address}")
+            say(f"Waiting for a worker to join {self._address}")
         return 2 * max(1, self._threads)  # Two batches a thread hide the network's delay.
 
     def submit(self, tasks: Sequence[Task]) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
-from typing import Any, Protocol
+from typing import Any
 
 from scalcg.benchmark.running.child import Batch, Child
 from scalcg.benchmark.running.grid import Task
@@ -12,35 +12,31 @@ from scalcg.benchmark.running.timelimit import Raising, TimeLimit
 from scalcg.benchmark.running.worker import Code, Lot, check_code, work
 
 
-class Workers(Protocol):
+class Workers:
     """The seam between the runner and the machines."""
 
     def slots(self) -> int:
         """How many batches to keep submitted. A cluster may grow."""
+        return 1
 
     def submit(self, tasks: Sequence[Task]) -> Any:
         """A future of the batch's lot."""
+        raise NotImplementedError
 
     def finished(self, futures: Collection[Any]) -> Iterator[tuple[Any, Lot | None]]:
         """Wait a moment for some to end. None stands for a batch that was lost with its machine."""
-
-    def current(self) -> list[Key]:
-        """The runs under way."""
-
-
-class _ThisMachine:
-    def finished(self, futures: Collection[Future[Lot]]) -> Iterator[tuple[Future[Lot], Lot]]:
         for future in wait(futures, timeout=1, return_when=FIRST_COMPLETED).done:
             yield future, future.result()
 
+    def current(self) -> list[Key]:
+        """The runs under way."""
+        raise NotImplementedError
 
-class _ThisProcess(_ThisMachine):
+
+class _ThisProcess(Workers):
     def __init__(self, limit: TimeLimit) -> None:
         self._limit = limit
         self._current: list[Key] = []
-
-    def slots(self) -> int:
-        return 1
 
     def submit(self, tasks: Sequence[Task]) -> Future[Lot]:
         def announce(index: int) -> None:
@@ -55,7 +51,7 @@ class _ThisProcess(_ThisMachine):
         return self._current
 
 
-class _Children(_ThisMachine):
+class Children(Workers):
     def __init__(self, count: int, code: Code, timeout: float | None) -> None:
         self._count, self._code, self._timeout = count, code, timeout
         self._threads = ThreadPoolExecutor(count)
@@ -85,15 +81,5 @@ class _Children(_ThisMachine):
 @contextmanager
 def this_process(code: Code, timeout: float | None) -> Iterator[Workers]:
     check_code(code)
-    raising = Raising(timeout)
-    with raising.installed() if timeout else nullcontext():
-        yield _ThisProcess(raising if timeout else TimeLimit())
-
-
-@contextmanager
-def local_workers(count: int, code: Code, timeout: float | None) -> Iterator[Workers]:
-    children = _Children(count, code, timeout)
-    try:
-        yield children
-    finally:
-        children.close()
+    with Raising(timeout).installed() if timeout else nullcontext(TimeLimit()) as limit:
+        yield _ThisProcess(limit)

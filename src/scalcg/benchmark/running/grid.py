@@ -15,9 +15,8 @@ from scalcg import problems
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.benchmark.running.rows import Key
-from scalcg.benchmark.running.usercode import UserCode
 from scalcg.compiler import backends
-from scalcg.inputs.loading import names_file
+from scalcg.inputs.loading import UserCode, names_file
 from scalcg.inputs.names import lookup
 from scalcg.inputs.programs import Program
 from scalcg.problems.problem import Problem
@@ -48,9 +47,7 @@ class Solver:
             raise ValueError(f"solver {self.name}: every run starts at x0, so none takes resume")
         for option in ("method", "search", "restart"):
             if isinstance(text := options.get(option), str) and names_file(text):
-                options[option] = (UserCode.read_rule if option == "method" else UserCode.read)(
-                    text
-                )
+                options[option] = UserCode.read(text, is_rule=option == "method")
         object.__setattr__(self, "options", options)
 
     @property
@@ -65,8 +62,8 @@ class Solver:
         if self.peer:
             PEERS[self.peer].load()
             return
-        try:  # x0 is stationary, so nothing is iterated.
-            scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), jac=True, **self.keywords())
+        try:
+            start_only(self.keywords())
         except (TypeError, ValueError) as error:
             raise ValueError(f"solver {self.name}: {error}") from error
 
@@ -217,6 +214,13 @@ class Grid:
             if problem.source is None:
                 for n in self.sizes:
                     problem.build(n, backend="numpy")
+
+
+def start_only(keywords: Mapping[str, Any]) -> None:
+    """Check the options and load the solver. This start is stationary, so no step is taken."""
+    sized = (np.shape(keywords.get(option, 1))[:1] for option in ("x_scale", "preconditioner"))
+    x0 = np.zeros(next(filter(None, sized), 2))
+    scalcg.minimize(lambda x: (0.0, 0 * x), x0, jac=True, **keywords)
 
 
 def check_size(n: int) -> None:

@@ -5,28 +5,15 @@ import shlex
 from scalcg.benchmark.running.grid import Solver, Task
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.perturbation import Perturbation
-from scalcg.benchmark.running.usercode import UserCode
 from scalcg.formulas.methods import METHODS
 from scalcg.inputs import loading
+from scalcg.inputs.loading import UserCode
 from scalcg.inputs.names import lookup
 
-_OPTIONS = dict.fromkeys(
-    [
-        "scaling",
-        "restart",
-        "preset",
-        "search",
-        "infer",
-        "max_step",
-        "ftol",
-        "maxiter",
-        "maxtime",
-        "sigma1",
-        "sigma2",
-        "backend",
-        "name",
-    ]
-)
+# No `eps`, since every problem here has its gradient. A rule may well have a constant of that name.
+_PARTS = ("scaling", "restart", "preset", "search", "infer", "sigma1", "sigma2", "backend")
+_LIMITS = ("max_step", "ftol", "maxiter", "maxtime")
+_OPTIONS = dict.fromkeys([*_PARTS, *_LIMITS, "name"])
 
 SYNTAX = (
     f"{', '.join(METHODS)} or your rule as file.py:name, then any constants of the rule and "

@@ -23,23 +23,16 @@ import numpy as np
 
 from scalcg.benchmark.running.grid import Grid, Solver
 from scalcg.benchmark.running.peers import PEERS
-from scalcg.benchmark.running.usercode import UserCode
 from scalcg.inputs import imports
 from scalcg.inputs.commandline import say
 from scalcg.inputs.extras import require
-from scalcg.inputs.programs import clash
+from scalcg.inputs.loading import UserCode
+from scalcg.inputs.programs import check_apart
 
 _PACKAGE = resources.files("scalcg")  # A folder, or a part of a zip file.
 _SCORING = {f"benchmark/running/{name}.py" for name in ("grid", "peers", "perturbation", "scoring")}
-_NO_EFFECT_ON_ROWS = (
-    "benchmark",
-    "cli",
-    "checking",
-    "tablereader",
-    "history.py",
-    "gradient_check.py",
-    "scipy_adapter.py",
-)
+_UNUSED_FOLDERS = ("benchmark", "cli", "checking", "tablereader")  # By a solve, as are the files.
+_UNUSED_FILES = ("history.py", "gradient_check.py", "scipy_adapter.py")
 MODULE = "module "  # Before the name of a user's module, in what a worker checks.
 _ARITHMETIC_VARIABLES = (
     "NUMBA_CPU_NAME",
@@ -66,7 +59,7 @@ def code(package: Traversable = _PACKAGE) -> dict[str, str | None]:
     digests = sorted(
         (name, _file_digest(file))
         for name, file in files.items()
-        if name in _SCORING or name.partition("/")[0] not in _NO_EFFECT_ON_ROWS
+        if name in _SCORING or name.partition("/")[0] not in _UNUSED_FOLDERS + _UNUSED_FILES
     )
     return {
         "fingerprint": _digest(repr(digests).encode()),
@@ -132,13 +125,8 @@ class Describer:
     def vouch(self, grid: Grid) -> dict[str, str]:
         """The hashes that a worker must find of those modules, which it imports for itself."""
         modules = self._modules
-        late = {
-            n for item in modules.items() for n, is_late in imports.imports_in(*item) if is_late
-        }
-        for program in {program for task in grid.tasks for program in task.programs}:
-            for name in late & modules.keys() & program.sources.keys():
-                if modules[name] != program.sources[name]:
-                    raise clash(name, modules[name], program.sources[name])
+        for programs in {tuple(task.programs) for task in grid.tasks}:
+            check_apart(modules, *(program.sources for program in programs))
         for name in filter(self._is_outdated, modules):
             say(f"{modules[name].file} was edited after its import, so its rows will not be reused")
         return {MODULE + name: imports.digest({name: modules[name]}) for name in modules}
@@ -196,9 +184,8 @@ class Describer:
         """Its name, and for code outside this package a digest of the files that it comes from."""
         module, name = definition.__module__ or "__main__", definition.__qualname__
         if name.endswith("<lambda>") and isinstance(definition, FunctionType):
-            name += (
-                f" {_digest(definition.__code__.co_code)} line {definition.__code__.co_firstlineno}"
-            )
+            body = definition.__code__
+            name += f" {_digest(body.co_code)} line {body.co_firstlineno}"
         if module.partition(".")[0] in ("scalcg", "builtins"):
             return f"{module}.{name}"
         file = Path(getattr(sys.modules.get(module), "__file__", None) or "")

@@ -4,7 +4,7 @@ import math
 import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 from scalcg.benchmark.running import provenance
 from scalcg.benchmark.running.child import DIED
 from scalcg.benchmark.running.cluster import cluster
-from scalcg.benchmark.running.executors import Workers, local_workers, this_process
+from scalcg.benchmark.running.executors import Children, Workers, this_process
 from scalcg.benchmark.running.grid import Grid, Task
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.rows import ERROR, UNREPEATABLE, Key, Row, describe_run
@@ -82,9 +82,9 @@ def run(
             ) as bar:
                 solves = _execute(_in_turns(tasks, grid), pool)
                 try:
-                    for rows, cpu, waits in _fastest(solves, grid.settings.repeats or 1):
-                        store.add(rows, cpu, {k: min(w, timeout or w) for k, w in waits.items()})
-                        bar.update(len(rows))
+                    for lot in _fastest(solves, grid.settings.repeats or 1):
+                        store.add(*lot)
+                        bar.update(len(lot.rows))
                 except KeyboardInterrupt as interrupt:
                     missing = sum(key not in store.rows for key in order)
                     interrupt.add_note(_unfinished(missing, len(order), pool.current()))
@@ -102,11 +102,10 @@ def _open(
     workers: int | None, scheduler: str | None, code: Code, timeout: float | None
 ) -> AbstractContextManager[Workers]:
     if scheduler is not None:
-        return cluster(scheduler, code, timeout, say)
+        return cluster(scheduler, code, timeout)
     if workers == 0:
         return this_process(code, timeout)
-    loky = require("loky", "reproduce")
-    return local_workers(workers or loky.cpu_count(), code, timeout)
+    return closing(Children(workers or require("loky", "reproduce").cpu_count(), code, timeout))
 
 
 def _in_turns(tasks: Sequence[Task], grid: Grid) -> list[Task]:
@@ -133,9 +132,7 @@ def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
     """One row for each run: its first error, or else the fastest of its solves."""
     solves: defaultdict[Key, list[Row]] = defaultdict(list)
     failed: set[Key] = set()
-    longest: dict[Key, float] = {}
     for rows, cpu, waits in lots:
-        longest |= {key: max(wait, longest.get(key, 0)) for key, wait in waits.items()}
         done = []
         for row in rows:
             if row.key in failed:
@@ -148,7 +145,7 @@ def _fastest(lots: Iterator[Lot], repeats: int) -> Iterator[Lot]:
                 best = min(solves[row.key], key=lambda row: row.seconds)
                 is_steady = len({solve.digest for solve in solves.pop(row.key)}) == 1
                 done.append(best if is_steady else replace(best, message=UNREPEATABLE))
-        yield Lot(done, cpu, {row.key: longest.get(row.key, math.inf) for row in done})
+        yield Lot(done, cpu, waits)
 
 
 def _execute(tasks: Sequence[Task], workers: Workers) -> Iterator[Lot]:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 import scalcg
-from scalcg.benchmark.running.grid import Family, Settings, Solver, Task
+from scalcg.benchmark.running.grid import Family, Settings, Solver, Task, start_only
 from scalcg.benchmark.running.peers import PEERS, Answer, Objective, shielded
 from scalcg.benchmark.running.rows import ERROR, UNREPEATABLE, Key, Row
 from scalcg.benchmark.running.timelimit import TimedOut, TimeLimit
@@ -38,8 +38,7 @@ _warm_solvers: set[tuple[str, str]] = set()
 def score(task: Task, limit: TimeLimit) -> Row:
     """The task's row. A run that raises gets a failed row."""
     try:
-        keywords = _keywords(task)
-        _load(task, keywords)
+        keywords = _load(task)
         # Overflow at a trial point is routine.
         with shown(task.programs), np.errstate(all="ignore"), limit.enforced():
             return _score(task, keywords, limit)
@@ -96,33 +95,28 @@ def _digest(x: Vector, f: float, g: Vector, reported: dict[str, Any]) -> str:
     return digest.hexdigest()[:16]
 
 
-def _keywords(task: Task) -> dict[str, Any]:
-    options = {"gtol": task.settings.gtol, "maxfev": task.settings.maxfev, "jac": True}
-    keywords: dict[str, Any] = options | task.solver.keywords()
-    if keywords.get("backend", "auto") == "auto":
-        keywords["backend"] = task.settings.backend
-    if keywords["backend"] == "auto":  # Which would time a change of back end.
-        load = partial(_load_solver, task.solver, keywords | {"backend": "numba"})
-        keywords["backend"] = changeover.obtain(repr(task.solver), load) or "numpy"
-    return keywords
-
-
-def _load(task: Task, keywords: dict[str, Any]) -> None:
+def _load(task: Task) -> dict[str, Any]:
     """Import all that the run needs, so that a worker's first run has as much time as any other.
 
     No time limit is in force yet, so no user's objective, rule or search may be called here.
+    Returns the keywords for `minimize`.
     """
     task.problem.load()
     _load_problems(task.settings, COMPILED_FROM if task.n >= COMPILED_FROM else 2)
-    _load_solver(task.solver, keywords)
+    if task.solver.peer:
+        return {}
+    keywords: dict[str, Any] = {"gtol": task.settings.gtol, "maxfev": task.settings.maxfev}
+    keywords |= task.solver.keywords()
 
+    def load(backend: str) -> str:
+        start_only(keywords | {"maxfev": 1, "backend": backend})
+        return backend
 
-def _load_solver(solver: Solver, keywords: dict[str, Any]) -> str:
-    """Returns the back end that it has loaded."""
-    once: dict[str, Any] = keywords | {"maxfev": 1}
-    if not solver.peer:  # This start is stationary, so the solver loads and takes no step.
-        scalcg.minimize(lambda x: (0.0, 0 * x), np.zeros(2), **once)
-    return str(once["backend"])
+    if (backend := keywords.get("backend", "auto")) == "auto":
+        backend = task.settings.backend
+    if backend == "auto":  # Which would time a change of back end.
+        backend = changeover.obtain(repr(task.solver), partial(load, "numba")) or "numpy"
+    return keywords | {"backend": load(backend), "jac": True}
 
 
 @cache

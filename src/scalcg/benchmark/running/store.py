@@ -4,7 +4,7 @@ import json
 import math
 import os
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -17,7 +17,7 @@ from scalcg.inputs.extras import require
 
 FORMAT = 2
 ROWS, METADATA, SUPERSEDED = "runs.csv", "runs.json", "superseded"
-_CHECKSUMS = ".checksums"  # Of every line written to runs.csv, with a timeout that it is within.
+_CHECKSUMS = ".checksums"  # Of every line written to runs.csv, with its run's longest wall time.
 _SHARED_BY_ALL_ROWS = ("code", "environment", "settings")
 
 
@@ -93,6 +93,7 @@ class Store:
             raise
         except (ValueError, FileNotFoundError) as error:
             say(f"The earlier run cannot be resumed ({error}); it is now in {self._set_aside()}")
+            self._waits = {}
             return
         new = self.metadata
         changes = [
@@ -118,12 +119,13 @@ class Store:
         # An error may be the machine's, or the time limit's, so its run is tried again.
         errors = {key for key in wanted & self.rows.keys() if self.rows[key].status == ERROR}
         # A row's seconds are CPU time, and so cannot show that a fresh run would end in time.
-        waits = {key: self._waits.get(key, math.inf) for key in wanted & self.rows.keys()}
-        slow = {key for key, wait in waits.items() if timeout and wait > timeout} - errors
+        kept = wanted & self.rows.keys() - errors
+        slow = {key for key in kept if timeout and self._waits.get(key, math.inf) > timeout}
         changes += ["timeout"] * bool(slow)
         stale = len(old.rows) - len(self.rows) + len(slow)
         for key in slow | errors:
             del self.rows[key]
+        self._waits = {key: self._waits.get(key, math.inf) for key in self.rows}
         if self.rows:
             new["worker_cpus"] = old.metadata.get("worker_cpus", [])
         if stale:
@@ -132,8 +134,9 @@ class Store:
                 f"the earlier run is now in {self._set_aside()}"
             )
 
-    def add(self, rows: Sequence[Row], cpu: str | None, waits: Mapping[Key, float]) -> None:
-        self._waits |= waits
+    def add(self, rows: Sequence[Row], cpu: str | None, waits: Iterable[tuple[Key, float]]) -> None:
+        for key, wait in waits:
+            self._waits[key] = max(wait, self._waits.get(key, 0))
         if cpu and cpu not in self.metadata["worker_cpus"]:
             self.metadata["worker_cpus"] = sorted([*self.metadata["worker_cpus"], cpu])
             self._save_metadata()

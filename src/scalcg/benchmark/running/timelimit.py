@@ -7,9 +7,8 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from functools import cache
-from typing import IO, Any
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any, Self
 
 _LONGEST = 4e6  # Seconds; no longer wait fits every system's timers.
 _SHORTEST = 1e-6
@@ -21,48 +20,49 @@ class TimedOut(BaseException):
 
 
 class TimeLimit:
-    """No limit. The subclasses enforce one."""
+    """Notes the `longest` wall time of a run's solves. The subclasses also enforce a limit."""
 
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = seconds
         self._compiling = 0
-        self._left = self._since = 0.0
+        self.longest = self._spent = self._since = 0.0
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
-        with self._pausing() if self.seconds else nullcontext():
+        self.longest = self._spent = 0.0
+        with ExitStack() as stack:
+            if events := sys.modules.get("numba.core.event"):
+                events.Listener.register(TimeLimit)  # Numba accepts nothing else.
+                stack.enter_context(events.install_listener("numba:compiler_lock", self))
             try:
-                self.restart()
+                self._go_on()
                 yield
             finally:
-                self._disarm()
+                self._pause()
 
     def restart(self) -> None:
         """Grant the whole time anew: the harness's extra solves are not the solver's fault."""
+        self._pause()
+        self._spent = 0.0
+        self._go_on()
+
+    def notify(self, event: Any) -> None:
+        """Numba's compiler takes its lock, perhaps once more, or releases it."""
+        if not self._compiling:
+            self._pause()
+        self._compiling += 1 if event.is_start else -1
+        if not self._compiling:
+            self._go_on()
+
+    def _go_on(self) -> None:
+        self._since = time.monotonic()
         if self.seconds:
-            self._start(self.seconds)
+            self._arm(min(max(self.seconds - self._spent, _SHORTEST), _LONGEST))
 
-    def on_start(self, _: object) -> None:
-        if not self._compiling:
-            self._disarm()
-            self._left -= time.monotonic() - self._since
-        self._compiling += 1
-
-    def on_end(self, _: object) -> None:
-        self._compiling -= 1
-        if not self._compiling:
-            self._start(self._left)
-
-    def _pausing(self) -> Any:
-        if not (events := sys.modules.get("numba.core.event")):
-            return nullcontext()
-        listener = _listener_class(events.Listener)()
-        listener.on_start, listener.on_end = self.on_start, self.on_end
-        return events.install_listener("numba:compiler_lock", listener)
-
-    def _start(self, seconds: float) -> None:
-        self._left, self._since = seconds, time.monotonic()
-        self._arm(min(max(seconds, _SHORTEST), _LONGEST))
+    def _pause(self) -> None:
+        self._disarm()
+        self._spent += time.monotonic() - self._since
+        self.longest = max(self.longest, self._spent)
 
     def _arm(self, seconds: float) -> None:
         pass
@@ -96,11 +96,11 @@ class Raising(TimeLimit):
     _armed = False
 
     @contextmanager
-    def installed(self) -> Iterator[None]:
+    def installed(self) -> Iterator[Self]:
         if sys.platform != "win32" and threading.current_thread() == threading.main_thread():
             earlier = signal.signal(signal.SIGALRM, self._ring)
             try:
-                yield
+                yield self
             finally:
                 self._disarm()
                 signal.signal(signal.SIGALRM, earlier)
@@ -122,9 +122,3 @@ class Raising(TimeLimit):
         self._armed = False
         if sys.platform != "win32":
             signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-@cache
-def _listener_class(base: type) -> Any:
-    """Numba accepts only subclasses of its own abstract class."""
-    return type("Listener", (base,), {"on_start": None, "on_end": None})

@@ -24,7 +24,7 @@ class Lot(NamedTuple):
 
     rows: list[Row]
     cpu: str | None = None
-    waits: Mapping[Key, float] = {}
+    waits: Sequence[tuple[Key, float]] = ()
 
 
 def work(tasks: Sequence[Task], limit: TimeLimit, announce: Callable[[int], object]) -> Lot:
@@ -33,15 +33,14 @@ def work(tasks: Sequence[Task], limit: TimeLimit, announce: Callable[[int], obje
     Short runs thus share the cost of a message, and nothing queues behind a long run. `announce`
     gets the index of each task as it starts.
     """
-    rows, waits = [], dict[Key, float]()
+    rows, waits = [], []
     peers = frozenset(task.solver.peer for task in tasks if task.solver.peer)
     with _thread_pools(peers).limit(limits=1):
         deadline = time.monotonic() + _BATCH_SECONDS
         for index, task in enumerate(tasks):
             announce(index)
-            start = time.monotonic()
             rows.append(score(task, limit))
-            waits[task.key] = max(time.monotonic() - start, waits.get(task.key, 0))
+            waits.append((task.key, limit.longest))
             if time.monotonic() > deadline:
                 break
     return Lot(rows, provenance.cpu_model(), waits)
