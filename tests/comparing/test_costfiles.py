@@ -86,7 +86,7 @@ def test_an_ambiguous_mark_is_settled_by_the_option(read):
         (PLAIN + "B,r,1\n", "line 6: the solver 'B' differs only in case"),
         (PLAIN + ",r,1\n", "line 6: solver is empty"),
         (PLAIN + "b\0,r,1\n", "line 6: solver holds a control character"),
-        (PLAIN.replace(",0.25", ""), "line 5: cost is empty"),
+        (PLAIN.replace(",0.25", ","), "line 5: cost is empty"),
         (PLAIN.replace("0.25", "0,25"), "line 5: more cells"),
         (PLAIN.replace("0.25", "-1"), "line 5: cost -1 is negative"),
         (PLAIN.replace("0.25", "3 s"), "line 5: cost '3 s' is not a number"),

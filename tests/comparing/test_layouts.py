@@ -1,5 +1,7 @@
 """One set of results, in the layouts that people publish. A slash between spaces ends a line."""
 
+import cProfile
+import pstats
 from math import inf
 
 import pytest
@@ -209,7 +211,7 @@ def test_names_that_only_look_like_something_else(costs):
         ("problem,FR,FR / p,7,8", "", "'FR' appears twice"),
         (f"{WIDE} / ,14,12", "", "line 4: problem is empty"),
         (f"{WIDE} / r,1,", "", "line 4: PRP is empty.*--missing-failed"),
-        (f"{WIDE} / r", "", "line 4: FR is empty.*--missing-failed"),
+        (f"{WIDE} / r,1", "", "line 4: fewer cells than the header; write every cell[^-]*$"),
         (f"{WIDE} / problem,HS,DY / p,1,2", "", "line 4: a second table"),
         ("problem FR PRP / p 10 12 / q 4", "", "line 3: .*as many cells as the header"),
         (WIDE, "--columns size=dim", "no file has that column"),
@@ -239,6 +241,45 @@ def test_a_columns_full_name_selects_it(costs, header, name):
 def test_a_column_selected_by_its_full_name_keeps_its_status(costs):
     text = lines("problem,FR_time,FR_flag,PRP_time / p,1,0,5 / q,2,3,6")
     assert costs(text, "--cost FR_time --success 0") == {"t": [1, inf]}
+
+
+@pytest.mark.parametrize("rows", ["{}", "| {}", "{} |", "| {} |"])
+@pytest.mark.parametrize("rule", ["", "---|---|---", "|---|--:|--:|"])
+@pytest.mark.parametrize("head", ["{}", "| {} |"])
+def test_any_line_of_markdown_may_have_outer_bars(costs, head, rule, rows):
+    body = map(rows.format, [r"\|p\| | 10 | 12", "q | 4 | "])
+    text = "\n".join([head.format("problem | FR | PRP"), rule, *body])
+    assert costs(text, "--missing-failed") == COSTS
+
+
+def test_a_short_line_is_never_read_in_silence(costs):
+    assert costs(lines(WIDE.removesuffix(",-")), "--missing-failed") == COSTS
+    assert "1 failure, marked by the early end of line 3" in costs.said[0]
+
+
+@pytest.mark.parametrize("label", ["", "name", "Verfahren"])
+def test_a_file_for_each_problem(costs, label):
+    files = {
+        "p.csv": lines(f"{label},NF / FR,10 / PRP,12"),
+        "q.csv": lines(f"{label},NF / PRP,F / FR,4"),
+    }
+    assert list(costs(files)) == ["p", "q"]
+    assert "if the rows are solvers, use --columns solver=1" in costs.said[0]
+    assert costs(files, "--columns solver=1") == COSTS
+    assert (
+        costs({name: "method" + text.removeprefix(label) for name, text in files.items()}) == COSTS
+    )
+
+
+@pytest.mark.parametrize("options", ["", "--columns status=solved"])
+def test_the_work_grows_in_proportion_to_the_columns(costs, options):
+    def calls(n):
+        head = "".join(f",s{k}_NF,s{k}_solved" for k in range(n))
+        with cProfile.Profile() as profile:
+            assert len(costs(f"problem{head}\np{',5,yes' * n}\n", options)) == n
+        return pstats.Stats(profile).total_calls
+
+    assert calls(400) < 5 * calls(100)
 
 
 def test_a_file_for_each_solver(costs):

@@ -1,6 +1,7 @@
 """What a workbook holds that its CSV would not: sheets, formulas, formats and hidden parts."""
 
 import datetime
+import re
 import struct
 import sys
 import tracemalloc
@@ -12,7 +13,9 @@ import openpyxl
 import pytest
 
 from scalcg.inputs.extras import MissingExtraError
-from scalcg.tablereader.workbooks import read_workbook
+from scalcg.tablereader.sheet import UNSAVED
+from scalcg.tablereader.workbooks import _sheet, read_workbook
+from scalcg.tablereader.workbooks.tabs import Cell, Tab
 from tests.comparing.spreadsheets import WRITERS, Days, Error, Far, Formula, record
 
 HEAD = ["problem", "A", "B"]
@@ -85,7 +88,7 @@ def test_an_error_is_never_empty(costs, workbook, suffix):
         costs(workbook(f"b{suffix}", s=sizes))
 
 
-@pytest.mark.parametrize("suffix", [".xlsx", ".ods"])
+@every_format
 def test_a_formula_with_no_saved_value_is_never_empty(costs, workbook, suffix):
     for options in ("", "--success 0"):
         with pytest.raises(ValueError, match="row 3: timeout is a formula with no saved value"):
@@ -94,13 +97,22 @@ def test_a_formula_with_no_saved_value_is_never_empty(costs, workbook, suffix):
         costs(workbook(f"b{suffix}", s=[HEAD, ["p", 1.0, Formula()]]), "--missing-failed")
     totals = [HEAD, ["p", 1.0, 2.0], ["Total", Formula(), Formula()]]
     assert costs(workbook(f"b{suffix}", s=totals)) == {"A": [1], "B": [2]}
-    assert "formulas with no saved value in: B3, C3" in costs.said[0]
+    assert re.search("with no saved value,? in: B3, C3", costs.said[0])
 
 
-@pytest.mark.parametrize("suffix", [".xls", ".xlsb"])
-def test_in_a_binary_format_such_a_formula_can_only_be_pointed_out(costs, workbook, suffix):
-    costs(workbook(f"b{suffix}", s=timeouts(Formula())))
-    assert "perhaps of a formula with no saved value, in: D3" in costs.said[0]
+@pytest.mark.parametrize("stand_in", ["0", ""])
+def test_stand_ins_are_refused_only_if_they_are_most_of_the_formulas(stand_in):
+    def first_row(*columns):
+        cells = [
+            Cell(row, column, text, is_formula=True)
+            for column, texts in enumerate(columns, 1)
+            for row, text in enumerate(texts, 1)
+        ]
+        return _sheet(Path("b"), Tab("s", False, cells.__iter__), "b").lines[0].cells
+
+    assert first_row([stand_in] * 2, ["today", stand_in]) == (UNSAVED, "today")
+    assert first_row([stand_in] * 2, ["1", "2"]) == (stand_in, "1")
+    assert first_row([stand_in, stand_in, "5"], ["1"]) == (stand_in, "1")
 
 
 def test_a_formula_gives_its_saved_value(costs, workbook):

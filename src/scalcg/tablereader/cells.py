@@ -46,9 +46,9 @@ def is_unknown(text: str) -> bool:
 def complaint(unknown: str) -> str:
     if unknown == UNSAVED:
         return (
-            "is a formula with no saved value, or one of formulas that are all saved as 0; in a "
-            "spreadsheet force a recalculation (Ctrl+Shift+F9 in LibreOffice, Ctrl+Alt+F9 in "
-            "Excel) and save it; if they are still all 0, paste them as values"
+            "is a formula with no saved value, or one of formulas that are all saved as 0 or "
+            "empty; force a recalculation (Ctrl+Shift+F9 in LibreOffice, Ctrl+Alt+F9 in Excel) "
+            "and save; if that changes none of them, paste them as values"
         )
     return f"holds the error {unknown}; mend that cell"
 

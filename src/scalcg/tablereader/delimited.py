@@ -59,7 +59,7 @@ def read_text(file: Path, text: str) -> Sheet:
     for number, row in rows:
         cells = trimmed([shared(cell) for cell in row])
         if not all(map(_RULE.fullmatch, cells)):
-            sheet.lines.append(Line(number, cells))  # Neither blank nor a ruled line.
+            sheet.lines.append(Line(number, cells, len(row)))  # Neither blank nor a ruled line.
     return sheet
 
 
@@ -120,7 +120,7 @@ def _csv_rows(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[tuple[
 
 def _without_outer_bars(lines: Iterable[str]) -> Iterator[str]:
     """In Markdown any line may open with a bar. In other text that bar ends an empty cell."""
-    lines = [line.strip() for line in lines]
+    lines = [line.strip().replace(r"\|", "\N{DIVIDES}") for line in lines]  # As in \|g\|.
     rules = [line for line in lines if re.fullmatch(r"[-:+= ]*\|[-:+= |]*", line) and "-" in line]
     rule = next((line for line in rules if not re.search(r"\|\s*\|", line)), None)
     counts = Counter(line.count("|") for line in lines if "|" in line[1:] and line[0] != "|")

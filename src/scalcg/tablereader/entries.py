@@ -41,8 +41,7 @@ def read_layout(
     layout: Layout, records: Records, told: Told, choices: Choices
 ) -> tuple[Entries, str]:
     """The runs, and one line on how they were found."""
-    sheet = layout.header.sheet
-    entries = Entries(sheet)
+    entries = Entries(layout.header.sheet)
     texts: list[str] = []  # Their costs; empty for a failure.
     failures: Counter[str] = Counter()
     for series in layout.series:
@@ -56,7 +55,7 @@ def read_layout(
         else:  # The rows give no more than the size.
             entries.problems += [cells.sized(series.name, "") + size for size in records.problems]
         for line in records.lines:
-            text, failure = _cost(sheet, series, line, witnesses, told, choices)
+            text, failure = _cost(layout, series, line, witnesses, told, choices)
             entries.lines.append(line.number)
             texts.append(text)
             if failure:
@@ -66,7 +65,7 @@ def read_layout(
 
 
 def _cost(
-    sheet: Sheet,
+    layout: Layout,
     series: Series,
     line: Line,
     witnesses: Sequence[Witness],
@@ -74,7 +73,7 @@ def _cost(
     choices: Choices,
 ) -> tuple[str, str]:
     """The text of a run's cost, or else what marks it as a failure."""
-    text = series.cost.text(line)
+    sheet, text = layout.header.sheet, series.cost.text(line)
     cell = line.at(series.cost.column)
     # A footnote on any part of a packed cell is on the whole run.
     pieces = cells.parts(cell) if series.cost.parts > 1 else [text]
@@ -92,8 +91,12 @@ def _cost(
     if text == UNSAVED:
         raise sheet.error(line, f"{_name(series)} {cells.complaint(text)}")
     if not text:
+        # Any of a short line's cells may be the missing one, and the rest may have moved up.
+        is_short = line.written < layout.header.rows[-1].written
         if choices.missing_failed:
-            return "", "an empty cell"
+            return "", f"the early end of line {line.number}" if is_short else "an empty cell"
+        if is_short:
+            raise sheet.error(line, "fewer cells than the header; write every cell, even if empty")
         raise sheet.error(
             line,
             f"{_name(series)} is empty; write inf for a failure, or use --missing-failed; "

@@ -76,9 +76,8 @@ def _read_entries(
         raise ValueError("--sheet chooses among a workbook's sheets, but no file is a workbook")
     for mark in choices.failure:
         if mark not in matched:  # Which is no error: a table may have no failures.
-            hint = "; it must equal one, and is no threshold" * mark.startswith(
-                (">", "<", "≥", "≤")
-            )
+            is_bound = mark.startswith((">", "<", "≥", "≤"))
+            hint = "; it must equal one, and is no threshold" * is_bound
             say(f"--failure {mark!r} matches no cost, footnote or status{hint}")
     (measure, source), *others = measures.values()
     if others and not choices.cost:
@@ -148,7 +147,8 @@ def _tabulate(
         )
         raise ValueError(
             f"{where}: {lacking[0]} has a row for {other.solver} but none for {solver}, "
-            f"which lacks {len(lacking)} in all; add them, or use --missing-failed"
+            f"which lacks {len(lacking)} in all; if no name is misspelt, add them or use "
+            "--missing-failed"
         )
     return dict(zip(rows, np.where(np.isnan(costs), math.inf, costs).tolist(), strict=True))
 

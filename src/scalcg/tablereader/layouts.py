@@ -26,6 +26,7 @@ class Layout:
     solver: list[int]  # Columns.
     problem: list[int]
     size: list[int]
+    status: set[int]  # Only those that the user gave.
     starts: list[int] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     left_out: list[int] = field(default_factory=list)
@@ -56,20 +57,17 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
     for reshape in (unfolded, pivoted):
         if reshaped := reshape(header):
             header = find_header(reshaped, choices)
-    given = [c for names in choices.columns.values() for c in given_columns(header, names)]
-    ignored = [c for c in range(header.width) if header.is_among(c, choices.ignore)]
-    free = {
-        column
-        for column in range(header.width)
-        if column not in (*given, *ignored)
-        and not header.is_among(column, [*choices.keep, choices.cost or ""])
-    }
+    given = {c for names in choices.columns.values() for c in given_columns(header, names)}
+    ignored = {c for c in range(header.width) if header.is_among(c, choices.ignore)}
+    named = [*choices.keep, choices.cost or ""]
+    free = {c for c in range(header.width) if not header.is_among(c, named)} - given - ignored
     solver, problem, size = (
         find_role(header, r, choices, sorted(free)) for r in ("solver", "problem", "size")
     )
     if not solver and not problem:
         problem = [_unlabelled_problem(header, sorted(free.difference(size)))]
-    layout = Layout(header, solver, problem, size)
+    status = given_columns(header, choices.columns.get("status", ()))
+    layout = Layout(header, solver, problem, size, set(status))
     is_long = bool(solver and problem)
 
     columns = []

@@ -7,7 +7,6 @@ from typing import Literal
 
 from scalcg.tablereader import cells, words
 from scalcg.tablereader.fields import Field
-from scalcg.tablereader.headers import given_columns
 from scalcg.tablereader.layouts import Layout, Series
 from scalcg.tablereader.marks import Told
 from scalcg.tablereader.records import Records
@@ -27,12 +26,8 @@ class Witness:
 def find_witnesses(
     layout: Layout, series: Series, records: Records, told: Told, choices: Choices
 ) -> list[Witness]:
-    given = given_columns(layout.header, choices.columns.get("status", ()))
-    chosen = [
-        f
-        for f in series.others
-        if f.column in given or is_among(f.measure, choices.columns.get("status", ()))
-    ]
+    given = choices.columns.get("status", ())
+    chosen = [f for f in series.others if f.column in layout.status or is_among(f.measure, given)]
     # These have the last word: our own `solved` overrules the solver's `status`.
     for name in ("solved", "success"):
         chosen = chosen or [f for f in series.others if f.measure.casefold() == name]

@@ -49,6 +49,7 @@ class Exact(str):
 class Line:
     number: int
     cells: tuple[str, ...]  # Up to the last that is filled.
+    written: int = 0  # In text, how many cells it had, with the empty ones at its end.
 
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""

@@ -14,22 +14,19 @@ from pathlib import Path
 
 from scalcg.inputs.extras import MissingExtraError
 from scalcg.tablereader.cells import is_unknown
-from scalcg.tablereader.sheet import (
-    UNSAVED,
-    Exact,
-    Line,
-    Sheet,
-    is_among,
-    listed,
-    tidy,
-)
+from scalcg.tablereader.sheet import UNSAVED, Exact, Line, Sheet, is_among, listed, tidy, trimmed
 from scalcg.tablereader.workbooks import calamine, ods, xls, xlsb, xlsx
 from scalcg.tablereader.workbooks.package import Package
 from scalcg.tablereader.workbooks.tabs import RefusedError, Tab, address, check_span
 
 _ZIP = b"PK\x03\x04"
 SIGNATURES = (_ZIP, b"\xd0\xcf\x11\xe0")
-_UNSAVED, _ZEROS = "formulas with no saved value in", "formulas saved as 0 in"
+_UNSAVED = "formulas with no saved value in"
+# What a program that cannot calculate saves for a formula, and a spreadsheet may then keep.
+_STAND_INS = {
+    "0": "formulas saved as 0 in",
+    "": "empty text, perhaps of a formula with no saved value, in",
+}
 
 
 def read_workbook(file: Path, content: bytes, chosen: Sequence[str]) -> list[Sheet]:
@@ -88,15 +85,23 @@ def _names(tabs: Iterable[Tab]) -> str:
     return ", ".join(repr(tab.name) + " (hidden)" * tab.is_hidden for tab in tabs)
 
 
+def _never_calculated(formulas: dict[tuple[int, int], str]) -> list[tuple[int, int]]:
+    """Whole columns of stand-ins, if most formulas are such. TODAY() always has a value."""
+    calculated = [column for (_, column), text in formulas.items() if text not in _STAND_INS]
+    spared = set(calculated)
+    return [at for at in formulas if at[1] not in spared and 2 * len(calculated) < len(formulas)]
+
+
 def _sheet(file: Path, tab: Tab, name: str) -> Sheet:
     rows: defaultdict[int, list[str]] = defaultdict(list)
     # For each remark, its places as (row, column), with 0 for a whole column or row.
     noted: defaultdict[str, set[tuple[int, int]]] = defaultdict(set)
     height = width = 0
-    is_calculated = False
+    formulas: dict[tuple[int, int], str] = {}
     for row, column, text, in_hidden_row, in_hidden_column, is_formula in tab.cells():
-        if not text:
-            noted["empty text, perhaps of a formula with no saved value, in"].add((row, column))
+        if is_formula and text != "False":
+            formulas[row, column] = text
+        elif not text:
             continue
         height, width = max(height, row), max(width, column)
         check_span(tab.name, height, width)
@@ -108,14 +113,11 @@ def _sheet(file: Path, tab: Tab, name: str) -> Sheet:
             noted["hidden columns read like the rest"].add((0, column))
         if not isinstance(text, Exact) and is_unknown(text):
             noted[_UNSAVED if text == UNSAVED else "errors in"].add((row, column))
-        elif is_formula and text == "0":
-            noted[_ZEROS].add((row, column))
-        elif is_formula and text != "False":
-            is_calculated = True
-    # A spreadsheet that saves a file without calculating it keeps the zeros that stood in.
-    for row, column in () if is_calculated else noted.get(_ZEROS, ()):
+        elif is_formula and text in _STAND_INS:
+            noted[_STAND_INS[text]].add((row, column))
+    for row, column in _never_calculated(formulas):
         rows[row][column - 1] = UNSAVED
-    lines = [Line(number, tuple(rows.pop(number))) for number in sorted(rows)]
+    lines = [Line(n, cells) for n in sorted(rows) if (cells := trimmed(rows.pop(n)))]
     remarks = [tab.remark] if tab.remark else []
     for about in sorted(noted, reverse=True):
         remarks.append(f"{about}: {listed(starmap(address, sorted(noted[about])))}")

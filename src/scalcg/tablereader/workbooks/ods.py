@@ -8,13 +8,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from scalcg.tablereader.cells import is_unknown
 from scalcg.tablereader.sheet import UNSAVED, tidy
-from scalcg.tablereader.workbooks.tabs import (
-    Cell,
-    Tab,
-    iso_text,
-    number_text,
-    unpacked,
-)
+from scalcg.tablereader.workbooks.tabs import Cell, Tab, iso_text, number_text, unpacked
 
 CONTENT = "content.xml"
 

@@ -43,9 +43,8 @@ def _cells(xlrd: Any, tab: Any, formulas: set[tuple[int, ...]]) -> Iterator[Cell
     columns = {index for index, column in tab.colinfo_map.items() if column.hidden}
     for i, row in enumerate(tab.get_rows()):
         for j, cell in enumerate(row):
-            text = _text(xlrd, tab.book, cell)
             # This format saves a formula that was never calculated as one that gave empty text.
-            if text or (cell.ctype == xlrd.XL_CELL_TEXT and not cell.value):
+            if (text := _text(xlrd, tab.book, cell)) or (i, j) in formulas:
                 yield Cell(i + 1, j + 1, text, i in rows, j in columns, (i, j) in formulas)
 
 

@@ -12,13 +12,7 @@ from typing import IO
 
 from scalcg.tablereader.sheet import tidy
 from scalcg.tablereader.workbooks.package import Package
-from scalcg.tablereader.workbooks.tabs import (
-    BUILT_IN_FORMATS,
-    Cell,
-    Tab,
-    column_range,
-    excel_text,
-)
+from scalcg.tablereader.workbooks.tabs import BUILT_IN_FORMATS, Cell, Tab, column_range, excel_text
 
 # The kinds of record: first those of a cell's value, then the rest.
 _BLANK, _PACKED, _ERROR, _BOOLEAN, _REAL, _STRING, _SHARED = range(1, 8)
