@@ -6,15 +6,11 @@ from collections import UserString
 from collections.abc import Iterable, Sequence
 from typing import cast
 
-from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown, as_text
+from scalcg.benchmark.comparing.tables import Cell, Table, as_markdown, as_text, markdown_text
 
 MEASURES = {"iterations": "iterations", "evaluations": "evaluations", "seconds": "CPU time"}
 
-_MARKUP = re.compile(
-    r"[\\`*\[\]<>|&~$#]"
-    r"|(?<![^\W_])_|_(?![^\W_])"  # Between two letters an underscore is plain.
-    r"|(?<!\S)(?:[-+]|=(?==))|(?<=\d)[.)](?!\S)"  # These would make a list or a heading.
-)
+_LINE_START = re.compile(r"(?<!\S)(?:[-+]|=(?==))|(?<=\d)[.)](?!\S)")  # Of a list or a heading.
 
 
 def listing(items: Iterable[object], last: str = "and") -> str:
@@ -31,7 +27,7 @@ def span(values: Sequence[float], digits: int = 2) -> str:
 
 def plain(text: object) -> str:
     """A user's words for a Markdown paragraph: shown as typed, wherever the lines may break."""
-    return _MARKUP.sub(r"\\\g<0>", str(text))
+    return _LINE_START.sub(r"\\\g<0>", markdown_text(str(text)))
 
 
 def paragraph(text: str) -> str:

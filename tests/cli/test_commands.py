@@ -95,6 +95,7 @@ def test_help_has_an_example(scalcg, command):
         ("bench dl.py:dai_liao,t=0,1", "t must be a number, not '0,1'"),
         ("bench dl.py:dai_liao,t=1,t=2", "t is given twice"),
         ("bench dl.py:needy", "needs a value for t"),
+        ("bench scg,resume=run.npz", "none takes resume"),
         ("bench scg,t=1", "unknown option 't'"),
         ("solve tridia --seed 1", "needs --perturb"),
         ("bench --sizes 1e30", "no memory can hold vectors of size 1e+30"),
@@ -265,6 +266,18 @@ def test_bench_warns_of_a_search_that_keeps_state(scalcg, repeats, monkeypatch):
     line = f"bench scg,search=c.py:halving scg {SMALL} --maxfev 30 {repeats}"
     for _ in ("run", "reused"):
         assert "repeats disagree in 4 of 8 runs, such as scg,search=halving on" in scalcg(line)[2]
+
+
+def test_a_users_restart_test_and_the_strong_wolfe_search(scalcg):
+    write(Path("often.py"), "def third(step):\n    return step.k % 3 == 0")
+    spec = "scg,restart=often.py:third,search=strong-wolfe"
+    [row] = json.loads(scalcg(f"bench {spec} {SMALL} --problems tridia --sizes 10 --json")[1])
+    solved = json.loads(scalcg(f"solve tridia -n 10 --method {spec} --backend numpy --json")[1])
+    tridia = problems.get("tridia", n=10)
+    parts = {"method": "scg", "restart": lambda step: step.k % 3 == 0, "search": "strong-wolfe"}
+    result = minimize(tridia.fun_and_grad, tridia.x0, jac=True, backend="numpy", **parts)
+    assert (row["f"], row["restarts"]) == (result.fun, result.restarts)
+    assert solved["digest"] == row["digest"]
 
 
 def test_bench_gives_the_share_of_restarts(scalcg):

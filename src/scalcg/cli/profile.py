@@ -26,6 +26,7 @@ from scalcg.cli.options import print_json
 from scalcg.inputs.commandline import say
 from scalcg.tablereader import ROLES, Choices, Runs, read_costs
 
+_PARTS = ("method", "restart", "scaling", "preconditioner")
 _FORMATS = (*FIGURE_FORMATS, *tables.WRITERS)
 
 
@@ -133,7 +134,7 @@ def _loops(run: dict[str, Any]) -> Iterator[tuple[str, bool]]:
     """Each solver but the peers, and whether it was compiled. A user's part never is."""
     for name, options in run["solvers"].items():
         if "peer" not in options:
-            parts = [options.get(part) or "" for part in ("method", "restart", "scaling")]
+            parts = [options.get(part) or "" for part in _PARTS]
             is_built_in = all(re.fullmatch(r"[\w.-]*", str(part)) for part in parts)
             is_built_in &= options.get("search") in (None, "exact")  # The rest are in Python.
             backends = (options.get("backend"), run["settings"].get("backend"))

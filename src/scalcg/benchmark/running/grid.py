@@ -21,6 +21,7 @@ from scalcg.inputs.names import lookup
 from scalcg.inputs.programs import Program
 from scalcg.problems.problem import Problem
 
+NO_RESUME = "every run starts at x0, so none takes resume"
 _MOST_REPEATS = 1000
 
 
@@ -44,7 +45,7 @@ class Solver:
             if options:
                 raise ValueError(f"the peer {self.peer} takes no options")
         if options.get("resume") is not None:
-            raise ValueError(f"solver {self.name}: every run starts at x0, so none takes resume")
+            raise ValueError(f"solver {self.name}: {NO_RESUME}")
         for option in ("method", "search", "restart"):
             if isinstance(text := options.get(option), str) and names_file(text):
                 options[option] = UserCode.read(text, is_rule=option == "method")

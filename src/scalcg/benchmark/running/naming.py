@@ -2,7 +2,7 @@
 
 import shlex
 
-from scalcg.benchmark.running.grid import Solver, Task
+from scalcg.benchmark.running.grid import NO_RESUME, Solver, Task
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.formulas.methods import METHODS
@@ -33,6 +33,8 @@ def parse_solver(text: str, *, peers: bool = True) -> Solver:
         raise ValueError(f"{method} keeps no history; run it with scalcg bench")
     else:
         lookup("method", method, {**METHODS, **PEERS} if peers else METHODS)
+    if "resume" in pairs.keys() - constants:
+        raise ValueError(NO_RESUME)
     for key in pairs:
         lookup("constant or option" if constants else "option", key, constants | _OPTIONS)
         if key in constants and key in _OPTIONS:
