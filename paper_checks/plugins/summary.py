@@ -16,6 +16,7 @@ KEY = f"""\
   proved          for every n, in exact arithmetic, on the solver's own formulas
   inductive step  proved here for one iteration; `nox -s prove` does the rest in Coq
   example         one case, worked in rational arithmetic
+  arithmetic      worked from the published figures alone
 {PAGE.as_posix()} has each statement in full. Erratum 8 is of wording, and has no check."""
 
 
