@@ -145,39 +145,36 @@ LIKELIEST = {
     "formulas/restarts.py": _solver("criteria"),
     "formulas/methods.py": _solver("methods"),
     "formulas/wolfe.py": _solver("search_parts"),
-    "solver/presets.py": _solver("loop", "budgets", "best_point", "inference"),
-    "solver/steering.py": _solver("steering", "original"),
-    "solver/stopping.py": _solver("criteria"),
+    "formulas/stopping.py": _solver("criteria"),
+    "solver/presets.py": _solver("loop", "original", "inference", "budgets"),
+    "solver/options.py": _solver("loop"),
+    "solver/state.py": _solver("loop", "direction", "workspace", "inference_doubts", "going_back"),
+    "solver/direction.py": _solver("direction", "original"),
     "solver/stagnation.py": _solver("stagnation"),
-    "solver/safeguards.py": _solver("loop", "going_back", "original", "stagnation"),
-    "solver/loop.py": _solver("loop", "original"),
-    "solver/advancing.py": _solver("loop", "inferred_iterates", "going_back"),
-    "solver/inferring.py": _solver("inferred_iterates", "inference"),
-    "solver/step_limit.py": _solver("inferred_iterates", "max_step"),
-    "solver/tally.py": _solver("watching", "original"),
-    "solver/linesearch/programs.py": _solver("original"),
-    "solver/line.py": _solver("line", "loop", "inference", "inferred_iterates", "best_point"),
-    "solver/points.py": _solver("best_point", "inferred_iterates"),
-    "solver/vectors.py": _solver("line", "inference", "best_point", "kernels"),
-    "solver/inference.py": _solver("inference"),
+    "solver/safeguards.py": _solver("going_back", "inferred_iterates", "original", "stagnation"),
+    "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "iterate"),
+    "solver/workspace.py": _solver("workspace", "inference", "inferred_iterates", "best_point"),
+    "solver/inference.py": _solver("inference_doubts", "inferred_iterates", "inference"),
     "solver/preconditioned.py": _solver("preconditioner", "inference"),
-    "solver/conclusion.py": _solver("single_precision", "best_point"),
-    "solver/linesearch/__init__.py": _solver("line", "search_parts"),
+    "solver/linesearch/__init__.py": _solver("search_parts", "bracketing"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
+    "solver/linesearch/functions.py": _solver("search_functions"),
     "solver/linesearch/interpolation.py": _solver("search_parts", "edges"),
-    "solver/linesearch/named.py": _solver("own_search"),
-    "solver/linesearch/own.py": _solver("own_search"),
+    "solver/linesearch/programs.py": _solver("original"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
+    "driver/conclusion.py": _solver("single_precision", "best_point"),
+    "driver/observers.py": _solver("watching"),
 }
-UNITS = _solver("edges", "criteria", "steering", "methods", "loop", "original")
+UNITS = _solver("edges", "criteria", "direction", "methods", "loop", "original")
 WHOLE_RUNS = _solver(
     "best_point", "max_step", "hard_objectives", "budgets", "differences", "watching"
 )
 _COMPILING = _solver("compiled_loop", "installation")
+_BY_THE_TEXT = ("paper_checks/coq",)  # It fails on any edit to a formula, even an equivalent one.
 THE_REST = Tests(
     ("tests/solver", "paper_checks", "property_tests"),
-    UNITS.paths + WHOLE_RUNS.paths + _COMPILING.paths,
+    UNITS.paths + WHOLE_RUNS.paths + _COMPILING.paths + _BY_THE_TEXT,
 )
 CHEAP_GATE, GATE = CheapEndOfTheGate(), Gate()
 SLOW = [WHOLE_RUNS, THE_REST]

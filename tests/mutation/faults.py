@@ -2,22 +2,22 @@
 
 from tests.mutation.mutants import Mutant, locate
 
-_RESTART = "        direction = self.method.restart_direction(step, self.theta)\n"
+_RESTART = "        c = method.restart_direction(step, state.theta)  # Step 5, by (18)\n"
 _KEEP_THE_OLD_PAIR = """\
-        if self.method.keeps_pair and self.yr_sr:
-            self.gd, self.dd = self.vectors.combine(direction, step.alpha, False)
-            self.since_restart = 0
+        if state.has_pair:
+            state.gd, state.dd = work.combine(c, step.alpha, False)
+            state.since_restart = 0
             return
 """
-_TURN = "            if steering.turn(step):\n"
+_TURN = "        if options.update.try_turn(state, work, step):\n"
 _RESTART_NOW_AND_THEN = """\
-            if tally.steps % 4000 == 0:
-                steering.is_steepest = True
+        if state.steps % 4000 == 0:
+            state.is_steepest = True
 """
-_OPEN = "            advancing.begin(preset.opening)\n"
+_LOOP = "        while preset.counting("
 _DOUBLE_IF_LARGE = """\
-            if steering.vectors.n >= 1000:
-                advancing.alpha *= 2
+            if state.n >= 1000:
+                state.alpha *= 2
 """
 _SHORTEN_ONE_KERNEL = """\
     n = length_of(builder, arguments[0])
@@ -39,12 +39,15 @@ PATCHES = {
         },
     ),
     "a restart pair that is never refreshed": (
-        "solver/steering.py",
+        "solver/direction.py",
         {_RESTART: _RESTART + _KEEP_THE_OLD_PAIR},
     ),
     "Powell's 0.2 as 0.5": ("formulas/restarts.py", {"< step.gg / 5": "< step.gg / 2"}),
-    "always restarting": ("solver/steering.py", {"if must_restart or": "if True or"}),
-    "theta = 1": ("solver/steering.py", {"method.scaling or scaling": "lambda step: 1.0"}),
+    "always restarting": ("solver/direction.py", {"if not must_restart:": "if False:"}),
+    "theta = 1": (
+        "solver/direction.py",
+        {"self.method.scaling or self.scaling": "lambda step: 1.0"},
+    ),
     # There are two rules for the first trial: its length, and the stricter test that it faces.
     "the first-trial rule dropped (its length)": (
         "solver/linesearch/first_trial.py",
@@ -55,8 +58,8 @@ PATCHES = {
         {"first_sigma2: float = 0.5": "first_sigma2: float = 1.0"},
     ),
     "a 2-norm in (38)": (
-        "solver/advancing.py",
-        {"small_gradient(here.gnorm,": "small_gradient(sqrt(self.gg),"},
+        "solver/state.py",
+        {"small_gradient(self.current.gnorm,": "small_gradient(self.gg**0.5,"},
     ),
     # These show only in long runs or large ones, or are too slight for a statistical test.
     "a restart at every 4,000th iteration": (
@@ -70,7 +73,7 @@ PATCHES = {
             "    def visit(": _SHORTEN_ONE_KERNEL + "    def visit(",
         },
     ),
-    "a doubled first step when n >= 1000": ("solver/loop.py", {_OPEN: _OPEN + _DOUBLE_IF_LARGE}),
+    "a doubled first step when n >= 1000": ("solver/loop.py", {_LOOP: _DOUBLE_IF_LARGE + _LOOP}),
     "Powell's 0.2 as 0.21": ("formulas/restarts.py", {"< step.gg / 5": "< 0.21 * step.gg"}),
     "the experiment's cap cut to 20,000": (
         "reproduction/scalcg_reproduction/experiment.py",
