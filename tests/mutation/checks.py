@@ -149,11 +149,13 @@ LIKELIEST = {
     "solver/presets.py": _solver("loop", "original", "inference", "budgets"),
     "solver/options.py": _solver("loop"),
     "solver/state.py": _solver("loop", "direction", "workspace", "inference_doubts", "going_back"),
-    "solver/direction.py": _solver("direction", "original"),
+    "solver/direction.py": _solver("direction", "original", "workspace"),
     "solver/stagnation.py": _solver("stagnation"),
     "solver/safeguards.py": _solver("going_back", "inferred_iterates", "original", "stagnation"),
     "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "iterate"),
-    "solver/workspace.py": _solver("workspace", "inference", "inferred_iterates", "best_point"),
+    "solver/workspace.py": _solver(
+        "workspace", "inference", "inferred_iterates", "stagnation", "best_point"
+    ),
     "solver/inference.py": _solver("inference_doubts", "inferred_iterates", "inference"),
     "solver/preconditioned.py": _solver("preconditioner", "inference"),
     "solver/linesearch/__init__.py": _solver("search_parts", "bracketing"),

@@ -184,7 +184,8 @@ def fell_back(run):
 )
 def test_a_turn_needs_curvature_and_a_step_of_some_length(g, step, usable):
     options = {"method": lambda *_: Direction(-1), "scaling": lambda step: 2}
-    assert fell_back(course(START, (6, (g, 3)), steps=(step, 1), **options)) is not usable
+    run = course(START, (6, (g, 3)), steps=(step, 1), **options)
+    assert (run.d[1], fell_back(run)) == (pytest.approx([-g, -3]), not usable)
 
 
 @pytest.mark.parametrize(("theta", "usable"), [(1e-9, True), (0, False), (-1, False), (nan, False)])
@@ -207,8 +208,10 @@ UNUSABLE = {
 
 @pytest.mark.parametrize("restart", [NEVER, ALWAYS], ids=["standard", "restart"])
 @pytest.mark.parametrize("rule", UNUSABLE.values(), ids=UNUSABLE)
-def test_an_unusable_direction_is_refused_and_minus_g_is_unharmed_by_it(rule, restart):
-    run = course(START, FIRST, method=Method(rule, restart_direction=rule), restart=restart)
+@pytest.mark.parametrize("keeps_pair", [False, True])
+def test_an_unusable_direction_is_refused_and_minus_g_is_unharmed_by_it(rule, restart, keeps_pair):
+    method = Method(rule, restart_direction=rule, keeps_pair=keeps_pair)
+    run = course(START, FIRST, method=method, restart=restart)
     assert (run.d[1], fell_back(run)) == (MINUS_G, True)
 
 

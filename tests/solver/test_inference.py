@@ -160,6 +160,17 @@ def test_a_run_ends_where_the_gradient_is_least_if_only_there_it_meets_gtol(solv
 def test_an_inferred_gradient_meets_gtol_in_every_component(preconditioner, halfway, solves):
     """The minimiser is halfway to the first trial. It is evaluated only if it would solve."""
     objective = script((0, [-64, 0, 0, 0, 0]), (0, [64, *2 * np.array(halfway)]), (-16, [0] * 5))
-    options = {"preconditioner": preconditioner, "gtol": 2, "maxiter": 1}
+    options = {"preconditioner": preconditioner, "gtol": 2, "maxiter": 1, "history": True}
     result = scalcg.minimize(objective, np.zeros(5), jac=True, **options)
     assert (result.success, result.nfev) == (solves, 2 + solves)
+    assert result.history.step[1] == 0.5 / 64
+
+
+@pytest.mark.parametrize(
+    ("f", "g", "is_searched"), [(-16, 0, False), (-16, 3, True), (1, 0, True), (nan, 0, True)]
+)
+def test_an_inferred_solution_that_is_not_confirmed_is_left_to_the_search(f, g, is_searched):
+    objective, searches = script((0, [-64, 0]), (0, [64, 1]), (f, [0, g])), []
+    options = {"search": lambda *line: searches.append(line), "infer": True, "gtol": 2}
+    scalcg.minimize(objective, [0, 0], jac=True, maxfev=3, **options)
+    assert (objective.points[2].tolist(), len(searches)) == ([0.5, 0], is_searched)

@@ -33,7 +33,7 @@ def first_trials_at(alpha):
     )
 
 
-def fates(*lines, unit=1.0, alpha=2.0):
+def fates(*lines, unit=1.0, alpha=2.0, **options):
     """What becomes of each line, in a run of steepest descent in the plane.
 
     The gradient is `unit` long at first, and turns by a right angle at each minimiser.
@@ -64,7 +64,7 @@ def fates(*lines, unit=1.0, alpha=2.0):
         f, g, x = step.f, g + t * (g_trial - g), x - step.alpha * g
         return Direction(-1)
 
-    options = {"method": rule, "restart": "none", "search": search, "infer": True, "gtol": 0}
+    options |= {"method": rule, "restart": "none", "search": search, "infer": True, "gtol": 0}
     with suppress(OutOfAnswersError):
         scalcg.minimize(objective, x, jac=True, preset=first_trials_at(alpha), **options)
     return found
@@ -122,6 +122,10 @@ def test_the_further_it_is_from_the_trial_the_less_misfit_it_bears(t, most, sign
     assert not is_inferred(parabola(t, sign * most * 1.01))
 
 
+def test_a_misfit_of_exactly_a_tenth_is_borne():
+    assert is_inferred((-0.4, 0), unit=10)
+
+
 @pytest.mark.parametrize(("f0", "trusted"), [(1e13, True), (-1e13, True), (1e3, False)])
 def test_a_misfit_within_the_rounding_of_f_does_not_count(f0, trusted):
     assert is_inferred((-2.5, -0.5), f0=f0) is trusted
@@ -156,7 +160,17 @@ def test_products_that_would_cancel_are_not_worked_out(share, trusted):
 
 def test_nothing_is_inferred_from_numbers_that_overflow():
     assert not is_inferred(parabola(2), across=2e154, turn=2e154 - 1)
+    assert not is_inferred(parabola(2), across=1.4e154, turn=0.5e154)
     assert not is_inferred((0, 1.7e308))
+    assert fates((0, 1), unit=1e4, alpha=1e300) == [SEARCHED]
+
+
+def test_nor_from_a_y_that_underflows():
+    assert not is_inferred(parabola(2), unit=1e-170, across=1e170)
+
+
+def test_a_step_may_reach_max_step_itself():
+    assert fates(parabola(2), max_step=4) == [INFERRED]
 
 
 @pytest.mark.parametrize(("t", "chain"), [(4, 3), (2, 30)])
@@ -171,7 +185,7 @@ def test_an_error_that_steps_keep_multiplying_ends_the_chain_and_a_search_clears
     [
         (parabola(0.1, 0.099), SEARCHED),
         (parabola(0.1, 0.101), CONTRADICTED),
-        ((-4.5, 0.29), SEARCHED),
+        ((-4.5, 0.3), SEARCHED),
         ((-4.5, 0.31), CONTRADICTED),
         ((-4.5, -0.31), CONTRADICTED),
         ((0, 0), CONTRADICTED),

@@ -54,6 +54,23 @@ def test_they_give_up_where_f_only_rises(name):
     assert (len(searched.steps), searched.ending) == (200, Outcome.NO_DECREASE)
 
 
+@pytest.mark.parametrize(
+    ("f", "slope", "step"), [(-1e-4, 0.9, 1), (-1, -0.9, 1), (-9e-5, 0, 0), (-1, 0.91, 0)]
+)
+def test_the_strong_wolfe_search_takes_its_first_trial_if_it_meets_both_conditions(f, slope, step):
+    found = scalcg.strong_wolfe(answers((f, slope), (-1, 0)), 0.0, -1.0, 1.0)
+    assert found == 1 if step else 0 < found < 1
+
+
+@pytest.mark.parametrize(("slope0", "alpha"), [(0, 1), (0.5, 1), (nan, 1), (-1, 0), (-1, inf)])
+def test_the_strong_wolfe_search_tries_nothing_uphill_or_with_no_first_step(slope0, alpha):
+    assert scalcg.strong_wolfe(answers(), 0.0, slope0, alpha) is None
+
+
+def test_the_strong_wolfe_search_settles_for_no_other_step():
+    assert scalcg.strong_wolfe(lambda a: (abs(a - 3) - 3, -1 if a < 3 else 1), 0, -1, 1) is None
+
+
 def test_the_weak_wolfe_search_gives_up_when_its_bracket_is_empty():
     searched = named("wolfe", lambda a: downhill(a) if a < 1.3 else (9, -1))
     assert (len(searched.steps), searched.ending) == (54, Outcome.NO_DECREASE)
