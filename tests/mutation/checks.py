@@ -152,7 +152,7 @@ LIKELIEST = {
     "solver/direction.py": _solver("direction", "original", "workspace"),
     "solver/stagnation.py": _solver("stagnation"),
     "solver/safeguards.py": _solver("going_back", "inferred_iterates", "original", "stagnation"),
-    "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "iterate"),
+    "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "checkpoints"),
     "solver/workspace.py": _solver(
         "workspace", "inference", "inferred_iterates", "stagnation", "best_point"
     ),
@@ -161,11 +161,11 @@ LIKELIEST = {
     "solver/linesearch/__init__.py": _solver("search_parts", "bracketing"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
-    "solver/linesearch/functions.py": _solver("search_functions"),
+    "solver/linesearch/functions.py": _solver("search_functions", "parts"),
     "solver/linesearch/interpolation.py": _solver("search_parts", "edges"),
     "solver/linesearch/programs.py": _solver("original"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
-    "driver/conclusion.py": _solver("single_precision", "best_point"),
+    "driver/conclusion.py": _solver("single_precision", "best_point", "causes"),
     "driver/observers.py": _solver("watching"),
 }
 UNITS = _solver("edges", "criteria", "direction", "methods", "loop", "original")

@@ -1,4 +1,4 @@
-"""The vector work: the memory and the passes that it takes, and that its short cuts change no result."""
+"""The vector work: its memory, its passes, and that its short cuts change no result."""
 
 import sys
 import tracemalloc
