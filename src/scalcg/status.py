@@ -25,8 +25,9 @@ MESSAGES = {
         "Reached maxiter before the gradient test held. Raise maxiter, or go on from result.x."
     ),
     Status.STALLED: (
-        "No further progress: f and its gradient have stopped falling. Likely causes are rounding "
-        "or noise in f, a kink, poor scaling, or no minimum. Compute in float64, or raise gtol."
+        "No further progress: f and its gradient have stopped falling, and no one cause stands "
+        "out. Likely ones are rounding or noise in f, a kink, a wrong jac, poor scaling, or no "
+        "minimum. Compute in float64, give x_scale, or raise gtol."
     ),
     Status.NOT_FINITE: (
         "f or its gradient is not finite (inf or NaN) just downhill of x. The minimum may lie on "
@@ -51,7 +52,7 @@ MESSAGES = {
     ),
     Status.SUSPECT_GRADIENT: (
         "f does not fall where its gradient says that it should. The gradient may be wrong, or f "
-        "noisy or discontinuous: test it with scalcg.check_gradient."
+        "noisy, not smooth or without a minimum: test it with scalcg.check_gradient."
     ),
     Status.FINITE_DIFFERENCES: (
         "The finite differences that stand in for the gradient are not accurate enough to reach "

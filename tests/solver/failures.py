@@ -110,7 +110,7 @@ def distant_minimum(rng):
 
 @shape_of("rounding")
 def cancellation(rng):
-    """The residuals lose so many digits that g fits float32."""
+    """The residuals keep as few digits as float32 has, or fewer."""
     a, b = data(rng, n := size(rng))
     offset = 10 ** rng.uniform(5, 11)
     return (

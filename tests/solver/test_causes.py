@@ -51,6 +51,15 @@ def test_a_gradient_of_a_few_bits_at_the_floor_of_float64_is_rounding(solve):
     assert (result.status, named(result)) == (Status.STALLED, "rounding")
 
 
+def test_a_gradient_that_cancellation_fits_into_float32_is_not_single_precision():
+    def fun(x):
+        r = (x + 2.0**30) - 2.0**30 - [1.25, 2.5] + 2.0**-24
+        return np.pi + r @ r / 2, r.astype(np.float32)
+
+    result = run(fun, [0, 0], gtol=0)
+    assert (result.status, named(result)) == (Status.STALLED, None)
+
+
 def test_a_singular_quadratic_out_of_balance_is_unbounded(solve):
     def fun(x):
         return (r := x[0] - 3 * x[1]) ** 2 / 2 - x[0], np.array([r - 1, -3 * r])

@@ -64,8 +64,8 @@ def _explain(loop: Loop, stop: Stop, looks: list[Point]) -> Stop:
     if loop.options.preset.review is not stop_if_stagnant:  # Such a preset's counts are studied.
         is_stuck = stop.status in (Status.SMALL_CHANGE, *_AT_A_FLOOR)
         return Stop(stop.status, stop.message + (' Or try preset="robust".' if is_stuck else ""))
-    # A spent budget, or a point outside the domain of f, leaves the cause open.
-    with suppress(Stop, ArithmeticError, ValueError), np.errstate(all="ignore"):
+    # The result outlives a spent budget or a point outside the domain of f. The cause stays open.
+    with suppress(Stop, ArithmeticError, ValueError, MemoryError), np.errstate(all="ignore"):
         if stop.status in _AT_A_FLOOR:
             return _cause_of_floor(loop, looks) or stop
         if stop.status is Status.CONVERGED and _has_outgrown_gtol(loop, looks):
