@@ -151,7 +151,9 @@ LIKELIEST = {
     "solver/state.py": _solver("loop", "direction", "workspace", "inference_doubts", "going_back"),
     "solver/direction.py": _solver("direction", "original", "workspace"),
     "solver/stagnation.py": _solver("stagnation"),
-    "solver/safeguards.py": _solver("going_back", "inferred_iterates", "original", "stagnation"),
+    "solver/safeguards.py": _solver(
+        "going_back", "inferred_iterates", "original", "stagnation", "evidence"
+    ),
     "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "checkpoints"),
     "solver/workspace.py": _solver(
         "workspace", "inference", "inferred_iterates", "stagnation", "best_point"
@@ -165,7 +167,7 @@ LIKELIEST = {
     "solver/linesearch/interpolation.py": _solver("search_parts", "edges"),
     "solver/linesearch/programs.py": _solver("original"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
-    "driver/conclusion.py": _solver("single_precision", "best_point", "causes"),
+    "driver/conclusion.py": _solver("evidence", "best_point", "causes"),
     "driver/observers.py": _solver("watching"),
 }
 UNITS = _solver("edges", "criteria", "direction", "methods", "loop", "original")

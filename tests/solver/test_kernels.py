@@ -90,7 +90,8 @@ def test_nan_and_inf_survive(solve, poison, n, where, preconditioner):
         slopes.append(phi(alpha)[1])
 
     slopes = []
-    solve(script((0, sound), (-1, poisoned)), x0, preconditioner=preconditioner, search=search)
+    objective = script((0, sound), (-1, poisoned))
+    solve(objective, x0, preconditioner=preconditioner, search=search, maxfev=2)
     np.testing.assert_equal(slopes, [np.nan])  # Even though d is 0 there.
 
 

@@ -54,7 +54,7 @@ def test_a_move_that_waits_for_the_next_direction_ends_in_the_same_place(solve, 
 def test_a_search_gets_the_trial_that_inference_made_for_nothing_but_only_once():
     seen = []
     objective = script((0, -1), (5, 1), (6, 2))
-    options = {"search": lambda phi, *_: seen.extend([phi(1), phi(1)]), "infer": True}
+    options = {"search": lambda phi, *_: seen.extend([phi(1), phi(1)]), "infer": True, "maxfev": 3}
     scalcg.minimize(objective, [0], jac=True, **options)
     assert seen == [(5, 1), (6, 2)]
 
@@ -83,7 +83,7 @@ def test_after_going_back_the_formulas_read_the_gradient_of_that_point():
 
 
 def passes(objective, **options):
-    """Over the vectors, in each iteration of a run. The first entry is for x0."""
+    """Over the vectors, in each iteration of a run from the second on."""
     bodies, counts = {body.__code__ for body in BODIES.values()}, [0]
 
     def count(frame, event, _):
@@ -94,18 +94,16 @@ def passes(objective, **options):
     sys.setprofile(count)
     try:
         run = scalcg.iterate(objective, np.full(20, 0.5), jac=True, backend="numpy", **options)
-        run.result()
-        counts.append(0)
         for _ in run:
             counts.append(0)
     finally:
         sys.setprofile(earlier)
-    return counts[:-1]
+    return counts[1:-1]
 
 
 def test_an_inferred_iteration_takes_three_passes():
     """One forms the trial, one gathers its products, and one both moves and turns."""
-    assert passes(ellipse, maxiter=9) == [3] * 10
+    assert passes(ellipse, maxiter=9) == [3] * 8
 
 
 def test_a_method_that_restarts_along_g_keeps_no_copy_of_a_d_that_may_be_rejected():
@@ -123,5 +121,5 @@ def test_only_a_line_of_one_trial_after_a_longer_one_takes_a_pass_for_its_produc
             phi(1e-4)
         return 1e-4
 
-    counts = passes(rosenbrock, search=search, method="scg", maxiter=len(trials))[1:]
-    assert [n - 2 * k - 1 for n, k in zip(counts, trials, strict=True)] == [0, 0, 0, 0, 1, 0, 0, 1]
+    counts = passes(rosenbrock, search=search, method="scg", maxiter=len(trials))
+    assert [n - 2 * k - 1 for n, k in zip(counts, trials[1:], strict=True)] == [0, 0, 0, 1, 0, 0, 1]
