@@ -56,6 +56,19 @@ def test_a_missing_pycgdescent_is_explained(monkeypatch):
         small_grid([Solver("peer", peer="cg-descent")])
 
 
+@pytest.mark.parametrize("option", ["x_scale", "preconditioner"])
+def test_an_option_may_have_the_size_of_the_problem(option):
+    solver = Solver("s", {option: np.arange(1, 6.0) ** -0.5, "gtol": 1e-9})
+    plain, row = run_here(small_grid([SCALCG, solver], [Family("q", bowl_of(5))]))
+    assert row.solved
+    assert row.digest != plain.digest
+
+
+def bowl_of(n):
+    weights = np.arange(1.0, n + 1)
+    return (lambda x: (weights @ x**2 / 2, weights * x)), np.ones(n)
+
+
 def test_no_solver_resumes():
     with pytest.raises(ValueError, match="none takes resume"):
         Solver("s", {"resume": "run.npz"})

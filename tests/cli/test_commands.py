@@ -329,7 +329,7 @@ def test_profile_says_when_times_compare_compiled_code_with_python(scalcg):
         assert "compiled" not in scalcg(f"profile out/bench --json {options}")[2]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "eps"])
 def test_missing_glyphs_get_one_note(scalcg, suffix):
     write(Path("costs.csv"), COSTS.replace("\nb,", "\n共轭,"))

@@ -46,6 +46,7 @@ def test_costs_are_matched_by_problem_and_size():
 
 
 def test_the_drawn_curves_agree_with_optiprofiler():
+    pytest.importorskip("optiprofiler")
     from optiprofiler.plotting import _get_performance_data_profile_axes
 
     rng = np.random.default_rng(0)

@@ -47,7 +47,8 @@ OTHER_STARTS = {"eg2": 0.0, "edensch": 8.0, "ext_beale": 1.0}
 @pytest.fixture
 def cutest(monkeypatch):
     """Load a problem's file alone: importing optiprofiler would bring in its plotting stack."""
-    source = Path(find_spec("optiprofiler").origin).parent / "problem_libs" / "s2mpj" / "src"
+    spec = find_spec("optiprofiler") or pytest.skip("needs optiprofiler")
+    source = Path(spec.origin).parent / "problem_libs" / "s2mpj" / "src"
     monkeypatch.syspath_prepend(source)
 
     def load(name, *parameters):

@@ -18,7 +18,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import CodeType, FrameType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 from scalcg.inputs import imports
 from scalcg.inputs.imports import Source, Sources
@@ -44,10 +44,10 @@ class Program:
         if self.main is None:
             source = self.sources[_MAIN]
             name = _MAIN + imports.digest({str(source.file): source})
-            module = sys.modules[name] = module_from_spec(_spec(name, source))
+            module = sys.modules[name] = module_from_spec(spec := _spec(name, source))
             with shown([self]):
                 try:
-                    vars(module)["__loader__"].exec_module(module)
+                    cast(_Loader, spec.loader).exec_module(module)
                 except (Exception, SystemExit) as error:
                     message = f"{source.file} failed to load: {type(error).__name__}: {error}"
                     raise ValueError(message) from error
@@ -181,7 +181,7 @@ def check_apart(*groups: Sources) -> None:
 
 
 def is_users(frame: FrameType) -> bool:
-    return isinstance(frame.f_globals.get("__loader__"), _Loader)
+    return isinstance(getattr(frame.f_globals.get("__spec__"), "loader", None), _Loader)
 
 
 def _top(name: str) -> str:

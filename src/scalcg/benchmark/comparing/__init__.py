@@ -1,1 +1,1 @@
-"""Read tables of costs, and compare the solvers in them."""
+"""Compare solvers by their costs: performance profiles, tables and figures."""
