@@ -80,9 +80,12 @@ def test_a_cluster_from_start_to_loss(tmp_path, start_node, monkeypatch):
     home = tmp_path / "home"
     write(home / "shipped_rule.py", RULE)
     file = write(home / "mine.py", "from shipped_rule import rule\n" + HELD)
-    solvers = [SCALCG, Solver("mine", {"method": f"{file}:rule"})]
+    write(home / "new" / "shipped_rule.py", RULE.replace("step.gy", "0.5 * step.gy"))
+    twin = write(home / "new" / "mine.py", "from shipped_rule import rule")
+    solvers = [Solver(f.parent.name, {"method": f"{f}:rule"}) for f in (file, twin)]
     grid = small_grid(solvers, [f"{file}:held", "tridia", "cosine"], range(2, 14))
     expected = untimed(run_here(grid))
+    assert len({row.digest for row in expected if row.key[1:] == ("tridia", 13)}) == 2
     shutil.rmtree(home)
 
     def run_and_kill(victim, folder):

@@ -33,6 +33,7 @@ WITH_T = RULE.replace("step.gy", "T * step.gy")
 
 @pytest.fixture(autouse=True)
 def _folder(tmp_path, monkeypatch):
+    programs.show([])  # `load` leaves its file shown.
     monkeypatch.chdir(tmp_path)
     before = set(sys.modules)
     yield

@@ -152,7 +152,7 @@ def test_fail_fast_starts_with_the_cheapest_and_stops(gate, tiny):
 
 def test_a_run_that_raises_fails_and_is_never_recorded(gate, tiny, monkeypatch):
     before = contents(tiny)
-    change_default(monkeypatch, opening=lambda norm, max_norm: 1 / 0)
+    change_default(monkeypatch, initial_length=lambda norm, max_norm: 1 / 0)
     code, page = gate()
     assert code == 1
     assert "worse: 6 raised an error" in page

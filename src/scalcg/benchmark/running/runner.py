@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
@@ -172,19 +172,10 @@ def _execute(tasks: Sequence[Task], workers: Workers) -> Iterator[Lot]:
                 continue
             lot = lot or Lot([failed_row(batch[0].key, DIED)])
             failed.update(row.key for row in lot.rows if row.status == ERROR)
-            waiting.extendleft(reversed(_without(batch, lot.rows)))
+            for row in lot.rows:  # A batch may hold several repeats of a run.
+                del batch[[task.key for task in batch].index(row.key)]
+            waiting.extendleft(reversed(batch))
             yield lot
-
-
-def _without(batch: Sequence[Task], rows: Sequence[Row]) -> list[Task]:
-    """The tasks that got no row. A batch may hold several repeats of a run."""
-    answered = Counter(row.key for row in rows)
-    left = []
-    for task in batch:
-        answered[task.key] -= 1
-        if answered[task.key] < 0:
-            left.append(task)
-    return left
 
 
 def _unfinished(missing: int, total: int, current: Sequence[Key]) -> str:

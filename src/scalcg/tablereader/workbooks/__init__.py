@@ -56,7 +56,7 @@ def _tabs(content: bytes) -> list[Tab]:
         tabs = ods.read_tabs(archive)
     else:
         package = Package(archive)
-        tabs = (xlsb if package.main.endswith(".bin") else xlsx).read_tabs(package)
+        tabs = (xlsb if package.main.endswith(".bin") else xlsx).Book(package).tabs
     if not tabs:
         raise LookupError("no sheet is where its format should have one")
     return tabs

@@ -25,11 +25,7 @@ _PROPERTIES, _SHEET, _CELL_STYLES = 153, 156, 617
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
-def read_tabs(package: Package) -> list[Tab]:
-    return _Book(package).tabs
-
-
-class _Book:
+class Book:
     def __init__(self, package: Package) -> None:
         self._package = package
         book, parts = list(self._records(package.main)), package.parts

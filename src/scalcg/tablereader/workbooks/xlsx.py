@@ -24,11 +24,7 @@ from scalcg.tablereader.workbooks.tabs import (
 _TRUE = ("1", "true")
 
 
-def read_tabs(package: Package) -> list[Tab]:
-    return _Book(package).tabs
-
-
-class _Book:
+class Book:
     def __init__(self, package: Package) -> None:
         self._package = package
         book, parts = package.tree(package.main), package.parts
