@@ -19,7 +19,6 @@ from scalcg.solver.state import State, Twins
 from scalcg.solver.workspace import NO_PAIR, Products, Workspace
 
 ROUNDING = 1e-4  # The share of g'Pg by which y'Py may come out negative, if P is in float32.
-SINGULAR = 1e-12  # A ratio of two Rayleigh quotients of P that rounding could have made.
 
 
 class PreconditionedWorkspace(Workspace):
@@ -87,15 +86,6 @@ class PreconditionedWorkspace(Workspace):
         largest: float = self.kernels.magnitude(self.state.d)[0]
         scaled = self.state.d / largest  # Whatever the scale of P, the squares are then in range.
         return largest * sqrt(self.kernels.slope(scaled, scaled)[1])
-
-    def is_singular_along(self, g: Vector) -> bool:
-        """Whether P all but annihilates g, beside what it does to a vector with no pattern."""
-        patternless = np.random.default_rng(0).random(g.size) - 0.5
-        with np.errstate(all="ignore"):
-            along_g, typical = (
-                v @ self.apply(v) / (v @ v) for v in (g / np.abs(g).max(), patternless)
-            )
-        return bool(along_g <= SINGULAR * typical)
 
     def save_d(self) -> None:
         super().save_d()
