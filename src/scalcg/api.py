@@ -45,6 +45,7 @@ def minimize(
     infer: bool | None = None,
     search: str | SearchFunction | None = None,
     x_scale: ArrayLike | None = None,
+    eps: ArrayLike | None = None,
     resume: checkpoint.Path | None = None,
 ) -> Result:
     """Minimise a smooth function of many variables by a scaled conjugate gradient method.
@@ -85,7 +86,9 @@ def minimize(
         search: "armijo", "wolfe", "strong-wolfe", "exact", or your own
             `search(phi, f0, slope0, alpha)`, in place of the preset's line search.
         x_scale: The typical size of each variable. The run is the plain one in z = x / x_scale,
-            where `gtol` and `max_step` then apply. Your functions and the result stay in x.
+            where `gtol`, `max_step` and `eps` apply. Your functions and the result stay in x.
+        eps: The spacing of the differences, for all variables or for each. By default it is
+            6e-6 max(1, |x_i|). The run changes it only if it cannot reach `gtol` with it.
         resume: A checkpoint that `Iterations.save` wrote. Give the functions and options again;
             x0 then supplies only the shape, and the budgets count from the first start.
 
@@ -96,7 +99,7 @@ def minimize(
         method=method, scaling=scaling, restart=restart, preset=preset, search=search, infer=infer,
         sigma1=sigma1, sigma2=sigma2, max_step=max_step, preconditioner=preconditioner,
         gtol=gtol, ftol=ftol, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime,
-        callback=callback, backend=backend, disp=disp, history=history, x_scale=x_scale,
+        callback=callback, backend=backend, disp=disp, history=history, x_scale=x_scale, eps=eps,
     )  # fmt: skip
     driver = Driver(fun, x0, args, jac, options)
     if resume is not None:

@@ -120,6 +120,8 @@ class Iterations:
                 self._mark = checkpoint.mark(driver)
             if driver.stop is not None:
                 self._result = driver.conclude()
+                if self._result is None:  # Its differences have been refined, and it goes on.
+                    self._mark = checkpoint.mark(driver)
             self._has_begun = True
         except BaseException as error:
             self._is_broken, self._has_begun = True, False

@@ -56,7 +56,7 @@ MESSAGES = {
     ),
     Status.FINITE_DIFFERENCES: (
         "The finite differences that stand in for the gradient are not accurate enough to reach "
-        "gtol, or f is not smooth. Supply the gradient through jac, or raise gtol."
+        "gtol, or f is not smooth. Supply the gradient through jac, set x_scale, or raise gtol."
     ),
     Status.CALLBACK: (
         "The callback raised StopIteration, which stopped the run. To go on, start from result.x."

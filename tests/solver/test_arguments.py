@@ -194,6 +194,8 @@ def test_the_objective_may_freeze_its_argument(solve):
         ({"sigma1": 0}, ValueError, "sigma1"),
         ({"sigma1": 0.5, "sigma2": 0.4}, ValueError, "sigma1 <= sigma2"),
         ({"sigma2": 1}, ValueError, "sigma2"),
+        ({"eps": 0}, ValueError, "eps must be above 0"),
+        ({"eps": [1, 2, 3]}, ValueError, r"eps has shape \(3,\)"),
         ({"callback": 1}, TypeError, "callback must be callable"),
         ({"tol": 1}, TypeError, "tol"),
     ],

@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize
 
 import scalcg
+from tests.solver import fits
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, gradient, rosenbrock, value
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -102,6 +103,12 @@ def test_maxfun_stands_in_for_maxfev_but_does_not_override_it():
     assert via_scipy(rosenbrock, options={"maxfun": 20, "maxfev": 25}).nfev == 25
 
 
+def test_eps_is_obeyed():
+    objective = Recorded(bowl)
+    assert via_scipy(value(objective), x0=[0], jac=None, options={"eps": 1e-2}).success
+    assert objective.points[:3].tolist() == [[0], [-1e-2], [1e-2]]
+
+
 def test_maxiter_may_be_a_fraction():
     assert via_scipy(rosenbrock, options={"maxiter": 100.1}).success
 
@@ -133,6 +140,20 @@ def test_basinhopping():
     result = optimize.basinhopping(ripples, [3.1, -1.9], 60, 1, 1.5, local, seed=seed)
     assert result.fun == pytest.approx(-4)
     assert result.minimization_failures == 0
+
+
+def test_basinhopping_without_a_gradient_keeps_its_best_minimum():
+    objective, minima = value(fits.wave(np.random.default_rng(0))[0]), []
+    result = optimize.basinhopping(
+        objective,
+        [1, 2, 0],
+        niter=15,
+        minimizer_kwargs={"method": scalcg.scipy_method},
+        callback=lambda x, f, accepted: minima.append(f),
+        rng=0,
+    )
+    assert result.fun == pytest.approx(min(minima))
+    assert result.fun < 150 < minima[0]  # A good fit to 100 points, from a bad one.
 
 
 @pytest.mark.parametrize("jac", [gradient(ripples), None])

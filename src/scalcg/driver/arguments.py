@@ -44,6 +44,7 @@ def checked_options(
     disp: bool,
     history: bool,
     x_scale: Any,
+    eps: Any,
 ) -> Options:
     rules = Method(method) if callable(method) else _part("method", method, Method, METHODS)
     parts = _preset_for(rules, preset)
@@ -68,6 +69,7 @@ def checked_options(
         callback=callback,
         preconditioner=preconditioner,
         x_scale=x_scale,
+        eps=eps,
         choices={
             "method": rules,
             "preset": preset,

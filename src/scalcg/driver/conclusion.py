@@ -18,8 +18,8 @@ _AT_THE_ITERATE = (Status.CONVERGED, Status.CALLBACK)
 _AT_A_FLOOR = (Status.STALLED, Status.SUSPECT_GRADIENT)
 
 
-def conclude(loop: Loop, stop: Stop, gtol: float) -> tuple[Point, Stop]:
-    """An evaluated point, and the final verdict."""
+def conclude(loop: Loop, stop: Stop) -> tuple[Point, Stop]:
+    """An evaluated point, and the verdict. Without a gradient, `refinement` has the last word."""
     objective, state = loop.work.objective, loop.state
     differenced = isinstance(objective, DifferencedObjective)
     point = state.trial if stop.status is Status.CALLBACK else last_iterate(state)
@@ -36,8 +36,6 @@ def conclude(loop: Loop, stop: Stop, gtol: float) -> tuple[Point, Stop]:
 
     if stop.status is Status.CONVERGED and not np.isfinite(point.x).all():
         return point, Stop(Status.NOT_FINITE, "x overflowed: f may have no finite minimiser.")
-    if isinstance(objective, DifferencedObjective):
-        stop = _allow_for_differences(objective, point, stop, gtol)
     return point if stop.status in _AT_THE_ITERATE else fallback, stop
 
 
@@ -129,18 +127,3 @@ def _bad_start(f: float, g: Vector, differenced: bool) -> Stop:
         f"Not finite at x0: {' and '.join(faults)}. Start inside the domain of f, and look for an "
         "overflow or a division by zero.",
     )
-
-
-def _allow_for_differences(
-    objective: DifferencedObjective, point: Point, stop: Stop, gtol: float
-) -> Stop:
-    """A small differenced gradient proves nothing until its error is known to be small too."""
-    if stop.status in _AT_A_FLOOR:
-        return Stop(Status.FINITE_DIFFERENCES)
-    if stop.status is not Status.CONVERGED:
-        return stop
-    try:
-        bound = np.abs(point.g) + objective.gradient_error(point.x, point.f, point.g)
-    except Stop as spent:
-        return spent.detached()
-    return stop if small_gradient(bound.max(), gtol) else Stop(Status.FINITE_DIFFERENCES)

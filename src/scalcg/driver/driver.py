@@ -14,8 +14,9 @@ from scalcg.arithmetic.sums import Vector
 from scalcg.compiler.backends import Backend
 from scalcg.driver.conclusion import conclude
 from scalcg.driver.observers import watching
+from scalcg.driver.refinement import review
 from scalcg.history import History
-from scalcg.inputs.arrays import as_point
+from scalcg.inputs.arrays import as_point, per_variable
 from scalcg.inputs.objective import DifferencedObjective, Jac, wrap
 from scalcg.inputs.preconditioner import as_preconditioner
 from scalcg.inputs.units import Units
@@ -46,7 +47,10 @@ class Driver:
         self.units = units = None if options.x_scale is None else Units(options.x_scale, shape)
         if units:
             objective, start = units.objective(objective), units.z_at(start)
-        arrays = {"x_scale": units and _fingerprint(units.scale)}
+        arrays = {"x_scale": units and _fingerprint(units.scale), "eps": None}
+        eps = None if options.eps is None else per_variable("eps", options.eps, shape)
+        if eps is not None and isinstance(objective, DifferencedObjective):
+            objective.eps, arrays["eps"] = eps, _fingerprint(eps)
         self.options = replace(options, choices={**options.choices, **arrays})
         self.objective = objective
         usual_budget = options.preset.budget(start.size) * objective.calls_per_point
@@ -72,8 +76,10 @@ class Driver:
         self.stop: Stop | None = None
 
     def finish(self) -> Result:
-        self.advance(inf)
-        return self.conclude()
+        while True:
+            self.advance(inf)
+            if result := self.conclude():
+                return result
 
     def advance(self, rounds: float) -> None:
         """Take so many rounds of the loop, or go on to its end, which sets `stop`."""
@@ -92,10 +98,19 @@ class Driver:
             self.stop = objective.interruption
         self.seconds += perf_counter() - start - (self.backend.waited - waited)
 
-    def conclude(self) -> Result:
-        """The final result of a run whose loop has ended."""
+    def conclude(self) -> Result | None:
+        """The result of a run whose loop has ended, or None if it goes on with new differences."""
         assert self.stop is not None
-        point, stop = conclude(self.loop, self.stop, self.options.gtol)
+        point, stop = conclude(self.loop, self.stop)
+        if isinstance(self.objective, DifferencedObjective):
+            start = perf_counter()
+            verdict = review(self.loop, self.objective, point, stop, self.options.gtol)
+            if verdict is None:
+                self.seconds += perf_counter() - start
+                # A compiled loop has its own copy of the state, so it must take over anew.
+                self.stop, self.backend = None, Backend(self.loop, self.options.compiled)
+                return None
+            point, stop = verdict
         self.objective.lender.release()
         result = self.result_at(point, stop)
         if self.options.disp:

@@ -11,8 +11,8 @@ import numpy as np
 
 from scalcg.arithmetic.storage import Lender
 from scalcg.arithmetic.sums import Vector
-from scalcg.inputs import differences
 from scalcg.inputs.arrays import as_gradient, as_value
+from scalcg.inputs.differences import Axis
 from scalcg.status import Status, Stop
 
 Jac = bool | Callable[..., Any] | None
@@ -131,20 +131,28 @@ class Objective:
 
 
 class DifferencedObjective(Objective):
-    """f from a function that returns it alone, and g by central differences."""
+    """f from a function that returns it alone, and g by central differences.
+
+    Attributes:
+        eps: The spacing for each variable, if the user gave it.
+        rungs, widths: The formula for each variable, as `Axis` numbers them. A refinement replaces
+            these lists and never alters them, since a checkpoint's mark may hold the old ones.
+        refined_at: max|g| at the last refinement. Unless that halves, another is of no use.
+    """
 
     CHANGES: ClassVar[dict[str, type]] = Objective.CHANGES | {
         "gradients": int,
-        "resolution.first": float,
-        "resolution.absolute": float,
-        "resolution.relative": float,
+        "refined_at": float,
+        "rungs": list,
+        "widths": list,
     }
 
     def __init__(self, fun: Callable[[Vector], Any], shape: tuple[int, ...]) -> None:
         super().__init__(fun, shape)
         self.calls_per_point = 2 * self.n + 1
-        self.gradients = 0
-        self.resolution = differences.Resolution()
+        self.gradients, self.refined_at = 0, inf
+        self.eps: Vector | None = None
+        self.rungs, self.widths = [0] * self.n, [1] * self.n
 
     @property
     def njev(self) -> int:
@@ -152,14 +160,19 @@ class DifferencedObjective(Objective):
 
     def value(self, x: Vector) -> float:
         self.spend()
-        return self.resolution.note(as_value(self.fun(x)))
+        return as_value(self.fun(x))
+
+    def axes(self, x: Vector, f: float) -> list[Axis]:
+        eps = [None] * self.n if self.eps is None else self.eps.tolist()
+        return [Axis(self.value, x, f, i, h) for i, h in enumerate(eps)]
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """As `Objective.evaluate`, with g = NaN if f is not finite or the budget ends at x0."""
         f = self.value(x.copy())
         if isfinite(f):
+            formulas = zip(self.axes(x, f), self.rungs, self.widths, strict=True)
             try:
-                g = differences.derivatives(self.value, x, f, range(x.size), differences.spacing(x))
+                g = np.array([axis.slope(axis.usable(k), width) for axis, k, width in formulas])
             except Stop as stop:
                 if self.gradients:
                     raise
@@ -168,12 +181,6 @@ class DifferencedObjective(Objective):
                 self.gradients += 1
                 return f, g
         return f, np.full_like(x, nan)
-
-    def gradient_error(self, x: Vector, f: float, g: Vector) -> Vector:
-        """The estimated error in each component of g, from 2n more calls."""
-        steps = differences.spacing(x)
-        coarse = differences.derivatives(self.value, x, f, range(x.size), 2 * steps)
-        return differences.error_estimate(self.resolution.at(self.value, x, f), steps, g, coarse)
 
 
 def wrap(fun: Callable[..., Any], jac: Jac, args: Any, shape: tuple[int, ...]) -> Objective:

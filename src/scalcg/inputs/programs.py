@@ -106,9 +106,7 @@ class _View:
         self._homes = [program.folders[0] for program in programs]
         self._learner = next((p for p in programs if not p.is_complete), None)
         names = {name for program in programs for name in program.sources}
-        if (
-            self._learner
-        ):  # It must import the user's modules afresh, or we would miss them.
+        if self._learner:  # It must import the user's modules afresh, or we would miss them.
             names |= {n for n in list(sys.modules) if imports.is_own(n) and not n.startswith(_MAIN)}
         self._hidden = {n: sys.modules.pop(n) for n in list(sys.modules) if _top(n) in names}
         for program in programs:

@@ -33,4 +33,5 @@ class Options:
     callback: Callable[..., Any] | None = None
     preconditioner: Any = None  # These wait for the shape of x0 to be checked.
     x_scale: Any = None
+    eps: Any = None
     choices: Mapping[str, Any] = field(default_factory=dict)  # Those that a resumed run must share.
