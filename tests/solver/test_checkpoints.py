@@ -335,6 +335,27 @@ def test_it_is_one_archive_of_plain_arrays_under_the_name_given(tmp_path):
         np.testing.assert_array_equal(file["state.best.x"], run.result().x)
 
 
+STORED = {
+    "plain": (WOOD.fun_and_grad, {"jac": True, "history": True}),
+    "every_part": (value(WOOD.fun_and_grad), {"preconditioner": [1, 2] * 6, "x_scale": 2}),
+}
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_checkpoint_of_format_1_still_opens(path, name):
+    """Never write these files again. A change to the state needs a new format, and a migration."""
+    (fun, options), stored = STORED[name], Path(__file__).with_name(f"checkpoint_1_{name}.npz")
+    result = scalcg.minimize(fun, np.zeros(12), resume=stored, **options)
+    assert result.success
+    where_it_was = scalcg.minimize(fun, np.zeros(12), resume=stored, maxiter=0, **options)
+    assert (where_it_was.nit, where_it_was.fun) == (10, WOOD.fun_and_grad(where_it_was.x)[0])
+
+    list(islice(run := scalcg.iterate(fun, WOOD.x0, **options), 10))
+    run.save(path)
+    with np.load(stored) as old, np.load(path) as new:
+        assert (old["version"], sorted(old)) == (new["version"], sorted(new))
+
+
 def test_a_save_that_fails_leaves_the_last_checkpoint_and_the_run(path, monkeypatch):
     run = saved(path)
     before = path.read_bytes()
