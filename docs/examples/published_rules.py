@@ -12,6 +12,11 @@ def fletcher_reeves(step, theta):
     return Direction(g=-1, s=step.gg / step.gg_old / step.alpha)
 
 
+def prp(step, theta):
+    """Polak, Ribiere and Polyak's."""
+    return Direction(g=-1, s=step.gy / step.gg_old / step.alpha)
+
+
 def prp_plus(step, theta):
     """Polak, Ribiere and Polyak's beta, kept from going below zero."""
     return Direction(g=-1, s=max(step.gy / step.gg_old, 0) / step.alpha)
@@ -58,6 +63,11 @@ def dai_liao(step, theta, t=0.1):
     return Direction(g=-1, s=(step.gy - t * step.gs) / step.ys)
 
 
+def dai_liao_plus(step, theta, t=0.1):
+    """Dai and Liao's beta, with its first term kept from going below zero."""
+    return Direction(g=-1, s=(max(step.gy, 0) - t * step.gs) / step.ys)
+
+
 def hager_zhang_plus(step, theta, eta=0.01):
     """Hager and Zhang's beta, truncated from below."""
     beta = step.alpha * (step.gy - 2 * step.yy * step.gs / step.ys) / step.ys
@@ -67,6 +77,11 @@ def hager_zhang_plus(step, theta, eta=0.01):
 
 def dai_kou(step, theta):
     return Direction(g=-1, s=(step.gy - step.yy * step.gs / step.ys) / step.ys)
+
+
+def dai_kou_plus(step, theta, eta=0.5):
+    """Dai and Kou's beta, truncated from below at eta g'd_old / d_old'd_old."""
+    return Direction(g=-1, s=max(dai_kou(step, theta).s, eta * step.gs / step.ss))
 
 
 def three_term_prp(step, theta):

@@ -1,5 +1,6 @@
 """The prover, called as the tests of proofs call it."""
 
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -15,14 +16,18 @@ PUBLISHED = Path(__file__).parents[2] / "docs" / "examples" / "published_rules.p
 
 
 def published(name):
-    return load(f"{PUBLISHED}:{name}")
+    file = PUBLISHED.with_name("hager_zhang.py") if name == "hager_zhang" else PUBLISHED
+    return load(f"{file}:{name}")
 
 
-def prover(method, search="strong-wolfe", scaling=spectral, c="1/100", sigma2="0.9"):
+def prover(
+    method, search="strong-wolfe", scaling=spectral, c="1/100", sigma2="0.9", convex=False, files=()
+):
     if isinstance(method, str):
         method = METHODS.get(method) or published(method)
     method = method if isinstance(method, Method) else Method(method)
-    return Prover(method, scaling, SEARCHES[search](Fraction(sigma2)), Fraction(c))
+    slopes = replace(SEARCHES[search](Fraction(sigma2)), is_convex=convex)
+    return Prover(method, scaling, slopes, Fraction(c), files)
 
 
 def attempt(method, name="descent", statement="", **options):

@@ -66,6 +66,19 @@ def seldom_not_secant(step, theta):
     return Direction(-1, (step.gy - t * step.gs) / step.ys)
 
 
+def late_uphill(step, theta):
+    return Direction(1 if step.k == 54321 else -1)
+
+
+def huge_prp(step, theta):
+    return Direction(-1, 10**9 * abs(step.gy) / step.gg_old / step.alpha)
+
+
+def fading(step, theta):
+    """The terms in s and y add up to a vector that is orthogonal to g."""
+    return Direction(-1 / step.k, step.gy, -step.gs)
+
+
 def steepest(step, theta):
     return Direction(-1.0)
 

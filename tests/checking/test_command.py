@@ -4,13 +4,16 @@ import json
 import re
 import sys
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise, permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from scalcg.checking.properties import CONJUGATE, DAI_LIAO, SECANT
+from scalcg.checking.proving.branches import Branch
+from scalcg.checking.proving.deciding import Decision
+from scalcg.checking.refuting import Finding, Proof, reconcile
 from scalcg.checking.vectors import array
 from scalcg.cli import main
 
@@ -186,11 +189,85 @@ def test_a_proof_by_induction_gives_its_invariant(check):
     assert "c = 1/3 is proved" in out
 
 
-def test_global_convergence_says_what_it_assumes(check):
-    code, out, _ = check(f"{PUBLISHED}:prp_plus", "--prove --only global-convergence --examples 1")
+CONVERGENCE = "--prove --only global-convergence --examples 20"
+
+
+def test_a_proof_of_convergence_says_what_it_is_about(check):
+    code, out, _ = check(f"{PUBLISHED}:dai_kou_plus,eta=1/4", CONVERGENCE)
     assert code == 0
-    assert "global-convergence: proved, assuming sufficient descent\n" in out
-    assert all(words in out for words in ("bounded level set", "Wolfe", "taken on trust"))
+    assert "global-convergence: proved\n" in out
+    for words in (
+        "bounded level set",
+        "By default `minimize` infers some steps",
+        'search="strong-wolfe", sigma2=0.9',
+        "the Coq theorem `gilbert_nocedal`",
+        "d = -g + 1 / 4 * gs / ss * s",
+        "`eta` stays 1/4",
+        "the scaling `spectral`",
+    ):
+        assert words in " ".join(out.split())
+
+
+@pytest.mark.parametrize(("rule", "limit"), [("huge_prp", "rule"), ("fading", "ours")])
+def test_a_verdict_that_assumes_sufficient_descent_is_no_proof(check, rule, limit):
+    row = findings(check(f"{RULES}:{rule}", CONVERGENCE + " --json")[1])["global-convergence"]
+    assert (row["proved"], row["conditional"], row["limit"]) == (False, True, limit)
+    assert row["theorem"] == "gilbert_nocedal"
+
+
+def test_scalcg_is_pointed_to_convexity_and_then_proved(check):
+    row = findings(check("scalcg", CONVERGENCE + " --json")[1])["global-convergence"]
+    assert (row["proved"], row["limit"]) == (False, "ours")
+    assert "--convex proves it" in row["hint"]
+    assert "--convex" in check("scalcg", "--only sufficient-descent --examples 50")[1]
+
+    code, out, _ = check("scalcg", "--convex --only sufficient-descent --examples 20 --json")
+    report = json.loads(out)
+    assert (code, findings(out)["sufficient-descent"]["proved"]) == (0, True)
+    assert report["formulas"]["scaling"] == ["theta = ss / ys"]
+    assert any("(39) and (40)" in hypothesis for hypothesis in report["hypotheses"])
+
+
+def test_a_counterexample_under_convexity_lies_on_a_convex_function(check):
+    code, out, _ = check(f"{PUBLISHED}:prp", "--convex --only descent --examples 50 --json")
+    path = findings(out)["descent"]["counterexample"]["path"]
+    f, g, s = (
+        [np.vectorize(lambda x: float(Fraction(x)))(point.get(name, "0")) for point in path]
+        for name in "fgs"
+    )
+    x = list(accumulate(s))
+    assert code == 1
+    assert all(
+        f[j] > f[i] + np.sum(g[i] * (x[j] - x[i])) for i, j in permutations(range(len(f)), 2)
+    )
+
+
+@pytest.mark.parametrize("name", ["descent", "sufficient-descent"])
+def test_a_contradiction_voids_every_proof(check, monkeypatch, name):
+    """Here the prover is made to believe whatever it is asked."""
+    monkeypatch.setattr(Branch, "decide", lambda *_, **__: Decision("proved"))
+    code, out, _ = check(f"{PUBLISHED}:prp", f"--prove --only {name} conjugacy --examples 9 --json")
+    assert code == 1
+    for row in findings(out).values():
+        assert (row["proved"], row.get("best_c")) == (False, None)
+        assert "every proof is void" in row["reason"]
+
+
+def test_a_counterexample_is_held_against_a_smaller_constant_too():
+    """It was sought for c = 1/100, and reaches 1/1000."""
+    facts = {"g'd": Fraction(-1, 1000), "bound": Fraction(-1, 100)}
+    for best, stands in [(Fraction(1, 1000), True), (Fraction(1, 500), False)]:
+        proofs = {"defined": Proof(proved=True), "sufficient-descent": Proof(best_c=best)}
+        reconcile(
+            {"sufficient-descent": Finding("", counterexample=facts)}, proofs, Fraction(1, 100)
+        )
+        assert proofs["defined"].proved == stands
+
+
+def test_a_fault_at_a_late_step_gets_a_counterexample(check):
+    code, out, _ = check(f"{RULES}:late_uphill", "--prove --only descent --examples 5 --json")
+    path = findings(out)["descent"]["counterexample"]["path"]
+    assert (code, int(path[0]["k"]) + len(path) - 1) == (1, 54321)
 
 
 def test_the_search_decides_what_is_assumed(check):
@@ -270,6 +347,8 @@ def test_a_rule_that_always_raises_passes_nothing(check):
         (f"{PUBLISHED}:dai_liao,tt=1", "", "did you mean 't'"),
         (f"{PUBLISHED}:dai_liao,t=small", "", "must be a number"),
         ("scg", "--only global-convergence", "needs --prove"),
+        (f"scalcg,restart={RULES}:steepest", "", "holds under every test"),
+        (f"{PUBLISHED}:dai_liao,t=1,search=strong-wolfe", "", "write --search strong-wolfe"),
         ("scg", "--sigma2 1", "below 1"),
         ("scg", "-c 1/0", "positive number"),
         ("scg", "-c 0", "positive number"),

@@ -11,7 +11,7 @@ from hypothesis.errors import NoSuchExample
 
 import scalcg
 from scalcg.checking.exact import NEVER, ExactRun, as_fraction, follow
-from scalcg.checking.generators import pairs, quadratics, sizes, slope_ratios, walks
+from scalcg.checking.generators import pairs, quadratics, slope_ratios, walks
 from scalcg.checking.searches import SEARCHES
 from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.formulas.directions import birgin_martinez
@@ -20,7 +20,7 @@ from scalcg.formulas.scaling import gamma, spectral
 from scalcg.formulas.wolfe import curvature, strong_curvature
 
 brief = settings(max_examples=settings().max_examples // 4)
-any_pairs = sizes.flatmap(pairs)
+any_pairs = st.integers(1, 4).flatmap(pairs)
 
 
 @pytest.mark.parametrize("number", [Fraction, mpmath.mpf, float])

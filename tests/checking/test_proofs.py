@@ -6,7 +6,7 @@ import math
 import random
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from math import sqrt as root
 from types import SimpleNamespace
@@ -27,6 +27,7 @@ from scalcg.checking.proving.deciding import Decision, implies
 from scalcg.checking.proving.hypotheses import one_step
 from scalcg.checking.refuting import Finding
 from scalcg.checking.searches import SEARCHES
+from scalcg.checking.vectors import as_vector, make_step
 from scalcg.formulas import directions
 from scalcg.formulas.methods import SCALCG
 from scalcg.formulas.scaling import anticipative, spectral
@@ -293,7 +294,7 @@ UNPROVABLE = [
     (lambda step, theta: Direction(-1, math.nan), "nan"),
     (catches, "math.exp"),
     (suppresses, "suppress"),
-    (catches_what_floats_never_raise, "catches AttributeError"),
+    (catches_what_floats_never_raise, "different ways at `return Direction(step.gg.real)`"),
     (alters_its_step, "changes its step"),
     (tires(), "keeps state"),
     (Remembers(), "keeps state"),
@@ -320,6 +321,21 @@ def test_state_that_settled_during_the_search_is_still_noticed():
     proofs = prover(warms_up)
     warms_up(None, 1)
     assert "keeps state" in proofs.prove("descent", Finding("")).reason
+
+
+@pytest.mark.parametrize("name", ["scalcg", "hager_zhang_plus", "wei_yao_liu", "three_term_prp"])
+def test_the_printed_formula_is_the_rule(name):
+    proofs, random = prover(name), np.random.default_rng(0)
+    source, judged = "\n".join(proofs.written_out()["direction"]), 0
+    while judged < 20:
+        g, s, y, sr, yr = random.normal(size=(5, 4)) * 10.0 ** random.integers(-3, 2, size=(5, 1))
+        if not ((g - y) @ s < 0 and abs(g @ s) < 0.9 * ((y - g) @ s) and sr @ yr > 0):
+            continue
+        step, judged = make_step(g, s, y, pair=(sr, yr), alpha=0.3), judged + 1
+        names = asdict(step) | {"g": g, "s": s, "y": y, "sr": sr, "yr": yr, "theta": 0.7}
+        exec(source, {"sqrt": root}, names)
+        d = as_vector(proofs.method.direction(step, 0.7), g, s, y, pair=(sr, yr))
+        assert names["d"] == pytest.approx(d.astype(float), rel=1e-9)
 
 
 def test_an_error_in_a_case_that_cannot_occur_does_no_harm():

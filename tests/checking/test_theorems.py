@@ -1,4 +1,4 @@
-"""The classical theorems: descent by induction, and convergence by property (*)."""
+"""The classical theorems: descent by induction, and convergence by three general arguments."""
 
 from fractions import Fraction
 from types import SimpleNamespace
@@ -7,11 +7,20 @@ import pytest
 import z3
 
 from scalcg import Direction, Method
-from scalcg.checking.proving.convergence import FACTOR, SUFFICIENT_DESCENT, bounds
+from scalcg.checking.proving.convergence import (
+    BOUNDED,
+    FACTOR,
+    PROPERTY_STAR,
+    SLOW_GROWTH,
+    SUFFICIENT_DESCENT,
+    bounds,
+)
 from scalcg.checking.proving.deciding import decide
 from scalcg.checking.proving.induction import Invariant
+from scalcg.checking.proving.orders import Orders
 from scalcg.checking.proving.symbolic import reals
 from scalcg.formulas import directions
+from scalcg.formulas.scaling import anticipative
 from tests.checking.proving import attempt, prover, published
 
 FLETCHER_REEVES = published("fletcher_reeves")
@@ -94,23 +103,42 @@ def dai_liao_above_zero(step, theta):
     return Direction(-1, max(step.gy - step.gs / 10, 0) / step.ys)
 
 
+def disguised_fletcher_reeves(step, theta):
+    return Direction(-1, -step.gg * step.gd_old / (step.gg_old * (step.ys - step.gs)))
+
+
+CONVEX = {"convex": True}
+
+
 @pytest.mark.parametrize(
-    ("rule", "options", "is_conditional"),
+    ("rule", "options", "theorem", "is_conditional"),
     [
-        ("prp_plus", {}, True),
-        ("hs_plus", {"search": "wolfe"}, True),
-        (liu_storey_plus, {}, True),
-        (dai_liao_above_zero, {}, True),
-        (hager_zhang_above_zero, {"search": "wolfe"}, False),
-        ("hybrid_hs_dy", {}, False),
-        ("hybrid_hs_dy", {"search": "wolfe"}, True),
-        ("wei_yao_liu", {"sigma2": "0.2"}, False),
-        ("wei_yao_liu", {}, True),
+        ("hager_zhang_plus", {"search": "wolfe"}, PROPERTY_STAR, False),
+        ("dai_kou_plus", {"search": "wolfe"}, PROPERTY_STAR, False),
+        (hager_zhang_above_zero, {"search": "wolfe"}, PROPERTY_STAR, False),
+        ("hybrid_hs_dy", {}, PROPERTY_STAR, False),
+        ("wei_yao_liu", {"sigma2": "0.2"}, PROPERTY_STAR, False),
+        ("fletcher_reeves", {"sigma2": "0.49"}, SLOW_GROWTH, False),
+        (disguised_fletcher_reeves, {"sigma2": "0.4"}, SLOW_GROWTH, False),
+        ("gilbert_nocedal", {"sigma2": "0.4"}, SLOW_GROWTH, False),
+        ("sfr", {"sigma2": "0.4"}, SLOW_GROWTH, False),
+        ("dai_yuan", {"search": "wolfe"}, SLOW_GROWTH, False),
+        ("hybrid_hs_dy", {"search": "wolfe"}, SLOW_GROWTH, False),
+        ("scalcg", CONVEX, BOUNDED, False),
+        ("scalcg", {"scaling": anticipative, "search": "wolfe", **CONVEX}, BOUNDED, False),
+        ("hager_zhang", CONVEX, BOUNDED, False),
+        ("three_term_prp", CONVEX, BOUNDED, False),
+        ("dai_liao_plus", {}, PROPERTY_STAR, True),
+        ("prp_plus", {}, PROPERTY_STAR, True),
+        ("hs_plus", {"search": "wolfe"}, PROPERTY_STAR, True),
+        (liu_storey_plus, {}, PROPERTY_STAR, True),
+        (dai_liao_above_zero, {}, PROPERTY_STAR, True),
     ],
 )
-def test_convergence_assumes_sufficient_descent_unless_it_is_proved(rule, options, is_conditional):
+def test_the_published_theorems_are_reached(rule, options, theorem, is_conditional):
     proof = attempt(rule, "global-convergence", **options)
-    assert (proof.proved, proof.is_conditional) == (True, is_conditional)
+    assert (proof.theorem, proof.is_conditional) == (theorem, is_conditional)
+    assert proof.proved != is_conditional
     assert (SUFFICIENT_DESCENT in proof.assumes) == is_conditional
 
 
@@ -121,21 +149,47 @@ def nearly_prp_plus(step, theta):
 @pytest.mark.parametrize(
     ("rule", "options", "reason"),
     [
-        ("fletcher_reeves", {"sigma2": "0.4"}, "property (*)"),
-        ("dai_yuan", {}, "property (*)"),
-        ("conjugate_descent", {}, "property (*)"),
-        (nearly_prp_plus, {}, "property (*)"),
+        ("prp", {}, "beta < 0"),
+        ("prp", CONVEX, "is not shown to be at most C |g|"),
         ("hestenes_stiefel", {}, "beta < 0"),
-        ("three_term_prp", {}, "the form"),
-        ("sprp", {}, "the form"),
+        ("hager_zhang", {}, "beta < 0"),
+        ("scalcg", {}, "the term in g of the rule is not shown to be bounded"),
+        ("fletcher_reeves", {"sigma2": "0.51"}, "both to descend and"),
+        (nearly_prp_plus, {}, "property (*)"),
         ("prp_plus", {"search": "armijo"}, "Wolfe"),
         (Method(published("prp_plus"), restart_direction=FLETCHER_REEVES), {}, "restart direction"),
     ],
 )
-def test_convergence_is_not_proved_outside_the_theorem(rule, options, reason):
+def test_convergence_is_not_proved_outside_the_theorems(rule, options, reason):
     proof = attempt(rule, "global-convergence", **options)
-    assert not proof.proved
+    assert (proof.proved, proof.theorem) == (False, None)
     assert reason in proof.reason
+
+
+# For each: a number, a bound, and whether the first is within a constant times the second at every
+# Wolfe step, for a smooth f and for a strongly convex one.
+ORDERS = {
+    "Lipschitz": (lambda p: p.ys, lambda p: p.ss, True, True),
+    "curvature": (lambda p: p.ss, lambda p: p.ys, False, True),
+    "Cauchy-Schwarz": (lambda p: p.gy * p.gy, lambda p: p.gg * p.ss, True, True),
+    "its converse": (lambda p: p.gg * p.ss, lambda p: p.gy * p.gy, False, False),
+    "a sum": (lambda p: p.gg, lambda p: p.gg + p.yy, True, True),
+    "a sum that may cancel": (lambda p: p.gg, lambda p: p.gg - p.yy, False, False),
+    "one that cannot": (lambda p: p.ys, lambda p: p.ys - p.gs, True, True),
+    "k grows": (lambda p: p.k, lambda p: 1, False, False),
+    "n does not": (lambda p: p.n, lambda p: 1, True, True),
+    "alpha is free": (lambda p: p.alpha, lambda p: 1, False, False),
+    "g may vanish": (lambda p: 1, lambda p: p.gg, False, False),
+}
+
+
+@pytest.mark.parametrize("name", ORDERS)
+def test_orders_show_the_true_bounds_and_no_others(name):
+    number, bound, *expected = ORDERS[name]
+    for convex, holds in zip((False, True), expected, strict=True):
+        proofs = prover(directions.steepest_descent, convex=convex)
+        orders = Orders(proofs._branches[0], proofs.slopes)
+        assert orders.show(orders.within(number(orders.step), bound(orders.step))) == holds
 
 
 def test_each_bound_on_beta_gives_property_star():

@@ -19,7 +19,6 @@ from scalcg.checking.vectors import Array, array
 DECADES = 12
 LARGEST_N = 4
 
-sizes = st.integers(1, LARGEST_N)
 _digits = st.integers(-9, 9)
 _counts = st.sampled_from([0] * 10 + [*range(1, 10), *(10**k - 2 for k in range(2, 8))])
 
@@ -125,6 +124,8 @@ def extreme_walks(slopes: Slopes) -> Iterator[Walk]:
     for length, first, last in product((2, 3, 4, 6, 10, 16), extremes, extremes):
         if first != last:
             yield Walk(axes[0], [move(first)] * length + [move(last)])
+    for k, idle in ((10**6, 0), (0, 10**6)):  # Late in a run, and in many variables.
+        yield Walk(axes[0], [move(extremes[-1], push=1)], k, idle)
 
 
 @st.composite

@@ -21,14 +21,11 @@ from scalcg.inputs.rules import misuse
 
 
 class Breakdown(Exception):
-    """A rule gave no direction. `Steering` would hide a ZeroDivisionError, but lets this pass."""
+    """A rule gave no direction. The solver hides a ZeroDivisionError, but lets this pass."""
 
     def __init__(self, reason: str, step: Step, theta: float | None = None) -> None:
         super().__init__(reason)
-        self.facts: dict[str, Any] = {
-            "failure": reason,
-            "step": _fields(step),
-        }
+        self.facts: dict[str, Any] = {"failure": reason, "step": _fields(step)}
         if theta is not None:
             self.facts["theta"] = theta
 

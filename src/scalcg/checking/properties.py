@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from hypothesis import strategies as st
@@ -11,6 +13,7 @@ from scalcg.checking.exact import (
     ALWAYS,
     NEVER,
     ExactRun,
+    Move,
     Quadratic,
     Turn,
     Walk,
@@ -36,7 +39,8 @@ FLOAT_ALLOWANCE = Fraction(1, 10**8)
 _LONGEST, _FARTHEST = 5000, 10**30
 
 GLOBAL_CONVERGENCE = "global-convergence"  # No run can refute it, so it has no claims.
-CONVERGES = "liminf |g| = 0, whether or not f is convex"
+CONVERGES = "liminf |g| = 0 in a run of Wolfe steps, unless it ends at g = 0"
+SOME_C = "g'd <= -c |g|^2, for some c > 0 that depends on f but holds throughout a run"
 SECANT = "y'd = -g's, the secant condition"
 CONJUGATE = "y'd = 0, the conjugacy condition"
 DAI_LIAO = "y'd = -t g's for some t >= 0, Dai and Liao's condition"
@@ -83,19 +87,20 @@ class Claim:
 
 
 class Examiner:
-    """The claims about one method."""
+    """The claims about one method. Without a `c`, sufficient descent is claimed for some c."""
 
     def __init__(
         self,
         method: Method,
         scaling: Scaling,
         sigma2: Fraction,
-        c: Fraction,
+        c: Fraction | None,
         search: Callable[[Fraction], Slopes] = strong_wolfe,
+        is_convex: bool = False,
     ) -> None:
         self.method = guard(method, scaling)
         self.scaling = scaling
-        self.c = c
+        self.c, self.is_convex = c, is_convex
         self.walks = walks(sigma2, search=search)
         self.extremes = list(extreme_walks(search(sigma2)))
 
@@ -114,8 +119,10 @@ class Examiner:
             "sufficient-descent": [
                 self._of_each_turn(
                     f"g'd <= -c |g|^2, c = {self.c} (times theta if d = -theta g + ...)",
-                    self._sufficient_descent,
+                    partial(self._sufficient_descent, self.c),
                 )
+                if self.c
+                else self._of_each_turn(SOME_C, _descent)
             ],
             "conjugacy": [
                 self._of_each_turn(SECANT, _secant),
@@ -144,8 +151,12 @@ class Examiner:
         path: list[dict[str, Any]] = [
             {"f": 0, "g": walk.g0, "k": walk.k, "n": len(walk.g0) + walk.idle}
         ]
+        if self.is_convex:
+            walk = replace(walk, moves=[_made_convex(move) for move in walk.moves])
         for turn in follow(self.method, self.scaling, walk):
             path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
+            if self.is_convex and not _ends_convex(path):
+                return
             yield turn, path
             if len(path) > 3 and _is_unwieldy(turn):
                 return
@@ -165,13 +176,13 @@ class Examiner:
         except Breakdown as breakdown:
             yield Evidence(False, breakdown.facts)
 
-    def _sufficient_descent(self, turn: Turn) -> Evidence:
+    def _sufficient_descent(self, c: Fraction, turn: Turn) -> Evidence:
         # A scaled direction is as short as theta is small, which says nothing about its angle.
         scale = Fraction(1)
         if turn.theta != 1 and _is_minus(turn.direction.g, turn.theta, turn.rounded):
             scale = turn.theta if self._is_scaled_nearby(turn) else min(turn.theta, scale)
         unit = scale * (turn.g @ turn.g)
-        gd, bound = turn.g @ turn.d, -self.c * unit
+        gd, bound = turn.g @ turn.d, -c * unit
         holds = gd <= bound + _allowance(turn, turn.g)
         return Evidence(holds, {"g'd": gd, "bound": bound}, strain=gd / unit)
 
@@ -215,6 +226,26 @@ class Examiner:
             facts["next d, not downhill"] = turns[-1].d
         holds = abs(g).max() <= rounded * FLOAT_ALLOWANCE * abs(g0).max()
         yield Evidence(holds, facts, rounded=rounded)
+
+
+def _made_convex(move: Move) -> Move:
+    """Along a convex f, the mean slope lies between the two at the ends."""
+    if move.slope_ratio < move.decrease < 1:
+        return move
+    return replace(move, decrease=(max(move.slope_ratio, Fraction(0)) + 1) / 2)
+
+
+def _ends_convex(path: list[dict[str, Any]]) -> bool:
+    """Whether the last point and each other lie above one another's tangents.
+
+    If all pairs do, some f that meets (39) and (40) passes through them.
+    """
+    last, apart = path[-1], 0
+    for point, after in reversed(list(pairwise(path))):
+        apart = apart + after["s"]
+        if not point["g"] @ apart < last["f"] - point["f"] < last["g"] @ apart:
+            return False
+    return True
 
 
 def _is_unwieldy(turn: Turn) -> bool:

@@ -10,16 +10,22 @@ from contextlib import suppress
 from enum import Enum
 from fractions import Fraction
 from functools import partial
+from inspect import getattr_static
 from itertools import filterfalse
 from numbers import Number
+from operator import setitem
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from scalcg.formulas.methods import Method
 from scalcg.formulas.step import Direction, Step
 
-_CONSTANTS = (Number, str, bytes, range, type(None), Enum, np.bool_, np.ufunc)
+Kind = Literal["global", "nonlocal", "attribute", "frozen attribute", "contents"]  # Of a write.
+
+CONSTRUCTORS = ("__init__", "__post_init__", "__new__")
+CONSTANTS = (Number, str, bytes, range, type(None), Enum, np.bool_)
 ARRAY_FUNCTIONS: list[Any] = [
     *(np.array, np.asarray, np.clip, np.where),
     *(np.all, np.any, np.dot, np.max, np.min, np.prod, np.sum),
@@ -29,14 +35,9 @@ _PURE = [
     *(abs, all, any, bool, dict, enumerate, float, int, len, list, map, max, min, object, pow),
     *(print, range, reversed, round, sorted, sum, tuple, zip, Fraction, Direction, Step),
     *(*ARRAY_FUNCTIONS, np.bool_, np.errstate, np.finfo, np.float64),
-    *(operator.add, operator.sub, operator.mul, operator.truediv),
+    *(operator.add, operator.sub, operator.mul, operator.truediv, tuple.__new__, NotImplemented),
     *filter(callable, vars(math).values()),
 ]
-# Methods that `dataclass` and `NamedTuple` write, and that arithmetic never calls.
-_HOUSEKEEPING = {
-    "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__getstate__", "__setstate__",
-    "__getnewargs__", "__replace__",
-}  # fmt: skip
 
 
 class CannotFollow(Exception):
@@ -44,11 +45,28 @@ class CannotFollow(Exception):
 
 
 class Place(NamedTuple):
-    """Somewhere that a formula can read, and a way to put another value there."""
+    """Somewhere that a formula can read, and a way to put another value there.
+
+    Attributes:
+        name: As a reader would write it.
+        kinds: Of the writes that would put another value there.
+        is_part: Whether it is an entry of the container of that name.
+    """
 
     name: str
     value: Any
     put: Callable[[Any], None] | None = None
+    kinds: tuple[Kind, ...] = ()
+    is_part: bool = False
+
+
+# What this version of Python adds to a dataclass or a NamedTuple, and arithmetic never calls.
+_HOUSEKEEPING = {name for cls in (Method, Place) for name in vars(cls) if name.startswith("__")} - {
+    "__eq__",
+    *CONSTRUCTORS,
+}
+# Any other special attribute, such as `__dict__`, may lead anywhere.
+_HARMLESS = {"__class__", "__name__", "__call__", "__setattr__", *CONSTRUCTORS}
 
 
 class Reach:
@@ -56,81 +74,97 @@ class Reach:
 
     Attributes:
         codes: The Python code that it can run, apart from the libraries'.
+        owners: The modules, classes, functions and objects whose attributes it can read.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.places: list[Place] = []
         self.codes: set[CodeType] = set()
+        self.owners: dict[int, Place] = {}
         self._seen = {id(pure) for pure in _PURE}
         self._names: set[str] = set()
-        self._namespaces: list[ModuleType | type] = []
-        self._visit(Place(getattr(function, "__name__", "the rule"), function))
-        # A module or a class may be handed on, so any name in any of the code may be read from it.
+        self._visit(Place(getattr(function, "__name__", "self"), function, is_part=True))
+        # An owner may be handed on, so any name in any of the code may be read from it.
         read: set[tuple[int, str]] = set()
-        while unread := [
-            (space, name)
-            for space in self._namespaces
-            for name in sorted(self._names & vars(space).keys() - _HOUSEKEEPING)
-            if (id(space), name) not in read
-        ]:
-            for space, name in unread:
-                read.add((id(space), name))
-                label = f"{space.__name__}.{name}"
-                self._visit(Place(label, vars(space)[name], partial(setattr, space, name)))
+        while unread := {
+            (key, place.name): place
+            for key, owner in self.owners.items()
+            for place in _attributes(owner, self._names - _HOUSEKEEPING)
+            if (key, place.name) not in read
+        }:
+            read.update(unread)
+            for place in unread.values():
+                self._visit(place)
 
     def _visit(self, place: Place) -> None:
         self.places.append(place)
-        if isinstance(place.value, _CONSTANTS) or id(place.value) in self._seen:
+        name, value, *_ = place
+        is_constant = isinstance(value, (*CONSTANTS, np.ufunc)) and _is_library(type(value))
+        if is_constant or id(value) in self._seen:
             return
-        self._seen.add(id(place.value))
-        for inner in list(self._within(place.name, place.value)):
+        self._seen.add(id(value))
+        for inner in list(self._within(name, value)):
             self._visit(inner)
 
     def _within(self, name: str, value: Any) -> Iterator[Place]:
+        part = partial(Place, name, is_part=True)
+        if isinstance(value, type | classmethod):
+            self._names.update(CONSTRUCTORS)
         if isinstance(value, FunctionType) and not _is_library(value):
+            self._own(name, value)
             yield from self._read_by(value)
         elif isinstance(value, ModuleType):
-            self._namespaces.append(value)
+            self._own(name, value)
         elif isinstance(value, type) and issubclass(value, BaseException):
             pass
         elif isinstance(value, type) and _is_plain(value):
-            for base in filterfalse(_is_library, value.__mro__):
-                self._namespaces.append(base)
-                self._names.update(_operators(base))
+            self._own_class(value)
         elif isinstance(value, partial):
-            yield Place(name, value.func)
-            yield from (Place(name, item) for item in value.args)
+            yield from (part(value.func), Place("arguments", value.args, is_part=not value.args))
             yield from _entries(value.keywords)
         elif isinstance(value, MethodType):
-            yield from (Place(name, value.__func__), Place(name, value.__self__))
-        elif isinstance(value, staticmethod | classmethod):
-            yield Place(name, value.__func__)
-        elif isinstance(value, property):
-            yield Place(name, value.fget)
-        elif type(value).__name__ in ("member_descriptor", "_tuplegetter"):
-            pass  # A slot or a field, which is read with its object.
+            yield from (part(value.__func__), Place("self", value.__self__, is_part=True))
+        elif isinstance(value, staticmethod | classmethod | property):
+            yield part(value.fget if isinstance(value, property) else value.__func__)
         elif type(value) is np.ndarray and value.dtype != object:
-            yield Place(name, value.tobytes())
+            yield part(value.tobytes())
         elif type(value) is dict:
-            yield from _entries(value, f"{name}[{{!r}}]")
+            yield from (part(key) for key in value)
+            yield from (x._replace(name=name, is_part=True) for x in _entries(value))
         elif type(value) in (list, set, frozenset, tuple, type(sys.float_info)):
-            yield from (Place(name, item) for item in value)
-        elif _is_plain(type(value)) and type(value) is not object:
-            yield from _attributes(name, value)
+            yield from map(part, value)
+        elif isinstance(value, CONSTANTS) or (_is_plain(type(value)) and type(value) is not object):
+            self._own(name, value)
+            self._own_class(type(value))
+            if isinstance(value, tuple):
+                yield from map(part, value)
         else:
             raise CannotFollow(f"it uses `{name}`, which is not known to be plain arithmetic")
+
+    def _own(self, name: str, owner: Any) -> None:
+        self.owners.setdefault(id(owner), Place(name, owner))
+
+    def _own_class(self, cls: type) -> None:
+        """With the methods that run without being named, such as `__call__`."""
+        for base in filterfalse(_is_library, cls.__mro__):
+            self._own(base.__name__, base)
+            special = {n for n, x in vars(base).items() if n.startswith("__") and callable(x)}
+            self._names |= special - {*CONSTRUCTORS}
 
     def _read_by(self, function: FunctionType) -> Iterator[Place]:
         for code in _codes(function.__code__):
             self.codes.add(code)
-            self._names.update(code.co_names)
             for instruction in dis.get_instructions(code):
-                name = instruction.argval
-                if instruction.opname == "IMPORT_NAME":
+                operation, name = instruction.opname, instruction.argval
+                if operation == "IMPORT_NAME":
                     for module in (name.partition(".")[0], name):
                         yield Place(module, _imported(module))
-                elif instruction.opname.endswith("_GLOBAL"):
+                elif operation in ("LOAD_GLOBAL", "LOAD_NAME"):
                     yield _global(function.__globals__, name)
+                elif operation in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
+                    if name.startswith("__") and name not in _HARMLESS:
+                        raise CannotFollow(f"it uses `{name}`, which is not plain arithmetic")
+                    self._names.update([name, *CONSTRUCTORS * (name == "__class__")])
         for name, cell in zip(
             function.__code__.co_freevars, function.__closure__ or (), strict=True
         ):
@@ -140,7 +174,6 @@ class Reach:
         for k, default in enumerate(defaults):
             yield Place(names[k - len(defaults)], default, partial(_put_default, function, k))
         yield from _entries(function.__kwdefaults__ or {})
-        yield from _entries(vars(function), function.__name__ + ".{}")
 
 
 def is_plain_python(function: Callable[..., Any]) -> bool:
@@ -174,31 +207,35 @@ def _is_plain(cls: type) -> bool:
     )
 
 
-def _operators(cls: type) -> Iterator[str]:
-    """The methods that run without being named, such as `__call__`."""
-    for name, method in vars(cls).items():
-        if name.startswith("__") and isinstance(method, FunctionType):
-            yield name
+def _attributes(owner: Place, names: set[str]) -> Iterator[Place]:
+    """Those that it has of its own. A slot or a field is read from the object, not its class."""
+    thing, kinds = owner.value, tuple[Kind, ...](["frozen attribute", "attribute"])
+    options = getattr_static(thing, "__dataclass_params__", None)
+    if isinstance(thing, ModuleType):
+        kinds += ("global",)
+    elif isinstance(thing, tuple) or getattr(options, "frozen", False):
+        kinds = kinds[:1]
+    table = getattr(thing, "__dict__", {})
+    put = partial(setattr, thing) if isinstance(thing, type) else partial(setitem, table)
+    for name in sorted(names):
+        label = f"{owner.name}.{name}"
+        if name in table and not _is_field(table[name]):
+            yield Place(label, table[name], partial(put, name), kinds)
+        elif _is_field(getattr(type(thing), name, None)):
+            yield Place(label, getattr(thing, name, None), None, kinds)
 
 
-def _attributes(name: str, thing: Any) -> Iterator[Place]:
-    yield Place(name, type(thing))
-    yield from _entries(getattr(thing, "__dict__", {}), name + ".{}")
-    for base in type(thing).__mro__:
-        for slot in vars(base).get("__slots__", ()):
-            yield Place(f"{name}.{slot}", getattr(thing, slot, None))
-    if isinstance(thing, tuple):
-        yield from (Place(name, item) for item in thing)
+def _is_field(attribute: Any) -> bool:
+    return type(attribute).__name__ in ("member_descriptor", "_tuplegetter")
 
 
-def _entries(table: dict[Any, Any], label: str = "{}") -> Iterator[Place]:
-    for key, value in table.items():
-        yield Place(label.format(key), value, partial(table.__setitem__, key))
+def _entries(table: dict[Any, Any]) -> Iterator[Place]:
+    return (Place(key, value, partial(setitem, table, key)) for key, value in table.items())
 
 
 def _global(table: dict[str, Any], name: str) -> Place:
     if name in table:
-        return Place(name, table[name], partial(table.__setitem__, name))
+        return Place(name, table[name], partial(setitem, table, name), ("global",))
     builtin = getattr(builtins, name, None)
 
     def shadow(value: Any) -> None:
@@ -206,12 +243,14 @@ def _global(table: dict[str, Any], name: str) -> Place:
         if value is builtin:
             del table[name]
 
-    return Place(name, builtin, shadow)
+    return Place(name, builtin, shadow, ("global",))
 
 
 def _cell(name: str, cell: CellType) -> Place:
     with suppress(ValueError):  # It is still empty.
-        return Place(name, cell.cell_contents, partial(setattr, cell, "cell_contents"))
+        return Place(
+            name, cell.cell_contents, partial(setattr, cell, "cell_contents"), ("nonlocal",)
+        )
     return Place(name, None)
 
 
@@ -228,5 +267,5 @@ def _imported(name: str) -> ModuleType:
 def _codes(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
-        if isinstance(constant, CodeType):
+        if isinstance(constant, CodeType) and constant.co_name != "__annotate__":  # Never run.
             yield from _codes(constant)

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, Literal
 
 from hypothesis import HealthCheck, Phase, find, settings, target
 from hypothesis.errors import Flaky, NoSuchExample
 
 from scalcg.checking.exact import Walk
 from scalcg.checking.guard import Breakdown
-from scalcg.checking.properties import Claim, Evidence
+from scalcg.checking.properties import GLOBAL_CONVERGENCE, Claim, Evidence
 
 
 @dataclass
@@ -59,17 +59,26 @@ class Proof:
 
     Attributes:
         reason: Why it is not proved.
+        limit: Whether that is the rule's fault, or only the prover's.
+        hint: What would help.
+        theorem: The name in Coq of the theorem on which convergence rests.
+        argument: That theorem, in a few words.
         invariant: The bounds that every direction inherits, if the proof is by induction.
         assumes: What the proof needs besides the hypotheses on one step.
-        is_conditional: Whether one of those is about the rule itself.
+        is_conditional: Whether only sufficient descent is lacking. It is then not proved.
         witness: A step at which Z3 found the statement false.
         walks: Runs that were built from that step, which may be counterexamples.
         best_c: For sufficient descent, the largest constant that was proved.
         best_c_is_sharp: Whether it was shown that no larger one follows from the hypotheses.
+        is_contradicted: Whether the statement was both proved and refuted.
     """
 
     proved: bool = False
     reason: str | None = None
+    limit: Literal["rule", "ours", "unknown"] | None = None
+    hint: str | None = None
+    theorem: str | None = None
+    argument: str | None = None
     invariant: str | None = None
     assumes: list[str] = field(default_factory=list)
     is_conditional: bool = False
@@ -77,13 +86,18 @@ class Proof:
     walks: Iterable[Walk] = ()
     best_c: Fraction | None = None
     best_c_is_sharp: bool = False
+    is_contradicted: bool = False
+
+    def refute(self, reason: str) -> None:
+        self.is_contradicted |= self.proved
+        self.proved, self.reason, self.limit = False, reason, "rule"
 
 
-def examine(forms: list[Claim], examples: int, seed: int) -> Finding:
+def examine(forms: list[Claim], examples: int, seed: int, shrink: bool = True) -> Finding:
     """The finding for the strongest form that survives, or else for the weakest."""
     refuted = []
     for claim in forms:
-        finding = _search(claim, examples, seed, shrink=claim is forms[-1])
+        finding = _search(claim, examples, seed, shrink and claim is forms[-1])
         if finding.counterexample is None or claim is forms[-1]:
             break
         refuted.append(claim.statement)
@@ -107,10 +121,36 @@ def examine_further(
     if not _try_cases(claim, proof.walks, further):
         return finding, proof
     if not weaker:
-        return further, replace(proof, reason="Z3's witness led to a counterexample")
+        proof.refute("Z3's witness led to a counterexample")
+        return further, proof
     further = examine(weaker, examples, seed)
     further.refuted[:0] = [*finding.refuted, claim.statement]
     return examine_further(forms, further, prove, examples, seed)
+
+
+def reconcile(findings: dict[str, Finding], proofs: dict[str, Proof], c: Fraction | None) -> None:
+    """Withdraw what the counterexamples undermine. `c` is the one that the search was given."""
+    refuted = {name: x for name, x in findings.items() if x.counterexample is not None}
+    slow = refuted.get("sufficient-descent")
+    # The c of that counterexample, which may fall far short of the one that it refutes.
+    facts = slow.counterexample if slow and slow.counterexample and not slow.rounded else {}
+    reached = c * facts["g'd"] / facts["bound"] if c and facts else c or 0
+    if slow and reached <= 0 and "descent" in proofs and "descent" not in refuted:
+        refuted["descent"], findings["descent"].counterexample = slow, slow.counterexample
+        proofs["descent"].refute("the search found a counterexample")
+    lacking = [name for name in ("defined", "descent") if name in refuted]
+    if lacking and (proof := proofs.get(GLOBAL_CONVERGENCE)):
+        proof.refute(f"our theorems need `{lacking[0]}`, and that has a counterexample")
+    clashes = [name for name, proof in proofs.items() if proof.is_contradicted]
+    if best := proofs.get("sufficient-descent", Proof()).best_c:
+        clashes += ["descent"] * ("descent" in refuted)
+        clashes += ["sufficient-descent"] * bool(slow and (best > reached or best == c))
+    for name in proofs if clashes else ():
+        proofs[name] = Proof(
+            reason=f"a counterexample to {clashes[0]} contradicts a proof, so every proof is void. "
+            "The rule does on numbers what it does not on symbols, or else floats overflow",
+            limit="rule" if name in refuted else "ours",
+        )
 
 
 def _try_cases(claim: Claim, cases: Iterable[Any], finding: Finding) -> bool:

@@ -11,8 +11,24 @@ import numpy as np
 from scalcg.checking.refuting import Finding, NotSearched, Proof
 
 ABOUT_FLOATS = "\nThe rule computes in floats, so the search allows it 1e-8 of its terms."
+ABOUT_CONVEXITY = (
+    "\nA theorem that assumes a strongly convex f, as SCALCG's does, lets the c of sufficient"
+    "\ndescent depend on f. To seek such a theorem, add --convex."
+)
+_LIMITS = {
+    "rule": "the rule's",
+    "ours": "ours; this says nothing against the rule",
+    "unknown": "not known; one step breaks it, but no run was found that reaches that step",
+}
 _LONGEST_TERM = 10**9  # A fraction with a longer term is rounded to a decimal.
 _INDENT = " " * 12
+_WHOLE: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+
+
+def lacks_only_a_constant(findings: dict[str, Finding]) -> bool:
+    """Whether sufficient descent failed, and no direction was seen to point uphill."""
+    slopes = {name: (x.counterexample or {}).get("g'd") for name, x in findings.items()}
+    return (slopes.get("sufficient-descent") or 0) < 0 and slopes.get("descent") is None
 
 
 def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str, Any]:
@@ -27,6 +43,9 @@ def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str
         row |= {
             "proved": proof.proved,
             "reason": proof.reason,
+            "limit": proof.limit,
+            "hint": proof.hint,
+            "theorem": proof.theorem,
             "invariant": proof.invariant,
             "assumes": proof.assumes,
             "conditional": proof.is_conditional,
@@ -57,17 +76,23 @@ def as_text(name: str, finding: Finding, proof: Proof | None = None) -> Iterator
 
 def _status(finding: Finding, proof: Proof | None) -> Iterator[str]:
     if proof is not None:
-        condition = proof.is_conditional * ", assuming sufficient descent"
-        yield "proved" + condition if proof.proved else "not proved"
+        yield "proved" if proof.proved else "not proved"
+        yield from proof.is_conditional * ["holds given sufficient descent"]
     if not isinstance(finding, NotSearched):
         yield finding.verdict + finding.passed * f" in {finding.cases} cases"
 
 
 def _details(proof: Proof) -> Iterator[str]:
+    if proof.limit is not None:
+        yield from _labelled("limit", _LIMITS[proof.limit])
+    if proof.hint is not None:
+        yield from _labelled("hint", proof.hint)
     if proof.witness is not None:
         yield from _labelled("Z3", f"its witness is {_inline(_spelt_out(proof.witness))}")
     for assumption in proof.assumes:
         yield from _labelled("given", assumption)
+    if proof.theorem is not None:
+        yield from _labelled("by", f"the Coq theorem `{proof.theorem}`: {proof.argument}")
     if proof.invariant is not None:
         yield from _labelled("by", f"induction: every direction has {proof.invariant}")
     if proof.best_c is not None:
@@ -80,10 +105,17 @@ def _details(proof: Proof) -> Iterator[str]:
 
 
 def _labelled(label: str, text: str) -> list[str]:
-    return wrap(text, 100, initial_indent=f"    {label + ':':8}", subsequent_indent=_INDENT)
+    return wrap(
+        text, 100, initial_indent=f"    {label + ':':8}", subsequent_indent=_INDENT, **_WHOLE
+    )
 
 
-def hypotheses_as_text(hypotheses: list[str]) -> Iterator[str]:
+def hypotheses_as_text(formulas: dict[str, list[str]], hypotheses: list[str]) -> Iterator[str]:
+    yield "\nThe proofs are about these formulas, as the symbols saw them:"
+    for role, lines in formulas.items():
+        for k, line in enumerate(lines):
+            label = f"  {'' if k else role + ':':11}"
+            yield from wrap(line, 100, initial_indent=label, subsequent_indent=" " * 17, **_WHOLE)
     yield "\nWhat is proved holds for every n, at any step where:"
     for hypothesis in hypotheses:
         yield from wrap(hypothesis, 100, initial_indent="  - ", subsequent_indent="    ")

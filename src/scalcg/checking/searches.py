@@ -11,11 +11,15 @@ class Slopes:
 
     Every search also lowers f. And the ratio is below 1 in any case: that is y's > 0, without
     which the solver does not call a rule.
+
+    Attributes:
+        is_convex: Whether f is also taken to meet the paper's (39) and (40), for some mu and L.
     """
 
     statement: str
     least: Fraction | None = None
     most: Fraction | None = None
+    is_convex: bool = False
 
     def extremes(self) -> list[Fraction]:
         """The bounds, with a far-off ratio for one that is missing."""

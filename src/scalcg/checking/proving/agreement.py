@@ -4,7 +4,6 @@ A proof is about the cases, and the solver runs the floats. So at a few points o
 must carry out the same instructions and give the same answer, or nothing is proved.
 """
 
-import linecache
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +11,6 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import cycle, islice, product
 from math import isqrt
-from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
@@ -23,6 +21,7 @@ from scalcg.checking.proving.hypotheses import State
 from scalcg.checking.proving.symbolic import Case, Real, real
 from scalcg.checking.proving.watching import Instruction
 from scalcg.checking.reach import CannotFollow
+from scalcg.checking.writes import quoted
 from scalcg.formulas.step import Step
 from scalcg.inputs.loading import explain
 
@@ -31,6 +30,7 @@ _NUDGE = 2.0**-46  # What a change this small can alter is decided by rounding.
 _ORDINARY = 1e150  # Beyond it, and below its inverse, a product can overflow or underflow.
 _POINTS = 4  # Of each case: enough for both types of theta and of theta_old.
 _STARTS = 3  # How often Z3 is asked for a point of a case, if rounding spoils the last one.
+COUNTS = ("k", "n")  # A proof takes them for any reals, but the solver gives ints.
 
 # A walk makes many points that differ in one value, and making Z3's terms is what takes the time.
 _symbol = cache(z3.Real)
@@ -45,19 +45,18 @@ class Answer(NamedTuple):
 
 
 class Point:
-    """Values for the symbols, and hence for the square roots that one case takes."""
+    """Values for the symbols, and hence for the roots and remainders that one case takes."""
 
     def __init__(self, values: dict[str, Fraction], case: Case) -> None:
         self.values, self.model = values, z3.Model()
         for name, value in values.items():
             self.model.update_value(_symbol(name), _numeral(value))
-        for root, square in case.roots:
+        for symbol, operands in case.derived:
             try:
-                above, below = abs(self.of(square)).as_integer_ratio()
+                value = _derive(*map(self.of, operands))
             except ZeroDivisionError:  # Then the point is not in the case.
-                above, below = 0, 1
-            near = Fraction(isqrt(above * below << 256), below << 128)
-            self.model.update_value(root, _numeral(near))
+                value = Fraction(0)
+            self.model.update_value(symbol, _numeral(value))
 
     def of(self, number: Any) -> Fraction:
         return real(number).at(lambda term: self.model.eval(term, True).as_fraction())
@@ -68,6 +67,14 @@ class Point:
     def inputs(self, state: State) -> dict[str, Fraction]:
         """The fields of the step, and theta."""
         return {name: self.of(symbol) for name, symbol in _symbols(state).items()}
+
+
+def _derive(number: Fraction, modulus: Fraction | None = None) -> Fraction:
+    """The remainder, or else the square root to 128 bits."""
+    if modulus is not None:
+        return number % modulus
+    above, below = abs(number).as_integer_ratio()
+    return Fraction(isqrt(above * below << 256), below << 128)
 
 
 def _symbols(state: State) -> dict[str, Real]:
@@ -91,7 +98,7 @@ class FloatCheck:
     def confirm(self, case: Case) -> None:
         """Raise `CannotFollow` unless the case is empty, or floats agree with it."""
         random, given = Random(0), self.state.simple + case.conditions
-        elsewhere: list[Formula] = []
+        elsewhere = list(case.likely)
         for _ in range(_STARTS):
             start = insist([given + elsewhere], False)
             if start and not elsewhere:
@@ -118,6 +125,7 @@ class FloatCheck:
             for name in names:
                 value = point.values[name]
                 change = Fraction(random.randrange(-255, 256, 2), 512) * (value or 1)
+                change = round(value + 4 * change) - value if name in COUNTS else change
                 if (moved := Point(point.values | {name: value + change}, case)).meets(within):
                     point = moved
             yield point
@@ -140,6 +148,7 @@ class FloatCheck:
             return True
         for _ in range(8):
             nudged = {name: x * (1 + random.uniform(-_NUDGE, _NUDGE)) for name, x in inputs.items()}
+            nudged |= {name: inputs[name] for name in COUNTS}
             if _difference(self._answer(nudged, types), answer):
                 size = max(map(abs, compared.values()), default=0)
                 return _difference(expected, answer, size) is None
@@ -149,8 +158,9 @@ class FloatCheck:
 
     def _answer(self, inputs: dict[str, float], types: tuple[type, ...]) -> Answer | str:
         """Or else the error that floats raise."""
-        fields: list[Any] = [inputs[name] for name in Step.__slots__]
-        step = Step(*fields)
+        whole = {name: int(inputs[name]) for name in COUNTS if inputs[name].is_integer()}
+        fields: dict[str, Any] = {name: inputs[name] for name in Step.__slots__} | whole
+        step = Step(**fields)
         step.theta_old, theta = types[0](step.theta_old), types[1](inputs["theta"])
         try:
             numbers, trail = self.run(step, theta)
@@ -178,5 +188,4 @@ def _difference(expected: Answer | str, answer: Answer | str, size: float = 0) -
 
 
 def _quoted(instruction: Instruction) -> str:
-    file, line = instruction.code.co_filename, instruction.line
-    return f"`{linecache.getline(file, line).strip()}` ({Path(file).name}, line {line})"
+    return quoted(instruction.code.co_filename, instruction.line)

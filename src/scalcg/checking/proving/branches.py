@@ -1,6 +1,6 @@
 """A method's formulas as branches: one for each way through the code, with its hypotheses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,8 +12,9 @@ import z3
 
 from scalcg.checking.proving.agreement import Answer, FloatCheck
 from scalcg.checking.proving.deciding import Decision, Formula, decide, insist, mentions
+from scalcg.checking.proving.expressions import Printer, tidy
 from scalcg.checking.proving.hypotheses import State, one_step, with_any_pair
-from scalcg.checking.proving.symbolic import Case, Reading, Real, cases, real
+from scalcg.checking.proving.symbolic import Boxed, Case, Reading, Real, cases, real
 from scalcg.checking.proving.watching import Watched
 from scalcg.checking.reach import CannotFollow
 from scalcg.checking.searches import Slopes
@@ -130,16 +131,21 @@ class Formulas:
 
     Attributes:
         floats: How each float that met a symbol was read.
+        scalings: The branches of the scaling.
     """
 
-    def __init__(self, method: Method, scaling: Scaling, slopes: Slopes) -> None:
+    def __init__(
+        self, method: Method, scaling: Scaling, slopes: Slopes, files: Iterable[str]
+    ) -> None:
         self.slopes, self.has_pair = slopes, method.keeps_pair
         self.watched = {
-            SCALING: Watched(method.scaling or scaling),
-            RULE: Watched(method.direction),
-            RESTART: Watched(method.restart_direction),
+            SCALING: Watched(method.scaling or scaling, files),
+            RULE: Watched(method.direction, files),
+            RESTART: Watched(method.restart_direction, files),
         }
         self.floats: dict[float, Fraction] = {}
+        self.scalings: list[Branch] = []
+        self._is_theta_boxed = False
 
     def branches(self, read: Reading) -> list[Branch]:
         """Of the rule and of the restart direction, once every case that fails is ruled out."""
@@ -148,8 +154,8 @@ class Formulas:
             plain = with_any_pair(plain)
         if not decide(paired.simple + paired.others + paired.generic, True):
             raise NotProved("the hypotheses were not shown to be satisfiable")
-        ways = []
-        for branch in self._follow(SCALING, plain, [], read):
+        ways, self.scalings = [], self._follow(SCALING, plain, [], read)
+        for branch in self.scalings:
             theta = branch.numbers["theta"]
             branch.require(theta.sign > 0, "gives theta <= 0")
             ways.append(z3.And(*branch.case.conditions, (plain.theta - theta).sign == 0))
@@ -168,7 +174,6 @@ class Formulas:
         try:
             formula.require_pure()
             found = cases(partial(self._on_symbols, role, state), state.simple, read)
-            formula.require_pure()
             branches = [Branch(role, state, case, scaled) for case in found]
             for branch in branches:
                 self.floats |= branch.case.floats
@@ -185,11 +190,19 @@ class Formulas:
         return branches
 
     def _on_symbols(self, role: str, state: State) -> Answer:
-        step = copy(state.step)
-        value, trail = _call(self.watched[role].on_symbols, role, step, state.theta)
-        if any(getattr(step, name) is not getattr(state.step, name) for name in Step.__slots__):
+        step: Any = copy(state.step)
+        theta = state.theta
+        if self._is_theta_boxed:  # The solver hands on what the scaling returns, and keeps it.
+            theta, step.theta_old = Boxed(theta), Boxed(step.theta_old)
+        given = copy(step)
+        value, trail = _call(self.watched[role].on_symbols, role, step, theta)
+        if any(getattr(step, name) is not getattr(given, name) for name in Step.__slots__):
             raise CannotFollow("it changes its step, which the solver goes on to use")
-        return Answer({name: real(x) for name, x in self._named(role, value).items()}, trail)
+        numbers = {name: real(x) for name, x in self._named(role, value).items()}
+        for number in (theta, given.theta_old, *numbers.values()):
+            number.item()  # Which fails if it was changed in place.
+        self._is_theta_boxed |= isinstance(numbers.get("theta"), Boxed)
+        return Answer(numbers, trail)
 
     def _on_floats(self, role: str, step: Step, theta: float) -> Answer:
         value, trail = _call(self.watched[role].on_floats, role, step, theta)
@@ -201,6 +214,30 @@ class Formulas:
         if error := misuse(value, self.has_pair and role == RULE):
             raise CannotFollow(error)
         return {name: getattr(value, name) for name in Direction.__slots__}
+
+
+def written_out(branches: list[Branch]) -> list[str]:
+    """One formula's branches, each with the comparisons that tell it from the others."""
+    paths = [branch.case.tests for branch in branches]
+    forks = [
+        [t for k, t in enumerate(path) if any(p[:k] == path[:k] and p[k] != t for p in paths)]
+        for path in paths
+    ]
+    terms = [{v: c.shown for v, c in b.numbers.items() if c.shown.head != 0} for b in branches]
+    printer = Printer(x for f, t in zip(forks, terms, strict=True) for x in (*f, *t.values()))
+    lines = printer.definitions
+    for tests, term in zip(forks, terms, strict=True):
+        text = printer.bracketed
+        if "theta" in term:
+            line = f"theta = {text[term['theta']]}"
+        else:
+            line = "d = " + (
+                " + ".join(f"{text[c]} * {vector}" for vector, c in term.items()) or "0"
+            )
+        line = tidy(line).replace("= -1 * g", "= -g")
+        condition = " and ".join(dict.fromkeys(text[test] for test in tests))
+        lines.append(f"if {tidy(condition)}: {line}" if condition else line)
+    return lines
 
 
 def _call(formula: Callable[..., Any], role: str, step: Step, theta: Any) -> Any:

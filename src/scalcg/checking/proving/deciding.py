@@ -18,6 +18,9 @@ EFFORT = 2_000_000  # In Z3's own count of resources, which is the same on every
 # Efforts and orders. In a long try, orders 3 and 4 can spend minutes on work that is not counted.
 _SHORT_TRIES = [(40_000, 0), (40_000, 1), (40_000, 3), (40_000, 4)]
 _LONG_TRIES = [(400_000, 0), (400_000, 1)]
+# Once glibc has freed so large a block, it keeps the memory of one Z3 context for the next. To ask
+# the system for it each time would cost four times as much as a usual question does.
+bytes(30 << 20)
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,11 @@ def fails_for_every(parameter: Term, where: Formula, claim: Formula) -> bool:
     rest = [z3.Real(name) for name in sorted(variables(claim) - {str(parameter)})]
     question = z3.And(where, z3.ForAll(rest, claim) if rest else claim)
     return bool(_check(question, "nlqsat", EFFORT // 5)[0] == z3.unsat)
+
+
+def is_contradictory(linear: Formula) -> bool:
+    """Whether it is shown that no real numbers meet a formula of linear inequalities."""
+    return bool(_check(linear, "smt", EFFORT)[0] == z3.unsat)
 
 
 def mentions(formula: Formula, name: str) -> bool:

@@ -12,6 +12,11 @@ from scalcg.checking.proving.symbolic import Real, reals
 from scalcg.checking.searches import Slopes
 from scalcg.formulas.step import Step
 
+CONVEX = (
+    "f is strongly convex and its gradient is Lipschitz continuous: the paper's (39) and (40), "
+    "with any mu and L"
+)
+
 
 @dataclass(frozen=True)
 class State:
@@ -21,6 +26,7 @@ class State:
         simple: The hypotheses that most proofs need, and that Z3 handles with ease.
         others: The rest of them.
         generic: What makes sure that a solution of them all comes from actual vectors.
+        parts_of_gg: Squares whose sum, under (39) and (40), is at least a constant times g'g.
     """
 
     step: Step
@@ -28,6 +34,7 @@ class State:
     simple: list[Formula]
     others: list[Formula]
     generic: list[Formula]
+    parts_of_gg: list[Real]
 
 
 def in_words(slopes: Slopes, has_pair: bool) -> list[str]:
@@ -36,6 +43,8 @@ def in_words(slopes: Slopes, has_pair: bool) -> list[str]:
         "g is not zero, and the last direction was downhill: g_old's < 0",
         "the step lowered f, and alpha and theta_old are positive",
         slopes.statement,
+        "k and n are any whole numbers from 1 up",
+        *slopes.is_convex * [CONVEX],
         *has_pair * ["the restart pair has y_r's_r > 0, and its theta is positive"],
     ]
 
@@ -59,6 +68,10 @@ def one_step(slopes: Slopes, has_pair: bool) -> State:
         others.append(volume.sign >= 0)
         # If g, y and y_r are independent, some s_r has any given products with them.
         generic += [w_yr.sign == 0, y_yr.sign == 0, areas[0].sign > 0]
+        parts = [ww, a * a * ys, b * b * yr_sr]
+    else:  # The same, with no y_r.
+        a = gs.over(ys)
+        parts = [gg - 2 * a * gy + a * a * yy, a * a * ys]
 
     gs_old, gg_old = gs - ys, gg - 2 * gy + yy
     # None of s, y and g_old is zero, since y's and g_old's are not.
@@ -68,15 +81,19 @@ def one_step(slopes: Slopes, has_pair: bool) -> State:
         simple.append((gs - slopes.most * gs_old).sign >= 0)
     if slopes.least is not None:
         simple.append((gs - slopes.least * gs_old).sign <= 0)
+    if slopes.is_convex:  # Each end of the step lies above the tangent at the other.
+        simple += [(f - f_old - gs_old).sign > 0, (f_old - f + gs).sign > 0]
     without_s, *with_s = (x.sign >= 0 for x in _minors(gg, yy, ss, gy, gs, ys))
     simple.append(without_s)
     others += with_s
 
     dd, gd_old = ss.over(alpha).over(alpha), gs_old.over(alpha)
-    fields: list[Any] = [gg, gs, gy, ss, ys, yy, alpha, dd, f, f_old, gg_old, gd_old, theta_old]
-    counts: dict[str, Any] = dict(zip("kn", reals("k n"), strict=True))
-    simple += [(count - 1).sign >= 0 for count in counts.values()]
-    return State(Step(*fields, *pair, **counts), theta, simple, others, generic)
+    k, n = reals("k n")
+    simple += [(k - 1).sign >= 0, (n - 1).sign >= 0]
+    values = [gg, gs, gy, ss, ys, yy, alpha, dd, f, f_old, gg_old, gd_old, theta_old, *pair]
+    fields: dict[str, Any] = {"k": k, "n": n}
+    fields |= {name: x.shown_as(name) for name, x in zip(Step.__slots__, values, strict=False)}
+    return State(Step(**fields), theta, simple, others, generic, parts)
 
 
 def with_any_pair(state: State) -> State:

@@ -1,6 +1,7 @@
 """Proofs that a method's directions are defined, downhill and conjugate, and that it converges."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 import z3
 
 from scalcg.checking.guard import guard
-from scalcg.checking.properties import CONJUGATE, DAI_LIAO, GLOBAL_CONVERGENCE, SECANT
+from scalcg.checking.properties import CONJUGATE, DAI_LIAO, GLOBAL_CONVERGENCE, SECANT, SOME_C
 from scalcg.checking.proving import convergence, witnesses
-from scalcg.checking.proving.branches import RULE, Branch, Formulas, NotProved
-from scalcg.checking.proving.constants import RESOLUTION, is_least, largest
+from scalcg.checking.proving.branches import RESTART, RULE, Branch, Formulas, NotProved, written_out
+from scalcg.checking.proving.constants import is_least, largest
+from scalcg.checking.proving.convergence import BOUNDED, PROPERTY_STAR, SLOW_GROWTH, Goal
 from scalcg.checking.proving.deciding import Formula, Patience
 from scalcg.checking.proving.hypotheses import in_words
 from scalcg.checking.proving.induction import Invariant, find_invariant
@@ -20,8 +22,6 @@ from scalcg.checking.refuting import Finding, Proof
 from scalcg.checking.searches import Slopes
 from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
-
-Goal = Callable[[Branch], Formula]
 
 _CEILING = Fraction(10**6)  # No constant of sufficient descent is sought above it.
 # Seconds for questions that stay open: in a proof, and in each search for a bound or a constant.
@@ -36,10 +36,31 @@ _CONJUGACY: dict[str, Callable[[Any, Any], Formula]] = {
 class Prover:
     """The proofs about one method. Make it before the method first runs, so that state shows."""
 
-    def __init__(self, method: Method, scaling: Scaling, slopes: Slopes, c: Fraction) -> None:
+    def __init__(
+        self,
+        method: Method,
+        scaling: Scaling,
+        slopes: Slopes,
+        c: Fraction,
+        files: Sequence[str] = (),
+    ) -> None:
+        self.method, self.scaling = method, method.scaling or scaling
         self.slopes, self.c = slopes, c
-        self.formulas, self.guarded = Formulas(method, scaling, slopes), guard(method, scaling)
+        self.formulas, self.guarded = (
+            Formulas(method, scaling, slopes, files),
+            guard(method, scaling),
+        )
         self.has_used_induction = False
+
+    def written_out(self) -> dict[str, list[str]]:
+        """The formulas that the proofs are about, if they could be followed."""
+        if isinstance(branches := self._branches, NotProved):
+            return {}
+        return {
+            "scaling": written_out(self.formulas.scalings),
+            "direction": written_out([branch for branch in branches if branch.role == RULE]),
+            "restart": written_out([branch for branch in branches if branch.role == RESTART]),
+        }
 
     def hypotheses(self) -> list[str]:
         """All that the proofs so far assume."""
@@ -50,7 +71,16 @@ class Prover:
         exact = "arithmetic is exact" + (f", reading {readings}" if readings else "")
         earlier = "for a proof by induction, the run began along -g, and all this held at each step"
         one_step = in_words(self.slopes, self.formulas.has_pair)
-        return [*one_step, *self.has_used_induction * [earlier], exact]
+        return [*one_step, *self._from_outside(), *self.has_used_induction * [earlier], exact]
+
+    def _from_outside(self) -> Iterator[str]:
+        name = getattr(self.scaling, "__name__", type(self.scaling).__name__)
+        when = " at the last restart" * self.formulas.has_pair
+        yield f"theta is what the scaling `{name}` gives{when}"
+        read = dict.fromkeys(x for w in self.formulas.watched.values() for x in w.readings())
+        yield from (f"`{name}` stays {value}" for name, value in read if value is not None)
+        if names := ", ".join(f"`{name}`" for name, value in read if value is None):
+            yield f"these names keep their meaning: {names}"
 
     def prove(self, name: str, finding: Finding) -> Proof:
         """Try to prove the statement that the search was left with."""
@@ -60,14 +90,13 @@ class Prover:
                 raise NotProved("no proof of this property is attempted")
             if isinstance(self._branches, NotProved):
                 raise self._branches
-            if name == "sufficient-descent":
+            if name == "sufficient-descent" and finding.statement != SOME_C:
                 self._find_best_constant(self._branches, proof)
-            if finding.counterexample is None:
-                with Patience(_FOR_A_PROOF):
-                    self._establish(name, finding.statement, self._branches, proof)
-                proof.proved = True
+            with Patience(_FOR_A_PROOF if finding.counterexample is None else _FOR_A_SEARCH):
+                self._establish(name, finding.statement, self._branches, proof)
+            proof.proved = True
         except NotProved as failure:
-            proof.reason = str(failure)
+            proof.reason, proof.limit = str(failure), "unknown" if failure.witness else "ours"
             if failure.witness and finding.counterexample is None:
                 with Patience(_FOR_A_SEARCH):
                     proof.witness = witnesses.facts(failure.witness)
@@ -80,8 +109,19 @@ class Prover:
                     Patience(_FOR_A_SEARCH),
                 )
         if finding.counterexample is not None:
-            proof.reason = "the search found a counterexample"
+            proof.refute("the search found a counterexample")
         return proof
+
+    def suggest_convexity(self, proofs: dict[str, Proof]) -> None:
+        """Point to `--convex` wherever it gives a proof that is missing."""
+        if self.slopes.is_convex or not proofs["defined"].proved:
+            return
+        convex = Prover(self.method, self.scaling, replace(self.slopes, is_convex=True), self.c)
+        for name in proofs.keys() & {"sufficient-descent", GLOBAL_CONVERGENCE}:
+            proof = proofs[name]
+            if not (proof.proved or proof.best_c) and convex.prove(name, Finding(SOME_C)).proved:
+                some_c = ", with a c that depends on f" * (name != GLOBAL_CONVERGENCE)
+                proof.hint = f"--convex proves it for every strongly convex f{some_c}"
 
     @cached_property
     def _branches(self) -> list[Branch] | NotProved:
@@ -101,6 +141,8 @@ class Prover:
         """Or raise `NotProved`. That the rule is defined was shown as its branches were found."""
         if name == "descent":
             self._require(branches, lambda branch: branch.gd.sign < 0, proof)
+        elif name == "sufficient-descent" and statement == SOME_C:
+            self._convergence(branches, proof).require_sufficient_descent(BOUNDED)
         elif name == "sufficient-descent":
             self._require(branches, partial(Branch.descends_by, c=self.c), proof)
         elif name == "conjugacy":
@@ -108,13 +150,45 @@ class Prover:
                 if branch.role == RULE:
                     branch.require(_CONJUGACY[statement](branch.yd, real(branch.state.step.gs)))
         elif name == GLOBAL_CONVERGENCE:
-            convergence.require_property_star(branches, self.slopes)
-            proof.assumes = list(convergence.ASSUMPTIONS)
+            self._converge(branches, proof)
+
+    def _convergence(self, branches: list[Branch], proof: Proof) -> convergence.Convergence:
+        if self.slopes.most is None and self.slopes.is_convex:
+            raise NotProved("what follows from convexity is proved only of Wolfe steps")
+        if self.slopes.most is None:
+            raise NotProved("our theorems need steps that meet the Wolfe conditions")
+        require = partial(self._require, branches, proof=proof)
+        return convergence.Convergence(branches, self.formulas.scalings, self.slopes, require)
+
+    def _converge(self, branches: list[Branch], proof: Proof) -> None:
+        """By the first theorem that applies. Failing that, note one that lacks only descent."""
+        hypotheses = self._convergence(branches, proof)
+        routes = {
+            BOUNDED: hypotheses.require_bounded_directions,
+            PROPERTY_STAR: hypotheses.require_property_star,
+            SLOW_GROWTH: hypotheses.require_slow_growth,
+        }
+        reasons = []
+        for theorem in list(routes)[not self.slopes.is_convex :]:
             try:
-                self._require(branches, partial(Branch.descends_by, c=RESOLUTION), proof)
-            except NotProved:
-                proof.assumes.insert(0, convergence.SUFFICIENT_DESCENT)
-                proof.is_conditional = True
+                with Patience(_FOR_A_PROOF):
+                    routes[theorem]()
+                    if theorem != SLOW_GROWTH:
+                        if proof.theorem is None:
+                            proof.theorem, proof.is_conditional = theorem, True
+                        hypotheses.require_sufficient_descent(theorem)
+            except NotProved as failure:
+                reasons.append(f"For `{theorem}`, {failure}.")
+            else:
+                proof.theorem, proof.is_conditional = theorem, False
+                break
+        if proof.theorem is None:
+            proof.invariant = None
+            raise NotProved(" ".join(["none of our theorems applies.", *reasons]))
+        proof.argument = convergence.THEOREMS[proof.theorem]
+        proof.assumes = convergence.assumptions(self.slopes, proof.is_conditional)
+        if proof.is_conditional:
+            raise NotProved("sufficient descent is not shown, for any c")
 
     def _require(self, branches: list[Branch], goal: Goal, proof: Proof) -> None:
         """From one step's hypotheses if they suffice, and otherwise by induction."""

@@ -49,7 +49,7 @@ def _in_numpy(function: Callable[..., Any], *arguments: Any, **options: Any) -> 
 
 _SYMBOLIC: dict[Any, Callable[..., Any]] = {
     float: lambda x: real(x).typed(is_numpy=False),
-    np.float64: lambda x: _in_numpy(np.asarray, x),
+    np.float64: lambda x: real(x).typed(is_numpy=True),
     **{function: partial(_in_numpy, function) for function in ARRAY_FUNCTIONS},
     **{f: partial(_in_math, name) for name, f in vars(math).items() if type(f) is type(math.sqrt)},
 }

@@ -15,7 +15,7 @@ from fractions import Fraction
 from hashlib import sha256
 from math import inf, isfinite, prod
 from numbers import Rational
-from operator import add, eq, ge, gt, le, lt, mul, ne, sub, truediv
+from operator import add, eq, ge, gt, le, lt, mod, mul, ne, sub, truediv
 from typing import Any, NoReturn
 
 import numpy as np
@@ -23,11 +23,15 @@ import z3
 from numpy import asarray  # By name, since `np.asarray` may be a stand-in.
 
 from scalcg.checking.proving.deciding import EFFORT, Decision, Formula, Term, decide, implies
+from scalcg.checking.proving.expressions import Expression, expression
 from scalcg.checking.reach import CannotFollow
 
 MOST_CASES = 200
 MOST_BRANCHES = 60  # In one case. A loop that runs until a symbol is small would never end.
 _PRUNING_EFFORT = 20_000  # Too little only keeps a case that cannot occur.
+_QUOTIENTS = (0, 1, 2, 3, 4, 5, *(10**k for k in range(1, 7)))
+COMPARISONS: dict[Any, Any] = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "!=": ne}
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 def as_written(number: float) -> Fraction:
@@ -52,14 +56,18 @@ class Case:
     Attributes:
         conditions: When it is taken. They also define the square roots on the way.
         choices: The conditions without those definitions.
-        roots: The symbol for each square root, in order, and its square.
+        tests: The comparisons that the function made, each turned so that it is true.
+        derived: In order, each symbol for a square root or a remainder, and its operands.
+        likely: Narrower conditions, under which such a symbol has its true value.
         error: What went wrong on the way, even if the function caught it.
         floats: How each float that met a symbol was read.
     """
 
     conditions: list[Formula] = field(default_factory=list)
     choices: list[Formula] = field(default_factory=list)
-    roots: list[tuple[Term, "Real"]] = field(default_factory=list)
+    tests: list[Expression] = field(default_factory=list)
+    derived: list[tuple[Term, list["Real"]]] = field(default_factory=list)
+    likely: list[Formula] = field(default_factory=list)
     value: Any = None
     error: Exception | None = None
     floats: dict[float, Fraction] = field(default_factory=dict)
@@ -150,7 +158,8 @@ def prove(
 def real(number: Any) -> "Real":
     """A symbol, a Z3 term or a finite Python or NumPy number, as a `Real`."""
     if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
-        return real(number.item()).typed(is_numpy=True)
+        value = real(number.item()).typed(is_numpy=True)
+        return Boxed(value) if isinstance(number, np.ndarray) else value
     if isinstance(number, Real):
         return number
     if isinstance(number, z3.ArithRef):
@@ -163,7 +172,7 @@ def real(number: Any) -> "Real":
         number = written
     if not isinstance(number, Rational):
         fail(CannotFollow(f"it computes with {number!r}, which is not a real number"))
-    return Real(z3.RealVal(str(Fraction(number))))
+    return Real(z3.RealVal(str(Fraction(number)))).shown_as(Fraction(number))
 
 
 def from_numpy(value: Any) -> Any:
@@ -172,8 +181,12 @@ def from_numpy(value: Any) -> Any:
         if value.dtype != object:
             return value
         entries = np.frompyfunc(from_numpy, 1, 1)(value)
-        are_bools = value.ndim and all(isinstance(x, bool | np.bool_) for x in value.flat)
-        return entries.astype(bool) if are_bools else entries
+        if not value.ndim and isinstance(entries, Real):
+            return value.item() if isinstance(value.item(), Boxed) else Boxed(entries)
+        if not value.ndim or all(isinstance(x, bool | np.bool_) for x in value.flat):
+            return entries.astype(bool) if value.ndim else entries
+        value[...] = entries  # Not a copy, since NumPy may have returned a view.
+        return value
     if isinstance(value, bool | np.bool_):
         return np.bool_(value)
     if isinstance(value, float) and not isfinite(value):
@@ -188,22 +201,24 @@ def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
 
 
 def reals(names: str) -> list["Real"]:
-    return [Real(z3.Real(name)) for name in names.split()]
+    return [Real(z3.Real(name)).shown_as(name) for name in names.split()]
 
 
-def _arithmetic(operation: Callable[["Real", "Real"], "Real"]) -> tuple[Any, Any]:
+def _arithmetic(symbol: str, operation: Callable[["Real", "Real"], "Real"]) -> tuple[Any, Any]:
     """An operator and its reflection. An array applies it to each of its entries."""
 
     def forward(a: Any, b: Any) -> Any:
         if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
             return elementwise(forward, a, b)
         a, b = real(a), real(b)
-        return operation(a, b).typed(a.is_numpy or b.is_numpy)
+        return operation(a, b).typed(a.is_numpy or b.is_numpy).shown_as(symbol, a, b)
 
     return forward, lambda a, b: forward(b, a)
 
 
-def _comparison(holds: Callable[[Any, Any], Any]) -> Any:
+def _comparison(symbol: str) -> Any:
+    holds = COMPARISONS[symbol]
+
     def compare(a: "Real", b: Any) -> Any:
         if isinstance(b, np.ndarray):
             return elementwise(holds, a, b)
@@ -211,6 +226,8 @@ def _comparison(holds: Callable[[Any, Any], Any]) -> Any:
             return np.bool_(holds(0, b)) if a.is_numpy else holds(0, b)
         difference = a - real(b)
         answer = _run().branch(holds(difference.sign, 0))
+        true = symbol if answer else _OPPOSITES[symbol]
+        _run().case.tests.append(expression(true, a.shown, real(b).shown))
         return np.bool_(answer) if difference.is_numpy else answer
 
     return compare
@@ -241,18 +258,26 @@ class Real:
     """A polynomial over a product of polynomials, none of them zero.
 
     Z3 never sees a division, to which it would give a value even at zero.
+
+    Attributes:
+        shown: How it was computed.
     """
 
-    __slots__ = ("_above", "_below", "is_numpy")
+    __slots__ = ("_above", "_below", "is_numpy", "shown")
 
     def __init__(self, above: Term, below: Counter[_Factor] | None = None) -> None:
         self._above, self._below = above, below or Counter()
-        self.is_numpy = False
+        self.is_numpy, self.shown = False, expression("?")
 
     def typed(self, is_numpy: bool) -> "Real":
         """The same number, standing for NumPy's float or for Python's."""
         number = Real(self._above, self._below)
-        number.is_numpy = is_numpy
+        number.is_numpy, number.shown = is_numpy, self.shown
+        return number
+
+    def shown_as(self, head: str | Fraction, *parts: "Real") -> "Real":
+        number = self.typed(self.is_numpy)
+        number.shown = expression(head, *(part.shown for part in parts))
         return number
 
     def item(self) -> "Real":
@@ -292,14 +317,27 @@ class Real:
         factors = divisor.children() if z3.is_mul(divisor) else [divisor]
         return Real(above, below + Counter(map(_Factor, factors)))
 
-    __add__, __radd__ = _arithmetic(_plus)
-    __sub__, __rsub__ = _arithmetic(lambda a, b: a._plus(-b))
-    __mul__, __rmul__ = _arithmetic(_by)
-    __truediv__, __rtruediv__ = _arithmetic(_over)
-    __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, (lt, le, gt, ge, eq, ne))
+    def _modulo(self, other: "Real") -> "Real":
+        """For `step.k % step.n`. It is taken for any whole number that a remainder can be."""
+        inner = [x for number in (self, other) for x in number.shown.walk(set())]
+        heads = {x.head for x in inner} - {"k", "n", "+", "-", "*", "%", "neg"}
+        if any(isinstance(head, str) or head % 1 for head in heads) or other < 0:
+            fail(CannotFollow("it rounds a number other than a count, such as step.k"))
+        self._over(other)  # Which fails at zero.
+        rest, case = _derived("rest", self, other), _run().case
+        case.conditions += [z3.Or(rest.sign == 0, rest.sign >= 1), (other - rest - 1).sign >= 0]
+        case.likely.append(z3.Or([(self - rest - q * other).sign == 0 for q in _QUOTIENTS]))
+        return rest
+
+    __add__, __radd__ = _arithmetic("+", _plus)
+    __sub__, __rsub__ = _arithmetic("-", lambda a, b: a._plus(-b))
+    __mul__, __rmul__ = _arithmetic("*", _by)
+    __truediv__, __rtruediv__ = _arithmetic("/", _over)
+    __mod__, __rmod__ = _arithmetic("%", _modulo)
+    __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, COMPARISONS)
 
     def __neg__(self) -> "Real":
-        return Real(-self._above, self._below).typed(self.is_numpy)
+        return Real(-self._above, self._below).typed(self.is_numpy).shown_as("neg", self)
 
     def __pos__(self) -> "Real":
         return self
@@ -313,13 +351,9 @@ class Real:
     def sqrt(self) -> "Real":
         if self < 0:
             fail(FloatingPointError("the square root of a negative number"))
-        # Named after its square, so that equal roots are one symbol and no others are.
-        square = " / ".join(x.sexpr() for x in (self._above, _times(z3.RealVal(1), self._below)))
-        root = Real(z3.Real("root " + sha256(square.encode()).hexdigest()[:16]))
-        case = _run().case
-        case.conditions += [root.sign >= 0, (root * root - self)._above == 0]
-        case.roots.append((root.sign, self))
-        return root.typed(self.is_numpy)
+        root = _derived("root", self)
+        _run().case.conditions += [root.sign >= 0, (root * root - self)._above == 0]
+        return root.typed(self.is_numpy).shown_as("sqrt", self)
 
     def __pow__(self, exponent: Any) -> Any:
         if isinstance(exponent, np.generic):
@@ -345,9 +379,50 @@ class Real:
 
     __float__ = _refusal("needs a true float, as to store in an array of floats")
     __int__ = __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("rounds a number")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __int__
+    __floordiv__ = __rfloordiv__ = __int__
     __rpow__ = _refusal("has a variable exponent")
     __hash__ = _refusal("uses a number as a key, as a cache does")
+
+
+def _derived(kind: str, *operands: Real) -> Real:
+    """A new symbol. It is named after its operands, so that equal ones share it and no others."""
+    terms = (term for x in operands for term in (x._above, _times(z3.RealVal(1), x._below)))
+    key = sha256(" / ".join(term.sexpr() for term in terms).encode()).hexdigest()[:16]
+    symbol = z3.Real(f"{kind} {key}")
+    _run().case.derived.append((symbol, [x.typed(False) for x in operands]))
+    return Real(symbol)
+
+
+def _in_place(operation: Any) -> Any:
+    def change(box: "Boxed", other: Any) -> "Boxed":
+        changed = Boxed(operation(box, other))
+        del box._above, box._below
+        return changed
+
+    return change
+
+
+class Boxed(Real):
+    """A number in an array of no dimensions, such as `numpy.where` returns.
+
+    On floats, `*=` changes it under all its names. Here it gives a new one, and spoils the old.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, number: Real) -> None:
+        super().__init__(number._above, number._below)
+        self.is_numpy, self.shown = True, number.shown
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in Real.__slots__:
+            advice = "write `a = a * b` for `a *= b`"
+            fail(CannotFollow(f"it changes in place an array that has another name; {advice}"))
+        raise AttributeError(f"a symbol has no attribute {name!r}")
+
+    __iadd__, __isub__, __imul__, __itruediv__, __imod__, __ipow__ = map(
+        _in_place, (add, sub, mul, truediv, mod, pow)
+    )
 
 
 def _copysign(x: Any, y: Any) -> Any:

@@ -1,11 +1,13 @@
-"""Run a user's formula, and make sure that its answer depends on its arguments alone.
+"""Run a user's formula, and know all that its answer depends on besides its arguments.
 
-That would fail if it kept state, asked for a number's type, drew on the world outside or caught
-an error. This guards against honest mistakes; it is no sandbox.
+A proof names each such value among its hypotheses, and is refused if one can be seen to change.
+This guards against honest mistakes; it is no sandbox.
 """
 
+import re
+import reprlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from types import CodeType
 from typing import Any, NamedTuple
@@ -14,8 +16,12 @@ import numpy as np
 
 from scalcg.checking.guard import with_float_constants
 from scalcg.checking.proving.standins import STAND_INS
-from scalcg.checking.reach import CannotFollow, Place, Reach, is_plain_python
-from scalcg.inputs.loading import explain
+from scalcg.checking.reach import CONSTANTS, CannotFollow, Place, Reach, is_plain_python
+from scalcg.checking.writes import MUTABLE, Writes
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxother = 200
+_INSTEAD = "For the count of steps or of variables, read step.k or step.n"
 
 
 class Instruction(NamedTuple):
@@ -29,18 +35,31 @@ class Instruction(NamedTuple):
 class Watched:
     """A formula, and all that it could read when it was first seen.
 
+    `files` are the user's, in which to look for writes besides those that hold the formula.
+
     Attributes:
         is_plain: Whether it keeps clear of NumPy, so that its constants can stay exact.
     """
 
-    def __init__(self, formula: Callable[..., Any]) -> None:
+    def __init__(self, formula: Callable[..., Any], files: Iterable[str] = ()) -> None:
         self.is_plain = is_plain_python(formula)
         self.formula = formula if self.is_plain else with_float_constants(formula)
         self.refusal: CannotFollow | None = None
         try:
             self.reach = Reach(self.formula)
+            _require_unwritten(self.reach, files)
         except CannotFollow as refusal:
             self.refusal = refusal
+
+    def readings(self) -> Iterator[tuple[str, str | None]]:
+        """Each name that it reads from outside its arguments, with the value if that is data."""
+        for name, value, _, _, is_part in [] if self.refusal else self.reach.places:
+            if is_part or name.endswith("__"):
+                continue
+            if isinstance(value, (*MUTABLE, tuple, frozenset, str)):
+                yield name, re.sub(r" at 0x\w+", "", _BRIEF.repr(value))
+            else:
+                yield name, str(value) if isinstance(value, CONSTANTS) else None
 
     def require_pure(self) -> None:
         """Raise `CannotFollow` unless every call so far has depended on its arguments alone."""
@@ -50,13 +69,12 @@ class Watched:
         for before, after in zip([*self.reach.places, None], [*now, None], strict=False):
             if before is not after and not (before and after and _same(before, after)):
                 name = next(place.name for place in (after, before) if place)
-                raise CannotFollow(f"it keeps state between calls, in or near `{name}`")
+                raise CannotFollow(f"it keeps state between calls, in or near `{name}`. {_INSTEAD}")
 
     def on_symbols(self, *arguments: Any) -> tuple[Any, list[Instruction]]:
         """Its answer, and the way that it took."""
-        self.require_pure()
         with ExitStack() as undo, _traced(self.reach.codes) as trail:
-            for _, value, put in self.reach.places:
+            for _, value, put, *_ in self.reach.places:
                 if put and id(value) in STAND_INS:
                     put(STAND_INS[id(value)])
                     undo.callback(put, value)
@@ -70,6 +88,14 @@ class Watched:
             return with_float_constants(self.formula)(*arguments), trail
 
 
+def _require_unwritten(reach: Reach, files: Iterable[str]) -> None:
+    classes = [name for name, owner, *_ in reach.owners.values() if isinstance(owner, type)]
+    writes = Writes({*files, *(code.co_filename for code in reach.codes)})
+    for place in reach.places:
+        if line := writes.to(place, classes):
+            raise CannotFollow(f"it keeps state in `{place.name}`, which {line} writes. {_INSTEAD}")
+
+
 def _same(before: Place, after: Place) -> bool:
     a, b = before.value, after.value
     return before.name == after.name and (a is b or (type(a) is type(b) is bytes and a == b))
@@ -77,34 +103,22 @@ def _same(before: Place, after: Place) -> bool:
 
 @contextmanager
 def _traced(codes: set[CodeType]) -> Iterator[list[Instruction]]:
-    """List the instructions of the user's code, and refuse it if it recovers from an error.
-
-    Floats and symbols do not raise the same errors.
-    """
+    """List the instructions that this code carries out."""
     trail: list[Instruction] = []
-    caught: list[BaseException] = []
 
-    def enter(frame: Any, *_: Any) -> Any:
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package in ("z3", "numpy", "scalcg") or package in sys.stdlib_module_names:
+    def note(frame: Any, event: str, _: Any) -> Any:
+        if frame.f_code not in codes or frame.f_globals.get("__name__", "").startswith("scalcg."):
             return None
         frame.f_trace = note  # Python 3.13 wants this before the next line.
-        frame.f_trace_opcodes = frame.f_code in codes  # And not, say, a callback of the collector.
-        return note
-
-    def note(frame: Any, event: str, argument: Any) -> Any:
+        frame.f_trace_opcodes = True
         if event == "opcode":
             trail.append(Instruction(frame.f_code, frame.f_lasti, frame.f_lineno))
-        elif event == "exception" and not isinstance(argument[1], StopIteration | GeneratorExit):
-            caught.append(argument[1])
         return note
 
     previous = sys.gettrace()
     sys._getframe().f_trace_opcodes = True  # Python 3.12 wants this of some frame beforehand.
-    sys.settrace(enter)
+    sys.settrace(note)
     try:
         yield trail
     finally:
         sys.settrace(previous)
-    if caught:
-        raise CannotFollow(f"it catches {explain(caught[0])}")

@@ -54,7 +54,8 @@ def walks_to(
         with patience:
             move = _last_move(witness, lead, turns, slopes)
         if move:
-            yield Walk(lead.g0, [*lead.moves, move])
+            before, idle = int(step["k"]) - len(turns) - 1, int(step["n"]) - len(_AXES)
+            yield Walk(lead.g0, [*lead.moves, move], max(before, 0), max(idle, 0))
 
 
 def _leads(step: dict[str, Fraction], slopes: Slopes) -> Iterator[Walk]:
