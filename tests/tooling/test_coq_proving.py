@@ -3,7 +3,8 @@
 import pytest
 
 from paper_checks.coq.__main__ import main
-from paper_checks.coq.proving import NotProved, axioms_in, claims_in, coq_version, prove
+from paper_checks.coq.proving import FOLDER, NotProved, axioms_in, claims_in, coq_version, prove
+from scalcg.checking.proving.convergence import THEOREMS
 
 STATEMENTS = "Definition Claim := Prop.\nDefinition sum : Claim := 1 + 1 = 2.\n"
 THEOREM = "Theorem sum : Statements.sum.\nProof. reflexivity. Qed.\n"
@@ -88,3 +89,10 @@ def test_without_coq_the_command_fails_and_says_how_to_get_it(tmp_path, monkeypa
     monkeypatch.setenv("PATH", str(tmp_path))
     assert main([]) == 1
     assert "apt-get install coq" in capsys.readouterr().err
+
+
+def test_each_theorem_that_a_verdict_of_convergence_cites_is_a_claim():
+    """`scalcg check --prove` takes each name that it prints from this table."""
+    claims = claims_in((FOLDER / "Statements.v").read_text(encoding="utf-8"))
+    assert THEOREMS
+    assert set(THEOREMS) <= set(claims)
