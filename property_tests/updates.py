@@ -7,7 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from property_tests.search import sizes
-from scalcg.checking.generators import magnitudes, nonzero, pairs, vectors
+from scalcg.checking.exact import across
+from scalcg.checking.generators import magnitudes, nonzero, nonzero_vectors, vectors
 from scalcg.checking.vectors import Array, as_vector, make_step
 
 
@@ -34,6 +35,13 @@ class Update:
     def matrix(self, rule):
         """The M in d = -M g, read off the shipped rule a column at a time."""
         return np.column_stack([-replace(self, g=e).direction(rule) for e in self.identity()])
+
+
+@st.composite
+def pairs(draw, n):
+    """s and y with y's > 0, at any angle from parallel to all but orthogonal."""
+    s = draw(nonzero_vectors(n))
+    return s, s * draw(magnitudes()) + across(draw(vectors(n)), s)
 
 
 @st.composite

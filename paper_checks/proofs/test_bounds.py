@@ -3,6 +3,7 @@
 import pytest
 
 from paper_checks.constants import bounds_18, bounds_31
+from paper_checks.proofs.branching import prove
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.test_convergence import (
     ELLIPSE,
@@ -18,7 +19,7 @@ from paper_checks.proofs.test_lemmas import length_is_bounded
 from paper_checks.proofs.test_scalings import Taken, range_of_either_theta
 from paper_checks.proofs.trusted import cocoercive, strongly_convex
 from paper_checks.proofs.vectors import sealed
-from scalcg.checking.proving.symbolic import prove, reals
+from scalcg.checking.proving.symbolic import reals
 from scalcg.formulas.methods import METHODS
 from scalcg.formulas.scaling import SCALINGS
 from scalcg.formulas.step import Step

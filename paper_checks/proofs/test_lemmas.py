@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import pytest
 
 from paper_checks.constants import bound_44, bound_48
+from paper_checks.proofs.branching import prove
 from paper_checks.proofs.prover import Claim, checks_of, theorem
 from paper_checks.proofs.test_directions import bounded, pair_within, restart, restart_is_bounded
 from paper_checks.proofs.test_scalings import (
@@ -16,7 +17,7 @@ from paper_checks.proofs.test_scalings import (
 )
 from paper_checks.proofs.trusted import lipschitz
 from paper_checks.proofs.vectors import sealed
-from scalcg.checking.proving.symbolic import prove, reals
+from scalcg.checking.proving.symbolic import reals
 from scalcg.checking.vectors import Array, make_step
 from scalcg.formulas import scaling, wolfe
 

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
 import scalcg
+from property_tests.updates import pairs
 from scalcg.checking.exact import NEVER, ExactRun, as_fraction, follow
-from scalcg.checking.generators import pairs, quadratics, slope_ratios, walks
+from scalcg.checking.generators import quadratics, slope_ratios, walks
 from scalcg.checking.searches import SEARCHES
 from scalcg.checking.vectors import array, as_vector, make_step
 from scalcg.formulas.directions import birgin_martinez

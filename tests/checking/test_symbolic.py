@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from paper_checks.proofs.branching import prove
 from scalcg.checking.proving.deciding import Patience, decide, implies
-from scalcg.checking.proving.symbolic import CannotFollow, as_written, cases, prove, reals
+from scalcg.checking.proving.symbolic import CannotFollow, as_written, cases, reals
 
 a, b, c = reals("a b c")
 POSITIVE = [a.sign > 0, b.sign > 0]

@@ -12,7 +12,7 @@ from operator import neg
 
 from hypothesis import strategies as st
 
-from scalcg.checking.exact import Move, Quadratic, Walk, across
+from scalcg.checking.exact import Move, Quadratic, Walk
 from scalcg.checking.searches import Slopes, strong_wolfe
 from scalcg.checking.vectors import Array, array
 
@@ -58,13 +58,6 @@ def nonzero_vectors(n: int, decades: int = DECADES) -> st.SearchStrategy[Array]:
 
 
 @cache
-@st.composite
-def pairs(draw: st.DrawFn, n: int) -> tuple[Array, Array]:
-    """s and y with y's > 0, at any angle from parallel to all but orthogonal."""
-    s = draw(nonzero_vectors(n))
-    return s, s * draw(magnitudes()) + across(draw(vectors(n)), s)
-
-
 def slope_ratios(slopes: Slopes, decades: int) -> st.SearchStrategy[Fraction]:
     """The new slope over the old. Without a bound, it may all but stay or turn steeply uphill."""
     if slopes.most is None:

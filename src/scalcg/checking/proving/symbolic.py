@@ -22,7 +22,7 @@ import numpy as np
 import z3
 from numpy import asarray  # By name, since `np.asarray` may be a stand-in.
 
-from scalcg.checking.proving.deciding import EFFORT, Decision, Formula, Term, decide, implies
+from scalcg.checking.proving.deciding import Formula, Term, implies
 from scalcg.checking.proving.expressions import Expression, expression
 from scalcg.checking.reach import CannotFollow
 
@@ -138,21 +138,6 @@ def cases(
         found.append(run.case)
         untried += run.untried
     return found
-
-
-def prove(
-    statement: Callable[[], Formula], given: Iterable[Formula], effort: int = EFFORT
-) -> Decision:
-    """Whether `statement()` is defined and true for all numbers that meet `given`."""
-    given = list(given)
-    for case in cases(statement, given):
-        if case.error is not None and not isinstance(case.error, ArithmeticError):
-            raise case.error
-        goal = case.error is None and case.value
-        goal = bool(goal) if isinstance(goal, np.bool_) else goal
-        if not (decision := implies(given + case.conditions, goal, effort)):
-            return decision
-    return decide(given, True, effort)
 
 
 def real(number: Any) -> "Real":
