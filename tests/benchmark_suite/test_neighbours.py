@@ -222,6 +222,41 @@ def test_an_object_and_a_file_that_need_one_name_late_are_refused(monkeypatch):
         digests(rules(variant("old", 0.25)), [family])
 
 
+def test_an_objects_late_import_is_not_taken_from_beside_a_file(monkeypatch):
+    write(Path("params.py"), "T = 1")
+    late = "    from params import T\n    weights = T *"
+    write(Path("models.py"), BOWL.replace("    weights =", late))
+    write(Path("v/params.py"), "raise RuntimeError")
+    monkeypatch.syspath_prepend(os.getcwd())
+    family = Family("q", importlib.import_module("models").bowl)
+    assert digests(rules(write(Path("v/rule.py"), RULE)), [family])
+
+
+def test_a_process_that_a_run_spawns_has_the_same_neighbours(monkeypatch):
+    source = """
+import multiprocessing, params
+from concurrent.futures import ProcessPoolExecutor
+
+def pooled(n):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(params.place).result() == "beside"
+    return bowl(n)
+"""
+    write(Path("params.py"), "def place(): return 'elsewhere'")
+    write(Path("v/params.py"), "def place(): return 'beside'")
+    monkeypatch.syspath_prepend(os.getcwd())
+    assert digests([SCALCG], [f"{write(Path('v/mine.py'), BOWL + source)}:pooled"], workers=1)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from 3.14")
+def test_a_notebooks_rule_may_be_annotated_with_a_name_that_is_never_imported():
+    notebook = {}
+    exec("T = 0.5" + WITH_T.replace("(step,", "(step: Absent,"), notebook)
+    assert digests([Solver("s", {"method": notebook["rule"]})], workers=1) == [by_hand(0.5)]
+    notebook["Absent"] = int
+    assert notebook["rule"].__annotations__ == {"step": int}
+
+
 def test_a_worker_that_finds_another_version_of_a_module_adds_no_row(monkeypatch):
     write(Path("here/models.py"), BOWL)
     write(Path("there/models.py"), BOWL.replace("1.0", "2.0"))

@@ -111,9 +111,7 @@ class _View:
         self._hidden = {n: sys.modules.pop(n) for n in list(sys.modules) if _top(n) in names}
         for program in programs:
             sys.modules |= {n: m for n, m in program.modules.items() if self._owner(n) is program}
-            # As for a script, its own folder comes first. Later its sources decide.
-            at = 0 if self._learner else len(sys.path)
-            sys.path[at:at] = program.folders
+            sys.path[:0] = program.folders  # As for a script, and for any process that it starts.
         sys.meta_path.insert(0, self)
 
     def close(self) -> None:
@@ -144,7 +142,8 @@ class _View:
         if is_claimed or (source and source.file and is_by_user):
             # No ImportError, which the user's code may well catch.
             raise ValueError(f"cannot tell which {name} is meant; import it at the top of the file")
-        return None if source or owner else imports.search(name, self._homes)
+        added = {folder for program in self.programs for folder in program.folders}
+        return None if owner else imports.search(name, added - set(self.path))
 
 
 _view = _View(())

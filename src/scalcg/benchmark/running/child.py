@@ -22,6 +22,7 @@ from tempfile import mkdtemp
 from typing import Any, Self
 
 from scalcg.benchmark.running.grid import Task
+from scalcg.benchmark.running.pickling import dumps
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.scoring import failed_row, timed_out_row
 from scalcg.benchmark.running.timelimit import Reporting, TimeLimit
@@ -66,7 +67,7 @@ class Batch:
     @classmethod
     def pack(cls, tasks: Sequence[Task], code: Code, timeout: float | None) -> Self:
         try:
-            pickled = require("cloudpickle", "reproduce").dumps(tasks)
+            pickled = dumps(tasks)
         except (TypeError, pickle.PicklingError) as error:
             raise _unsendable(error) from error
         return cls([task.key for task in tasks], pickled, code, timeout)
@@ -203,6 +204,7 @@ def _spawning() -> Iterator[None]:
 
 def _sign_in(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    multiprocessing.set_start_method(None, force=True)  # A user's pool cannot start by loky's.
     if sys.platform != "win32":
         os.setsid()  # The processes that it starts join its group.
     try:

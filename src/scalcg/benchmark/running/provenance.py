@@ -23,9 +23,9 @@ import numpy as np
 
 from scalcg.benchmark.running.grid import Grid, Solver
 from scalcg.benchmark.running.peers import PEERS
+from scalcg.benchmark.running.pickling import dumps
 from scalcg.inputs import imports
 from scalcg.inputs.commandline import say
-from scalcg.inputs.extras import require
 from scalcg.inputs.loading import UserCode
 from scalcg.inputs.programs import check_apart
 
@@ -196,7 +196,7 @@ class Describer:
 
     def _pickled(self, value: object) -> str:
         try:
-            pickled = require("cloudpickle", "reproduce").dumps(value)
+            pickled = dumps(value)
         except (TypeError, PicklingError):
             return uuid4().hex  # Nothing can vouch for it, so its rows are never reused.
         # A pickle holds only the names of the modules that it uses.
