@@ -70,7 +70,7 @@ def bowl_of(n):
 
 
 def test_no_solver_resumes():
-    with pytest.raises(ValueError, match="none takes resume"):
+    with pytest.raises(ValueError, match="no solver takes resume"):
         Solver("s", {"resume": "run.npz"})
 
 

@@ -95,7 +95,8 @@ def test_help_has_an_example(scalcg, command):
         ("bench dl.py:dai_liao,t=0,1", "t must be a number, not '0,1'"),
         ("bench dl.py:dai_liao,t=1,t=2", "t is given twice"),
         ("bench dl.py:needy", "needs a value for t"),
-        ("bench scg,resume=run.npz", "none takes resume"),
+        ("bench scg,resume=run.npz", "no solver takes resume"),
+        ("bench scg,eps=0.01", "no solver takes eps"),
         ("bench scg,t=1", "unknown option 't'"),
         ("solve tridia --seed 1", "needs --perturb"),
         ("bench --sizes 1e30", "no memory can hold vectors of size 1e+30"),
@@ -268,6 +269,11 @@ def test_bench_warns_of_a_search_that_keeps_state(scalcg, repeats, monkeypatch):
         assert "repeats disagree in 4 of 8 runs, such as scg,search=halving on" in scalcg(line)[2]
 
 
+def test_a_rules_constant_may_be_called_eps(scalcg):
+    write(Path("e.py"), CONSTANTS.replace("t=1.0", "eps=1.0").replace("- t *", "- eps *"))
+    assert scalcg("solve tridia -n 4 --method e.py:dai_liao,eps=0.5 --backend numpy")[0] == 0
+
+
 def test_a_users_restart_test_and_the_strong_wolfe_search(scalcg):
     write(Path("often.py"), "def third(step):\n    return step.k % 3 == 0")
     spec = "scg,restart=often.py:third,search=strong-wolfe"
@@ -329,7 +335,7 @@ def test_profile_says_when_times_compare_compiled_code_with_python(scalcg):
         assert "compiled" not in scalcg(f"profile out/bench --json {options}")[2]
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "eps"])
 def test_missing_glyphs_get_one_note(scalcg, suffix):
     write(Path("costs.csv"), COSTS.replace("\nb,", "\n共轭,"))

@@ -4,7 +4,7 @@ import math
 import re
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -21,7 +21,7 @@ from scalcg.inputs.names import lookup
 from scalcg.inputs.programs import Program
 from scalcg.problems.problem import Problem
 
-NO_RESUME = "every run starts at x0, so none takes resume"
+_REFUSED = {"resume": "every run starts at x0", "eps": "every problem gives its gradient"}
 _MOST_REPEATS = 1000
 
 
@@ -44,8 +44,7 @@ class Solver:
             lookup("peer", self.peer, PEERS)
             if options:
                 raise ValueError(f"the peer {self.peer} takes no options")
-        if options.get("resume") is not None:
-            raise ValueError(f"solver {self.name}: {NO_RESUME}")
+        refuse_unsuited([key for key, value in options.items() if value is not None])
         for option in ("method", "search", "restart"):
             if isinstance(text := options.get(option), str) and names_file(text):
                 options[option] = UserCode.read(text, is_rule=option == "method")
@@ -215,6 +214,12 @@ class Grid:
             if problem.source is None:
                 for n in self.sizes:
                     problem.build(n, backend="numpy")
+
+
+def refuse_unsuited(options: Collection[str]) -> None:
+    for option, reason in _REFUSED.items():
+        if option in options:
+            raise ValueError(f"{reason}, so no solver takes {option}")
 
 
 def start_only(keywords: Mapping[str, Any]) -> None:

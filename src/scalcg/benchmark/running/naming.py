@@ -2,7 +2,7 @@
 
 import shlex
 
-from scalcg.benchmark.running.grid import NO_RESUME, Solver, Task
+from scalcg.benchmark.running.grid import Solver, Task, refuse_unsuited
 from scalcg.benchmark.running.peers import PEERS
 from scalcg.benchmark.running.perturbation import Perturbation
 from scalcg.formulas.methods import METHODS
@@ -10,7 +10,6 @@ from scalcg.inputs import loading
 from scalcg.inputs.loading import UserCode
 from scalcg.inputs.names import lookup
 
-# No `eps`, since every problem here has its gradient. A rule may well have a constant of that name.
 _PARTS = ("scaling", "restart", "preset", "search", "infer", "sigma1", "sigma2", "backend")
 _LIMITS = ("max_step", "ftol", "maxiter", "maxtime")
 _OPTIONS = dict.fromkeys([*_PARTS, *_LIMITS, "name"])
@@ -33,8 +32,7 @@ def parse_solver(text: str, *, peers: bool = True) -> Solver:
         raise ValueError(f"{method} keeps no history; run it with scalcg bench")
     else:
         lookup("method", method, {**METHODS, **PEERS} if peers else METHODS)
-    if "resume" in pairs.keys() - constants:
-        raise ValueError(NO_RESUME)
+    refuse_unsuited(pairs.keys() - constants)
     for key in pairs:
         lookup("constant or option" if constants else "option", key, constants | _OPTIONS)
         if key in constants and key in _OPTIONS:
