@@ -58,7 +58,7 @@ def infer_or_search(
     t = origin.slope / (origin.slope - slope)
     # On a cubic this is a sixth of the error in the inferred slope over the first slope, or more.
     error = distortion * max(1.0, t) * abs(1 - t)
-    is_stable = 0 < t <= FURTHEST and abs(1 - t) * state.growth < MOST_GROWTH
+    is_stable = t <= FURTHEST and abs(1 - t) * state.growth < MOST_GROWTH
     # Under a max_step, half of it is left for the next trial.
     is_within_reach = t * alpha <= longest and abs(1 - t) * alpha <= longest / 2
     if not (

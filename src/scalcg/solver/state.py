@@ -42,7 +42,7 @@ class Twins:
 
 
 def _no_step() -> Step:
-    return Step(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return Step(nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan)
 
 
 @dataclass(slots=True, eq=False)
@@ -62,10 +62,10 @@ class State:
     s_r: Vector
     y_r: Vector
     twins: Twins | None = None
-    gd: float = 0.0
-    dd: float = 0.0
-    theta: float = 0.0  # The scaling that d was built with.
-    alpha: float = 0.0  # The first step to try along d.
+    gd: float = nan
+    dd: float = nan
+    theta: float = nan  # The scaling that d was built with.
+    alpha: float = nan  # The first step to try along d.
     is_steepest: bool = False  # Whether d is -g, from Step 1 or as a last resort.
     since_restart: int = 0  # The standard directions since the last restart.
     has_pair: bool = False
@@ -75,9 +75,9 @@ class State:
     # The last step, and the iterate that it reached.
     step: Step = field(default_factory=_no_step)
     awaits_turn: bool = False  # Whether d is still the direction of that step.
-    length: float = 0.0  # |s|
-    gg: float = 0.0
-    f_evaluated: float = 0.0  # f at the iterate or, if that is inferred, at its trial.
+    length: float = nan  # |s|
+    gg: float = nan
+    f_evaluated: float = nan  # f at the iterate or, if that is inferred, at its trial.
 
     # The counts.
     evaluations: int = 0  # Of points, however many calls of the objective each takes.
