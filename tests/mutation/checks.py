@@ -133,6 +133,10 @@ def _solver(*names):
 
 
 _PRECISION = "paper_checks/test_precision.py"
+_GOING_ON = (
+    "a_run_that_met_a_loose_gtol_goes_on_to_a_tighter",
+    "so_does_one_that_met_a_loose_ftol",
+)
 LIKELIEST = {
     "formulas/directions.py": Tests(("tests/solver/test_edges.py", _PRECISION)),
     "formulas/scaling.py": Tests(
@@ -154,7 +158,10 @@ LIKELIEST = {
     "solver/safeguards.py": _solver(
         "going_back", "inferred_iterates", "original", "stagnation", "evidence"
     ),
-    "solver/loop.py": _solver("loop", "original", "watching", "inferred_iterates", "checkpoints"),
+    "solver/loop.py": Tests(
+        _solver("loop", "original", "watching", "inferred_iterates").paths
+        + tuple(f"tests/solver/test_checkpoints.py::test_{name}" for name in _GOING_ON)
+    ),
     "solver/workspace.py": _solver(
         "workspace", "inference", "inferred_iterates", "stagnation", "best_point"
     ),
@@ -168,6 +175,7 @@ LIKELIEST = {
     "solver/linesearch/programs.py": _solver("original"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
     "driver/conclusion.py": _solver("evidence", "best_point", "causes"),
+    "driver/refinement.py": _solver("differences", "best_point"),
     "driver/observers.py": _solver("watching"),
 }
 UNITS = _solver("edges", "criteria", "direction", "methods", "loop", "original")

@@ -20,6 +20,7 @@ SCOPE = [
     "solver/linesearch/*.py",
     "driver/conclusion.py",
     "driver/observers.py",
+    "driver/refinement.py",
 ]
 
 _INVERSES = ["Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul"]

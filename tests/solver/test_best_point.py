@@ -10,7 +10,6 @@ import pytest
 
 import scalcg
 from scalcg import Status
-from scalcg.inputs.objective import DifferencedObjective
 from scalcg.solver.linesearch import Outcome, attempt, ending
 from scalcg.solver.presets import PAPER
 from scalcg.solver.safeguards import best_point, last_iterate
@@ -109,13 +108,14 @@ def test_a_failure_with_differences_keeps_its_iterate_if_it_is_not_safeguarded()
     assert (result.status, result.x) == (Status.MAX_ITERATIONS, pytest.approx(2.4))
 
 
-@pytest.mark.parametrize("failure", [Outcome.NO_DECREASE, Outcome.WRONG_SLOPE])
 @pytest.mark.parametrize(
-    ("maxfev", "status"), [(6, Status.FINITE_DIFFERENCES), (5, Status.MAX_EVALUATIONS)]
+    ("failure", "status"),
+    [(Outcome.NO_DECREASE, Status.STALLED), (Outcome.WRONG_SLOPE, Status.FINITE_DIFFERENCES)],
 )
-def test_a_failed_search_is_blamed_on_the_differences_or_on_their_budget(failure, maxfev, status):
-    preset = replace(Scripted({1: failure}).preset, answer=best_point)
-    assert scalcg.minimize(value(bowl), 0, preset=preset, maxfev=maxfev).status is status
+def test_a_failed_search_has_its_differences_measured_within_the_budget(failure, status):
+    for maxfev, expected in ((None, status), (6, Status.MAX_EVALUATIONS)):
+        preset = replace(Scripted({1: failure}).preset, answer=best_point)
+        assert scalcg.minimize(value(bowl), 0, preset=preset, maxfev=maxfev).status is expected
 
 
 def test_a_zero_gradient_at_an_infinite_x_is_not_a_success():
@@ -136,10 +136,9 @@ def test_a_bad_start_with_differences_blames_the_gradient_only_if_f_is_finite(fu
     assert f"Not finite at x0: {fault}" in scalcg.minimize(fun, 0).message
 
 
-def test_a_differenced_gradient_and_its_error_together_must_meet_gtol(monkeypatch):
-    monkeypatch.setattr(DifferencedObjective, "gradient_error", lambda *_: np.array([0.8]))
-    result = scalcg.minimize(lambda x: 0.3 * x[0], [0.0], gtol=1)
-    assert result.status is Status.FINITE_DIFFERENCES
+def test_a_differenced_gradient_and_its_error_together_must_meet_gtol():
+    result = scalcg.minimize(lambda x: 0.3 * x[0] + 2 * abs(x[0]), [0.0], gtol=1)
+    assert (result.status, result.jac) == (Status.FINITE_DIFFERENCES, pytest.approx(0.3))
 
 
 def test_a_spent_budget_is_not_blamed_on_single_precision():
