@@ -1,1 +1,1 @@
-"""The one loop, with its steering, line searches, stopping tests and presets."""
+"""The one loop, with its state, line searches, safeguards and presets."""
