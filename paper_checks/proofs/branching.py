@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from scalcg.checking.proving.deciding import EFFORT, decide, implies
+from scalcg.checking.proving.deciding import EFFORT, Decision, implies
 from scalcg.checking.proving.symbolic import cases
+
+
+def decide(hypotheses, goal, effort=EFFORT):
+    """As `implies`, but a proof counts only once the hypotheses are shown to be satisfiable."""
+    hypotheses = list(hypotheses)
+    if not (decision := implies(hypotheses, goal, effort)):
+        return decision
+    is_met = implies(hypotheses, False, effort).outcome == "refuted"
+    return decision if is_met else Decision("unknown")
 
 
 def prove(statement, given, effort=EFFORT):

@@ -13,9 +13,19 @@ from tempfile import TemporaryFile
 import psutil
 import z3
 
-from scalcg.checking.proving.deciding import variables
-
 SECONDS = 2  # Of processor time, for each question. To run out neither confirms nor fails.
+
+
+def variables(formula):
+    """As `z3util.get_vars`, but a term that recurs is visited once."""
+    names, seen, terms = set(), set(), [formula]
+    while terms:
+        if (term := terms.pop()).get_id() not in seen:
+            seen.add(term.get_id())
+            terms += term.children()
+            if term.decl().kind() == z3.Z3_OP_UNINTERPRETED:
+                names.add(term.decl().name())
+    return names
 
 
 def ask_cvc5(hypotheses, goal):

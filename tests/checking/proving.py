@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from scalcg import Method
+from scalcg.checking.proving.branches import Formulas
 from scalcg.checking.proving.rules import Prover
 from scalcg.checking.refuting import Finding
 from scalcg.checking.searches import SEARCHES
@@ -27,7 +28,7 @@ def prover(
         method = METHODS.get(method) or published(method)
     method = method if isinstance(method, Method) else Method(method)
     slopes = replace(SEARCHES[search](Fraction(sigma2)), is_convex=convex)
-    return Prover(method, scaling, slopes, Fraction(c), files)
+    return Prover(Formulas(method, scaling, files), slopes, Fraction(c))
 
 
 def attempt(method, name="descent", statement="", **options):

@@ -79,7 +79,7 @@ def test_pairs_have_positive_curvature(pair):
 @brief
 @given(st.data(), st.sampled_from([Fraction(9, 10), Fraction(1, 10)]))
 def test_walks_meet_the_strong_wolfe_conditions(data, sigma2):
-    walk = data.draw(walks(sigma2))
+    walk = data.draw(walks(SEARCHES["strong-wolfe"](sigma2)))
     f, g = 0, walk.g0
     for turn in follow(SCALCG, spectral, walk):
         assert turn.f - f <= g @ turn.s / 10 < 0

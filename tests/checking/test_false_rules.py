@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from scalcg import Direction, Method
+from scalcg.checking.properties import SOME_C
+from scalcg.checking.refuting import Finding
 from scalcg.checking.vectors import as_vector, make_step
 from scalcg.cli.check import users_files
 from scalcg.formulas.scaling import spectral
@@ -223,6 +225,58 @@ def test_a_write_is_seen_wherever_it_is(name, tmp_path):
     assert "keeps state in" in attempt(load(rule), files=users_files(rule)).reason
 
 
+HIDDEN = {
+    "an attribute that is not there yet": """
+        def rule(step, theta):
+            try: k = rule.k
+            except AttributeError: k = 0
+            return choose(k < 3, step)
+        def later(): rule.k = 3
+        """,
+    "an attribute in a pattern": """
+        class Options: safe = True
+        OPTIONS = Options()
+        def rule(step, theta):
+            match OPTIONS:
+                case Options(safe=True): return choose(True, step)
+            return choose(False, step)
+        def later(): OPTIONS.safe = False
+        """,
+    "a global behind a ufunc": """
+        N, is_safe = 0, np.frompyfunc(lambda most: N < most, 1, 1)
+        def rule(step, theta): return choose(is_safe(3), step)
+        def later(): global N; N = 3
+        """,
+    "a direction that is made once": """
+        D = Direction(-1)
+        def rule(step, theta): return D
+        def later(): D.g = 1
+        """,
+}
+
+
+@pytest.mark.parametrize("name", HIDDEN)
+def test_state_that_no_instruction_names_is_not_overlooked(name, tmp_path):
+    file = written(tmp_path, HIDDEN[name])
+    assert "cannot be followed" in attempt(load(f"{file}:rule")).reason
+    assert slope(load(f"{file}:rule")) < 0
+    load(f"{file}:later")()
+    assert slope(load(f"{file}:rule")) > 0
+
+
+def test_blaming_a_rounded_constant_leaves_the_formulas_as_they_were():
+    method = Method(PRP, scaling=lambda step: 1 + (0.1 + 0.2) * step.k)
+    proofs = prover(method)
+    assert proofs.prove("descent", Finding("")).witness
+    assert proofs.written_out()["scaling"] == ["theta = 1 + 0.30000000000000004 * k"]
+
+
+@pytest.mark.parametrize(("length", "limit"), [(1e-13, "ours"), (-1, "unknown")])
+def test_only_an_uphill_step_is_said_to_break_descent_for_some_c(length, limit):
+    proof = attempt(lambda *_: Direction(-length), "sufficient-descent", SOME_C, convex=True)
+    assert (proof.limit, proof.witness is None) == (limit, limit == "ours")
+
+
 def test_constants_stay_provable_beside_code_that_writes_other_things(tmp_path):
     file = written(
         tmp_path,
@@ -333,6 +387,11 @@ def leaning(along_g, across):
     return rule
 
 
+def bent(along_s):
+    """-g, plus a multiple of s wherever that keeps sufficient descent."""
+    return lambda step, theta: Direction(-1, along_s(step, theta) if step.gs <= 0 else 0)
+
+
 def times_fletcher_reeves(factor):
     return lambda step, theta: Direction(-1, factor(step) * step.gg / step.gg_old / step.alpha)
 
@@ -360,6 +419,13 @@ STALLS = {
         restart_direction=lambda step, theta: Direction(-theta),
         scaling=lambda step: 2,
     ),
+    "a remainder that grows": Method(bent(lambda step, _: step.k % (step.k + 1) * level(step))),
+    "a theta that compounds": Method(
+        bent(lambda step, theta: theta * level(step)), scaling=lambda step: step.theta_old + 1
+    ),
+    "a constant beta, from f": Method(
+        bent(lambda step, _: 4 * (step.f_old - step.f) / step.ys / step.alpha)
+    ),
     "a bad restart": Method(HYBRID, restart_direction=EVER_WIDER),
 }
 
@@ -367,16 +433,17 @@ STALLS = {
 def gradient_norms(rule, scaling, steps=200):
     """Along exact searches, which are strong Wolfe steps, on a strongly convex quadratic."""
     curvatures, g = np.linspace(1, 100, 30), np.ones(30)
-    d, norms = -g, []
+    d, theta, norms = -g, 1, []
     for k in range(1, steps + 1):
         alpha = -(g @ d) / (d @ (curvatures * d))
         s, y = alpha * d, alpha * curvatures * d
         if s @ s < 1e-30:  # All later steps are shorter still.
             return norms + norms[-1:] * steps
         g = g + y
-        step = make_step(g, s, y, alpha=alpha)
+        step = make_step(g, s, y, alpha=alpha, theta_old=theta)
         step.k, step.gs = k, 0.0
-        d = as_vector(rule(step, scaling(step)), g, s, y).astype(float)
+        theta = scaling(step)
+        d = as_vector(rule(step, theta), g, s, y).astype(float)
         norms.append(sqrt(g @ g))
     return norms
 

@@ -84,7 +84,7 @@ def test_dai_yuan_descends_under_the_weak_conditions_but_not_sufficiently():
 def test_hager_and_zhangs_truncation_is_followed_through_its_roots():
     truncated = prover("hager_zhang_plus")
     assert truncated.prove("descent", Finding("")).proved
-    assert "reading 0.01 as" in truncated.hypotheses()[-1]
+    assert "reading 0.01 as" in list(truncated.hypotheses())[-1]
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_a_counterexample_outweighs_a_proof():
 def test_the_hypotheses_hold_along_actual_runs(data, search):
     """So none is too strong, and the symbols stand for the fields that they are given as."""
     sigma2 = Fraction(9, 10)
-    for turn in follow(SCALCG, spectral, data.draw(walks(sigma2, search=SEARCHES[search]))):
+    for turn in follow(SCALCG, spectral, data.draw(walks(SEARCHES[search](sigma2)))):
         step = turn.step
         state = one_step(SEARCHES[search](sigma2), has_pair=bool(step.yr_sr))
         values = {name: getattr(step, name) for name in Step.__slots__} | {"theta": turn.theta}
@@ -294,7 +294,7 @@ UNPROVABLE = [
     (lambda step, theta: Direction(-1, math.nan), "nan"),
     (catches, "math.exp"),
     (suppresses, "suppress"),
-    (catches_what_floats_never_raise, "different ways at `return Direction(step.gg.real)`"),
+    (catches_what_floats_never_raise, "attribute, at `return Direction(step.gg.real)`"),
     (alters_its_step, "changes its step"),
     (tires(), "keeps state"),
     (Remembers(), "keeps state"),
@@ -334,7 +334,7 @@ def test_the_printed_formula_is_the_rule(name):
         step, judged = make_step(g, s, y, pair=(sr, yr), alpha=0.3), judged + 1
         names = asdict(step) | {"g": g, "s": s, "y": y, "sr": sr, "yr": yr, "theta": 0.7}
         exec(source, {"sqrt": root}, names)
-        d = as_vector(proofs.method.direction(step, 0.7), g, s, y, pair=(sr, yr))
+        d = as_vector(proofs.formulas.method.direction(step, 0.7), g, s, y, pair=(sr, yr))
         assert names["d"] == pytest.approx(d.astype(float), rel=1e-9)
 
 

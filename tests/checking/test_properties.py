@@ -9,6 +9,7 @@ from scalcg import Direction
 from scalcg.checking.exact import Move, Quadratic, Walk
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.properties import Examiner
+from scalcg.checking.searches import strong_wolfe
 from scalcg.checking.vectors import array
 from scalcg.formulas.methods import METHODS, Method
 from scalcg.formulas.scaling import spectral
@@ -39,7 +40,7 @@ QUADRATIC = Quadratic(vector(1, 3, 7, 20), vector(1, 2, 3, 1))
 def holds(method, name, case, c="1/100"):
     """For each form of a property, whether it holds in this case."""
     method = Method(method) if callable(method) else METHODS.get(method, method)
-    examiner = Examiner(method, spectral, Fraction(9, 10), Fraction(c))
+    examiner = Examiner(method, spectral, strong_wolfe(Fraction(9, 10)), Fraction(c))
     verdicts = []
     for claim in examiner.properties()[name]:
         evidence = list(claim.judge(case))

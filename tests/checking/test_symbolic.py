@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from paper_checks.proofs.branching import prove
-from scalcg.checking.proving.deciding import Patience, decide, implies
+from paper_checks.proofs.branching import decide, prove
+from scalcg.checking.proving.deciding import Patience, implies
 from scalcg.checking.proving.symbolic import CannotFollow, as_written, cases, reals
 
 a, b, c = reals("a b c")
@@ -43,7 +43,7 @@ def test_a_refutation_has_a_witness():
 
 def test_contradictory_hypotheses_prove_nothing():
     decision = prove(lambda: a > 1, [*POSITIVE, (a + b).sign < 0])
-    assert decision.outcome == "vacuous"
+    assert decision.outcome == "unknown"
     assert not decision
 
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 import z3
 
+from paper_checks.proofs.branching import decide
 from scalcg import Direction, Method
 from scalcg.checking.proving.convergence import (
     BOUNDED,
@@ -15,7 +16,6 @@ from scalcg.checking.proving.convergence import (
     SUFFICIENT_DESCENT,
     bounds,
 )
-from scalcg.checking.proving.deciding import decide
 from scalcg.checking.proving.induction import Invariant
 from scalcg.checking.proving.orders import Orders
 from scalcg.checking.proving.symbolic import reals
@@ -85,7 +85,7 @@ def test_the_first_step_is_inside_the_invariant():
 
     method = Method(short, restart_direction=lambda step, theta: Direction(Fraction(-1, 100)))
     assert not attempt(method, sigma2="0.4").proved
-    branches = prover(method, sigma2="0.4")._branches
+    branches = prover(method, sigma2="0.4").branches
     too_low = Invariant(False, Fraction(1, 300), Fraction(1, 60))
     assert all(too_low.assumed(branch).decide(too_low.is_met(branch)) for branch in branches)
     assert not too_low.is_inherited(branches)
@@ -137,7 +137,7 @@ CONVEX = {"convex": True}
 )
 def test_the_published_theorems_are_reached(rule, options, theorem, is_conditional):
     proof = attempt(rule, "global-convergence", **options)
-    assert (proof.theorem, proof.is_conditional) == (theorem, is_conditional)
+    assert (proof.theorem, proof.conditional) == (theorem, is_conditional)
     assert proof.proved != is_conditional
     assert (SUFFICIENT_DESCENT in proof.assumes) == is_conditional
 
@@ -188,7 +188,7 @@ def test_orders_show_the_true_bounds_and_no_others(name):
     number, bound, *expected = ORDERS[name]
     for convex, holds in zip((False, True), expected, strict=True):
         proofs = prover(directions.steepest_descent, convex=convex)
-        orders = Orders(proofs._branches[0], proofs.slopes)
+        orders = Orders(proofs.branches[0], proofs.slopes)
         assert orders.show(orders.within(number(orders.step), bound(orders.step))) == holds
 
 

@@ -81,7 +81,7 @@ class Turn:
     theta: Fraction
     direction: Direction
     d: Array
-    terms: Fraction
+    terms: Number
     restarted: bool
     rounded: bool
     usable: bool
@@ -104,22 +104,39 @@ def as_fraction(number: Number) -> Fraction:
     return Fraction(float(number))
 
 
-class ExactVectors:
-    """As much of `Workspace` as `DirectionUpdate` uses, on arrays of `Fraction`."""
+class ExactRun:
+    """A run that starts along -g0, and whose line search is left to the caller.
 
-    def __init__(self, g: Array, n: int) -> None:
-        self.g, self.n = g, n
-        self.s = self.y = self.d = 0 * g
+    It is also as much of `Workspace` as `DirectionUpdate` uses, on arrays of `Fraction`.
+    """
+
+    def __init__(
+        self, method: Method, scaling: Scaling, f0: Fraction, g0: Array, k: int = 0, idle: int = 0
+    ) -> None:
+        self.method, self.scaling = method, scaling
+        self.f, self.g, self.k = f0, g0, k
+        self.s = self.y = self.d = 0 * g0
         self.pair: tuple[Array, Array] | None = None
-        self.direction = Direction()
-        self.terms: Number = 0
-        self.rounded = False
+        self.state = initial_state(np.zeros(1), keeps_pair=False)  # Only its scalars are used.
+        self.state.n, self.state.current.gnorm, self.rounded = len(g0) + idle, 1.0, False
+        descend(self.state, cast(Workspace, self))
+        self.rounded = False  # The -1.0 of Step 1 is exact.
 
-    def save_d(self) -> None:
-        self.saved_d = self.d
-
-    def restore_d(self) -> None:
-        self.d = self.saved_d
+    def advance(self, alpha: Fraction, f: Fraction, g: Array, restart: Restart) -> Turn:
+        """Step by alpha d to a point with these f and g, and choose the next direction there."""
+        s, y, state = self.d * alpha, g - self.g, self.state
+        theta_old = as_fraction(state.theta)
+        step = make_step(
+            g, s, y, pair=self.pair, alpha=alpha, theta_old=theta_old, f_old=self.f, f=f
+        )
+        self.f, self.g, self.s, self.y, self.k = f, g, s, y, self.k + 1
+        step.k, step.n = self.k, state.n
+        update = DirectionUpdate(self.method, self.scaling, restart)
+        usable = update.try_turn(state, cast(Workspace, self), step)
+        return Turn(
+            s, y, g, f, as_fraction(state.theta), self.direction, self.d, self.terms,
+            state.since_restart == 0, self.rounded, usable, step,
+        )  # fmt: skip
 
     def combine(self, c: Direction, alpha: float, store: bool) -> tuple[Fraction, Fraction]:
         given = (c.g, c.s, c.y, c.sr, c.yr)
@@ -134,44 +151,11 @@ class ExactVectors:
         return self.g @ self.d, self.d @ self.d
 
 
-class ExactRun:
-    """A run that starts along -g0, and whose line search is left to the caller."""
-
-    def __init__(
-        self, method: Method, scaling: Scaling, f0: Fraction, g0: Array, k: int = 0, idle: int = 0
-    ) -> None:
-        self.f, self.k = f0, k
-        self.vectors = ExactVectors(g0, len(g0) + idle)
-        self.method, self.scaling = method, scaling
-        self.state = initial_state(np.zeros(1), keeps_pair=False)  # Only its scalars are used.
-        self.state.n, self.state.current.gnorm = self.vectors.n, 1.0
-        descend(self.state, cast(Workspace, self.vectors))
-        self.vectors.rounded = False  # The -1.0 of Step 1 is exact.
-
-    def advance(self, alpha: Fraction, f: Fraction, g: Array, restart: Restart) -> Turn:
-        """Step by alpha d to a point with these f and g, and choose the next direction there."""
-        vectors, state = self.vectors, self.state
-        s, y = vectors.d * alpha, g - vectors.g
-        theta_old = as_fraction(state.theta)
-        step = make_step(
-            g, s, y, pair=vectors.pair, alpha=alpha, theta_old=theta_old, f_old=self.f, f=f
-        )
-        self.k += 1
-        step.k, step.n = self.k, vectors.n
-        self.f, vectors.g, vectors.s, vectors.y = f, g, s, y
-        update = DirectionUpdate(self.method, self.scaling, restart)
-        usable = update.try_turn(state, cast(Workspace, vectors), step)
-        return Turn(
-            s, y, g, f, as_fraction(state.theta), vectors.direction, vectors.d, vectors.terms,
-            state.since_restart == 0, vectors.rounded, usable, step,
-        )  # fmt: skip
-
-
 def follow(method: Method, scaling: Scaling, walk: Walk) -> Iterator[Turn]:
     """The turns of a walk, up to a zero gradient or the first direction that is not usable."""
     run = ExactRun(method, scaling, Fraction(0), walk.g0, walk.k, walk.idle)
     for move in walk.moves:
-        g_old, d = run.vectors.g, run.vectors.d
+        g_old, d = run.g, run.d
         kept = g_old if move.keeps_sideways else g_old - across(g_old, d)
         g = kept * move.slope_ratio + across(move.push, d)
         if not g.any():
@@ -192,7 +176,7 @@ def minimize_exactly(
     run = ExactRun(method, scaling, g @ x / 2, g)
     turns: list[Turn] = []
     while not turns or turns[-1].usable:
-        d = run.vectors.d
+        d = run.d
         alpha = -(g @ d) / (d @ (curvatures * d))
         x = x + d * alpha
         g = curvatures * x

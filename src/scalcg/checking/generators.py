@@ -4,7 +4,7 @@ All of them shrink toward few variables and small whole numbers. `decades` is ho
 ten a magnitude may lie from 1. Building a strategy costs more than drawing from it, hence `cache`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, product
@@ -19,6 +19,7 @@ from scalcg.checking.vectors import Array, array
 DECADES = 12
 LARGEST_N = 4
 
+_USUAL_SLOPES = strong_wolfe(Fraction(9, 10))
 _digits = st.integers(-9, 9)
 _counts = st.sampled_from([0] * 10 + [*range(1, 10), *(10**k - 2 for k in range(2, 8))])
 
@@ -71,22 +72,16 @@ def slope_ratios(slopes: Slopes, decades: int) -> st.SearchStrategy[Fraction]:
 
 
 @st.composite
-def walks(
-    draw: st.DrawFn,
-    sigma2: Fraction = Fraction(9, 10),
-    decades: int = 3,
-    search: Callable[[Fraction], Slopes] = strong_wolfe,
-    largest_n: int = LARGEST_N,
-) -> Walk:
+def walks(draw: st.DrawFn, slopes: Slopes = _USUAL_SLOPES, largest_n: int = LARGEST_N) -> Walk:
     """Up to three steps, each of which meets (21) and what the search demands of the slope.
 
     The fractions grow several times longer at each step, which is what limits the number.
     """
-    n = draw(st.integers(1, largest_n))
+    n, decades = draw(st.integers(1, largest_n)), 3
     moves = st.builds(
         Move,
         alpha=magnitudes(decades),
-        slope_ratio=slope_ratios(search(sigma2), decades),
+        slope_ratio=slope_ratios(slopes, decades),
         # From 1 upward f is not convex, and the anticipative scaling needs (35).
         decrease=st.sampled_from([Fraction(k, 10) for k in (5, 1, 9, 10, 20)]),
         push=vectors(n, decades),
@@ -103,10 +98,8 @@ def extreme_walks(slopes: Slopes) -> Iterator[Walk]:
     A fault can build up over many such steps, which chance would seldom put in a row. The long
     walks stay on a line, where fractions grow slowly.
     """
-    extremes, axes = (
-        slopes.extremes(),
-        [array([Fraction(i == j) for j in range(2)]) for i in (0, 1)],
-    )
+    extremes = slopes.extremes()
+    axes = [array([Fraction(i == j) for j in range(2)]) for i in (0, 1)]
 
     def move(ratio: Fraction, alpha: Fraction = Fraction(1), push: int = 0) -> Move:
         return Move(alpha, ratio, Fraction(1, 2), axes[1] * push, True, False)

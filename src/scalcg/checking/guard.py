@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from fractions import Fraction
 from functools import partial
 from math import inf
@@ -15,7 +15,7 @@ from scalcg.checking.exact import as_fraction
 from scalcg.checking.reach import is_plain_python
 from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
-from scalcg.formulas.step import Direction, Rule, Step
+from scalcg.formulas.step import Direction, Step
 from scalcg.inputs.loading import explain
 from scalcg.inputs.rules import misuse
 
@@ -25,29 +25,40 @@ class Breakdown(Exception):
 
     def __init__(self, reason: str, step: Step, theta: float | None = None) -> None:
         super().__init__(reason)
-        self.facts: dict[str, Any] = {"failure": reason, "step": _fields(step)}
+        self.facts: dict[str, Any] = {"failure": reason, "step": asdict(step)}
         if theta is not None:
             self.facts["theta"] = theta
 
 
 def guard(method: Method, scaling: Scaling) -> Method:
     """The method, with its scaling built in, and with every failure turned into a `Breakdown`."""
+    guarded_scaling = _guarded(method.scaling or scaling, _fault_of_theta)
     return replace(
         method,
-        direction=_guard_rule(method.direction, has_pair=method.keeps_pair),
-        restart_direction=_guard_rule(method.restart_direction, has_pair=False),
-        scaling=_guard_scaling(method.scaling or scaling),
+        direction=_guarded(method.direction, partial(_fault, has_pair=method.keeps_pair)),
+        restart_direction=_guarded(method.restart_direction, partial(_fault, has_pair=False)),
+        scaling=lambda step: cast(float, as_fraction(guarded_scaling(step))),
     )
 
 
-def _guard_rule(rule: Rule, has_pair: bool) -> Rule:
-    call = _caller(rule)
+def _guarded(formula: Callable[..., Any], fault: Callable[[Any], str | None]) -> Callable[..., Any]:
+    """Calls it on fractions if that is the same formula as on floats, and otherwise on floats."""
+    is_exact, on_floats = is_plain_python(formula), with_float_constants(formula)
 
-    def guarded(step: Step, theta: float) -> Direction:
-        direction: Direction = call(step, theta)
-        if fault := _fault(direction, has_pair):
-            raise Breakdown(fault, step, theta)
-        return direction
+    def answer(step: Step, *theta: float) -> Any:
+        if is_exact:
+            with suppress(Exception):
+                return formula(replace(step), *theta)  # A copy, which it may alter.
+        try:  # In the types that the solver gives.
+            floats = (cast(type, field.type)(getattr(step, field.name)) for field in fields(Step))
+            return on_floats(Step(*floats), *map(float, theta))
+        except Exception as error:
+            raise Breakdown(explain(error), step, *theta) from error
+
+    def guarded(step: Step, *theta: float) -> Any:
+        if reason := fault(value := answer(step, *theta)):
+            raise Breakdown(reason, step, *theta)
+        return value
 
     return guarded
 
@@ -61,32 +72,9 @@ def _fault(direction: Any, has_pair: bool) -> str | None:
     return None
 
 
-def _guard_scaling(scaling: Scaling) -> Scaling:
-    call = _caller(scaling)
-
-    def guarded(step: Step) -> Any:
-        theta = call(step)
-        if not (_is_finite(theta) and theta > 0):
-            raise Breakdown("the scaling must return a positive, finite theta", step)
-        return as_fraction(theta)
-
-    return guarded
-
-
-def _caller(formula: Callable[..., Any]) -> Callable[..., Any]:
-    """Calls it on fractions if that is the same formula as on floats, and otherwise on floats."""
-    is_exact, on_floats = is_plain_python(formula), with_float_constants(formula)
-
-    def call(step: Step, *theta: float) -> Any:
-        if is_exact:
-            with suppress(Exception):
-                return formula(replace(step), *theta)  # A copy, which it may alter.
-        try:
-            return on_floats(in_floats(_fields(step)), *map(float, theta))
-        except Exception as error:
-            raise Breakdown(explain(error), step, *theta) from error
-
-    return call
+def _fault_of_theta(theta: Any) -> str | None:
+    is_sound = _is_finite(theta) and theta > 0
+    return None if is_sound else "the scaling must return a positive, finite theta"
 
 
 def with_float_constants(formula: Callable[..., Any]) -> Callable[..., Any]:
@@ -95,17 +83,6 @@ def with_float_constants(formula: Callable[..., Any]) -> Callable[..., Any]:
         return formula
     floats = {name: float(x) for name, x in formula.keywords.items() if isinstance(x, Fraction)}
     return partial(formula, **floats)
-
-
-def in_floats(values: dict[str, Any]) -> Step:
-    """The step with these fields, in the types that the solver gives them."""
-    return Step(
-        **{field.name: cast(type, field.type)(values[field.name]) for field in fields(Step)}
-    )
-
-
-def _fields(step: Step) -> dict[str, Any]:
-    return {name: getattr(step, name) for name in Step.__slots__}
 
 
 def _is_finite(number: Any) -> bool:

@@ -9,22 +9,11 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from scalcg.checking.exact import (
-    ALWAYS,
-    NEVER,
-    ExactRun,
-    Move,
-    Quadratic,
-    Turn,
-    Walk,
-    across,
-    as_fraction,
-    follow,
-    minimize_exactly,
-)
+from scalcg.checking import exact
+from scalcg.checking.exact import ExactRun, Move, Quadratic, Turn, Walk, across, as_fraction
 from scalcg.checking.generators import extreme_walks, quadratics, walks
 from scalcg.checking.guard import Breakdown, guard
-from scalcg.checking.searches import Slopes, strong_wolfe
+from scalcg.checking.searches import Slopes
 from scalcg.checking.vectors import Array, Number
 from scalcg.formulas.methods import Method
 from scalcg.formulas.scaling import Scaling
@@ -44,6 +33,11 @@ SOME_C = "g'd <= -c |g|^2, for some c > 0 that depends on f but holds throughout
 SECANT = "y'd = -g's, the secant condition"
 CONJUGATE = "y'd = 0, the conjugacy condition"
 DAI_LIAO = "y'd = -t g's for some t >= 0, Dai and Liao's condition"
+_CONJUGACY: dict[str, Callable[[Number, Number, Number], bool]] = {
+    SECANT: lambda yd, gs, allowance: abs(yd + gs) <= allowance,  # From d = -H g with H y = s.
+    CONJUGATE: lambda yd, gs, allowance: abs(yd) <= allowance,
+    DAI_LIAO: lambda yd, gs, allowance: abs(yd) <= allowance or yd * gs < 0,
+}
 
 
 @dataclass(frozen=True)
@@ -90,60 +84,36 @@ class Examiner:
     """The claims about one method. Without a `c`, sufficient descent is claimed for some c."""
 
     def __init__(
-        self,
-        method: Method,
-        scaling: Scaling,
-        sigma2: Fraction,
-        c: Fraction | None,
-        search: Callable[[Fraction], Slopes] = strong_wolfe,
-        is_convex: bool = False,
+        self, method: Method, scaling: Scaling, slopes: Slopes, c: Fraction | None
     ) -> None:
-        self.method = guard(method, scaling)
-        self.scaling = scaling
-        self.c, self.is_convex = c, is_convex
-        self.walks = walks(sigma2, search=search)
-        self.extremes = list(extreme_walks(search(sigma2)))
+        self.method, self.scaling = guard(method, scaling), scaling
+        self.c, self.is_convex = c, slopes.is_convex
+        self.walks, self.extremes = walks(slopes), list(extreme_walks(slopes))
 
     def properties(self) -> dict[str, list[Claim]]:
         """Each property, as its forms from the strongest to the weakest. Any one will do."""
+        is_finite = "the rule returns a finite Direction"
+        sufficient = self._of_each_turn(SOME_C, _descent)
+        if self.c:
+            bound = f"g'd <= -c |g|^2, c = {self.c} (times theta if d = -theta g + ...)"
+            sufficient = self._of_each_turn(bound, partial(self._sufficient_descent, self.c))
         powers = st.integers(1, 30) | st.integers(-30, -1)
-        # Of four, so that floats scale exactly, and their square roots too.
-        factors = powers.map(lambda k: Fraction(4) ** k)
+        invariant = Claim(
+            "multiplying f by a constant turns no direction",
+            # Of four, so that floats scale exactly, and their square roots too.
+            st.tuples(self.walks, powers.map(lambda k: Fraction(4) ** k)),
+            self._invariant,
+            [(walk, Fraction(4)) for walk in self.extremes if len(walk.moves) == 2],
+        )
+        mild = quadratics(decades=0, least_n=2)  # Enough so for a rule in floats.
+        terminates = Claim("n exact searches minimise a convex quadratic", mild, self._terminates)
         return {
-            "defined": [
-                Claim(
-                    "the rule returns a finite Direction", self.walks, self._defined, self.extremes
-                )
-            ],
+            "defined": [Claim(is_finite, self.walks, self._defined, self.extremes)],
             "descent": [self._of_each_turn("g'd < 0", _descent)],
-            "sufficient-descent": [
-                self._of_each_turn(
-                    f"g'd <= -c |g|^2, c = {self.c} (times theta if d = -theta g + ...)",
-                    partial(self._sufficient_descent, self.c),
-                )
-                if self.c
-                else self._of_each_turn(SOME_C, _descent)
-            ],
-            "conjugacy": [
-                self._of_each_turn(SECANT, _secant),
-                self._of_each_turn(CONJUGATE, _conjugate),
-                self._of_each_turn(DAI_LIAO, _dai_liao),
-            ],
-            "scale-invariance": [
-                Claim(
-                    "multiplying f by a constant turns no direction",
-                    st.tuples(self.walks, factors),
-                    self._invariant,
-                    [(walk, Fraction(4)) for walk in self.extremes if len(walk.moves) == 2],
-                )
-            ],
-            "finite-termination": [
-                Claim(
-                    "n exact searches minimise a convex quadratic",
-                    quadratics(decades=0, least_n=2),  # Mild enough for a rule in floats.
-                    self._terminates,
-                )
-            ],
+            "sufficient-descent": [sufficient],
+            "conjugacy": [self._of_each_turn(x, partial(_conjugacy, x)) for x in _CONJUGACY],
+            "scale-invariance": [invariant],
+            "finite-termination": [terminates],
         }
 
     def _turns(self, walk: Walk) -> Iterator[tuple[Turn, list[dict[str, Any]]]]:
@@ -153,7 +123,7 @@ class Examiner:
         ]
         if self.is_convex:
             walk = replace(walk, moves=[_made_convex(move) for move in walk.moves])
-        for turn in follow(self.method, self.scaling, walk):
+        for turn in exact.follow(self.method, self.scaling, walk):
             path = [*path, {"s": turn.s, "f": turn.f, "g": turn.g, "restart": turn.restarted}]
             if self.is_convex and not _ends_convex(path):
                 return
@@ -205,8 +175,8 @@ class Examiner:
         walk, factor = case
         run = ExactRun(self.method, self.scaling, Fraction(0), walk.g0 * factor, walk.k, walk.idle)
         for move, (turn, path) in zip(walk.moves, self._turns(walk), strict=False):
-            d = run.vectors.d
-            restart = ALWAYS if move.restart else NEVER
+            d = run.d
+            restart = exact.ALWAYS if move.restart else exact.NEVER
             twin = run.advance(turn.s @ d / (d @ d), turn.f * factor, turn.g * factor, restart)
             if not (turn.usable or twin.usable):
                 return
@@ -214,7 +184,7 @@ class Examiner:
             yield Evidence(holds, {"factor": factor, "d for factor * f": twin.d}).at(turn, path)
 
     def _terminates(self, quadratic: Quadratic) -> Iterator[Evidence]:
-        g, turns = minimize_exactly(self.method, self.scaling, quadratic)
+        g, turns = exact.minimize_exactly(self.method, self.scaling, quadratic)
         rounded = turns[-1].rounded
         g0 = quadratic.curvatures * quadratic.x0
         facts = {
@@ -276,22 +246,8 @@ def _descent(turn: Turn) -> Evidence:
     return Evidence(gd < _allowance(turn, turn.g), {"g'd": gd}, strain=cosine)
 
 
-def _conjugacy(turn: Turn, holds: Callable[[Number, Number, Number], bool]) -> Evidence | None:
-    """Judge y'd and g's, given the allowance. A restart is not meant to be conjugate."""
-    if turn.restarted:
+def _conjugacy(form: str, turn: Turn) -> Evidence | None:
+    if turn.restarted:  # A restart is not meant to be conjugate.
         return None
     yd, gs = turn.y @ turn.d, turn.g @ turn.s
-    return Evidence(holds(yd, gs, _allowance(turn, turn.y)), {"y'd": yd, "g's": gs})
-
-
-def _secant(turn: Turn) -> Evidence | None:
-    """What d = -H g gives if H is symmetric and H y = s."""
-    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd + gs) <= allowance)
-
-
-def _conjugate(turn: Turn) -> Evidence | None:
-    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd) <= allowance)
-
-
-def _dai_liao(turn: Turn) -> Evidence | None:
-    return _conjugacy(turn, lambda yd, gs, allowance: abs(yd) <= allowance or yd * gs < 0)
+    return Evidence(_CONJUGACY[form](yd, gs, _allowance(turn, turn.y)), {"y'd": yd, "g's": gs})

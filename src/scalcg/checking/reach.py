@@ -99,8 +99,10 @@ class Reach:
     def _visit(self, place: Place) -> None:
         self.places.append(place)
         name, value, *_ = place
-        is_constant = isinstance(value, (*CONSTANTS, np.ufunc)) and _is_library(type(value))
-        if is_constant or id(value) in self._seen:
+        # `numpy.frompyfunc` makes a ufunc of Python code, which may read anything.
+        is_ufunc = isinstance(value, np.ufunc) and not value.__name__.endswith("(vectorized)")
+        is_constant = isinstance(value, CONSTANTS) and _is_library(type(value))
+        if is_ufunc or is_constant or id(value) in self._seen:
             return
         self._seen.add(id(value))
         for inner in list(self._within(name, value)):
@@ -165,6 +167,8 @@ class Reach:
                     if name.startswith("__") and name not in _HARMLESS:
                         raise CannotFollow(f"it uses `{name}`, which is not plain arithmetic")
                     self._names.update([name, *CONSTRUCTORS * (name == "__class__")])
+                elif operation == "MATCH_CLASS":  # It reads attributes that no instruction names.
+                    raise CannotFollow("it tests a type with `match`; write the test with `if`")
         for name, cell in zip(
             function.__code__.co_freevars, function.__closure__ or (), strict=True
         ):

@@ -11,7 +11,7 @@ from hypothesis.errors import Flaky, NoSuchExample
 
 from scalcg.checking.exact import Walk
 from scalcg.checking.guard import Breakdown
-from scalcg.checking.properties import GLOBAL_CONVERGENCE, Claim, Evidence
+from scalcg.checking.properties import CONVERGES, GLOBAL_CONVERGENCE, Claim, Evidence
 
 
 @dataclass
@@ -31,26 +31,16 @@ class Finding:
     refuted: list[str] = field(default_factory=list)
 
     @property
-    def passed(self) -> bool:
-        return self.counterexample is None and self.cases > 0
-
-    @property
     def verdict(self) -> str:
         if self.counterexample is not None:
             return "counterexample"
+        if self.statement == CONVERGES:  # It is about a limit, which no finite run can refute.
+            return "not searched"
         return "no counterexample found" if self.cases else "not checked"
-
-
-class NotSearched(Finding):
-    """For a statement about a limit, which no finite run can refute."""
 
     @property
     def passed(self) -> bool:
-        return True
-
-    @property
-    def verdict(self) -> str:
-        return "not searched"
+        return self.verdict in ("no counterexample found", "not searched")
 
 
 @dataclass
@@ -65,7 +55,7 @@ class Proof:
         argument: That theorem, in a few words.
         invariant: The bounds that every direction inherits, if the proof is by induction.
         assumes: What the proof needs besides the hypotheses on one step.
-        is_conditional: Whether only sufficient descent is lacking. It is then not proved.
+        conditional: Whether only sufficient descent is lacking. It is then not proved.
         witness: A step at which Z3 found the statement false.
         walks: Runs that were built from that step, which may be counterexamples.
         best_c: For sufficient descent, the largest constant that was proved.
@@ -81,7 +71,7 @@ class Proof:
     argument: str | None = None
     invariant: str | None = None
     assumes: list[str] = field(default_factory=list)
-    is_conditional: bool = False
+    conditional: bool = False
     witness: dict[str, Fraction] | None = None
     walks: Iterable[Walk] = ()
     best_c: Fraction | None = None
@@ -95,7 +85,7 @@ class Proof:
 
 def examine(forms: list[Claim], examples: int, seed: int, shrink: bool = True) -> Finding:
     """The finding for the strongest form that survives, or else for the weakest."""
-    refuted = []
+    finding, refuted = Finding(CONVERGES), []  # Which alone has no forms.
     for claim in forms:
         finding = _search(claim, examples, seed, shrink and claim is forms[-1])
         if finding.counterexample is None or claim is forms[-1]:

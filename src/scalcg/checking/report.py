@@ -1,6 +1,6 @@
 """Findings as text and as JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Context
 from fractions import Fraction
 from textwrap import wrap
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scalcg.checking.refuting import Finding, NotSearched, Proof
+from scalcg.checking.refuting import Finding, Proof
 
 ABOUT_FLOATS = "\nThe rule computes in floats, so the search allows it 1e-8 of its terms."
 ABOUT_CONVEXITY = (
@@ -20,6 +20,7 @@ _LIMITS = {
     "ours": "ours; this says nothing against the rule",
     "unknown": "not known; one step breaks it, but no run was found that reaches that step",
 }
+_IN_JSON = ("proved", "reason", "limit", "hint", "theorem", "invariant", "assumes", "conditional")
 _LONGEST_TERM = 10**9  # A fraction with a longer term is rounded to a decimal.
 _INDENT = " " * 12
 _WHOLE: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
@@ -40,17 +41,8 @@ def as_json(name: str, finding: Finding, proof: Proof | None = None) -> dict[str
         "counterexample": finding.counterexample and _spelt_out(finding.counterexample),
     }
     if proof is not None:
-        row |= {
-            "proved": proof.proved,
-            "reason": proof.reason,
-            "limit": proof.limit,
-            "hint": proof.hint,
-            "theorem": proof.theorem,
-            "invariant": proof.invariant,
-            "assumes": proof.assumes,
-            "conditional": proof.is_conditional,
-            "witness": proof.witness and _spelt_out(proof.witness),
-        }
+        row |= {field: getattr(proof, field) for field in _IN_JSON}
+        row["witness"] = proof.witness and _spelt_out(proof.witness)
         if name == "sufficient-descent":
             row["best_c"] = proof.best_c and str(proof.best_c)
             row["best_c_is_sharp"] = proof.best_c_is_sharp
@@ -77,8 +69,8 @@ def as_text(name: str, finding: Finding, proof: Proof | None = None) -> Iterator
 def _status(finding: Finding, proof: Proof | None) -> Iterator[str]:
     if proof is not None:
         yield "proved" if proof.proved else "not proved"
-        yield from proof.is_conditional * ["holds given sufficient descent"]
-    if not isinstance(finding, NotSearched):
+        yield from proof.conditional * ["holds given sufficient descent"]
+    if finding.verdict != "not searched":
         yield finding.verdict + finding.passed * f" in {finding.cases} cases"
 
 
@@ -96,11 +88,10 @@ def _details(proof: Proof) -> Iterator[str]:
     if proof.invariant is not None:
         yield from _labelled("by", f"induction: every direction has {proof.invariant}")
     if proof.best_c is not None:
-        larger = (
-            f"no larger c follows from the hypotheses{bool(proof.invariant) * ' and these bounds'}"
-        )
-        if not proof.best_c_is_sharp:
-            larger = "it is the largest found, but not shown to be the best"
+        larger = "it is the largest found, but not shown to be the best"
+        if proof.best_c_is_sharp:
+            bounds = " and these bounds" if proof.invariant else ""
+            larger = f"no larger c follows from the hypotheses{bounds}"
         yield f"    best:   c = {proof.best_c} is proved; {larger}"
 
 
@@ -110,7 +101,7 @@ def _labelled(label: str, text: str) -> list[str]:
     )
 
 
-def hypotheses_as_text(formulas: dict[str, list[str]], hypotheses: list[str]) -> Iterator[str]:
+def hypotheses_as_text(formulas: dict[str, list[str]], hypotheses: Iterable[str]) -> Iterator[str]:
     yield "\nThe proofs are about these formulas, as the symbols saw them:"
     for role, lines in formulas.items():
         for k, line in enumerate(lines):

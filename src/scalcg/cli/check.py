@@ -86,17 +86,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     require("hypothesis", "check")
     from scalcg.checking import report
-    from scalcg.checking.properties import CONVERGES, GLOBAL_CONVERGENCE, Examiner
-    from scalcg.checking.refuting import NotSearched, examine, examine_further, reconcile
+    from scalcg.checking.properties import GLOBAL_CONVERGENCE, Examiner
+    from scalcg.checking.refuting import examine, examine_further, reconcile
 
     if args.sigma2 >= 1:
         raise ValueError(f"--sigma2 must be below 1, not {args.sigma2}")
     scaling = lookup("scaling", args.scaling, SCALINGS)
-    search = lookup("search", args.search, SEARCHES)
+    slopes = replace(lookup("search", args.search, SEARCHES)(args.sigma2), is_convex=args.convex)
     is_proving, c = args.prove or args.convex, args.c or (None if args.convex else _USUAL_C)
     with _contained():
         method, files = _method(args.rule), users_files(args.rule)
-    known = Examiner(method, scaling, args.sigma2, c, search, args.convex).properties()
+    known = Examiner(method, scaling, slopes, c).properties()
     if is_proving:
         known[GLOBAL_CONVERGENCE] = []
     elif GLOBAL_CONVERGENCE in (args.only or ()):
@@ -106,10 +106,10 @@ def run(args: argparse.Namespace) -> int:
     examined = chosen | ({"descent": known["descent"]} if GLOBAL_CONVERGENCE in chosen else {})
     if is_proving:
         require("z3", "check")
+        from scalcg.checking.proving.branches import Formulas
         from scalcg.checking.proving.rules import Prover
 
-        slopes = replace(search(args.sigma2), is_convex=args.convex)
-        prover = Prover(method, scaling, slopes, c or _USUAL_C, files)
+        prover = Prover(Formulas(method, scaling, files), slopes, c or _USUAL_C)
 
     def show(lines: Iterable[str]) -> None:
         if not args.json:
@@ -118,9 +118,7 @@ def run(args: argparse.Namespace) -> int:
     findings, proofs, effort = {}, {}, (args.examples, args.seed)
     for name, forms in examined.items():
         with _contained():
-            findings[name] = (
-                examine(forms, *effort, shrink=name in chosen) if forms else NotSearched(CONVERGES)
-            )
+            findings[name] = examine(forms, *effort, shrink=name in chosen)
         if not is_proving:
             show(report.as_text(name, findings[name]))
     if is_proving:  # After every search, since a rule that keeps state would keep the symbols.
@@ -148,7 +146,7 @@ def run(args: argparse.Namespace) -> int:
         options = {name: vars(args)[name] for name in given}
         options |= {"sigma2": str(args.sigma2), "c": c and str(c)}
         if is_proving:
-            options |= {"formulas": prover.written_out(), "hypotheses": prover.hypotheses()}
+            options |= {"formulas": prover.written_out(), "hypotheses": list(prover.hypotheses())}
         rows = [report.as_json(name, findings[name], proofs.get(name)) for name in chosen]
         print_json(options | {"passed": passed, "properties": rows})
     return 0 if passed else 1

@@ -15,13 +15,13 @@ from random import Random
 from typing import Any, NamedTuple
 
 import z3
+from z3.z3util import get_vars
 
-from scalcg.checking.proving.deciding import Formula, insist, variables
+from scalcg.checking.proving.deciding import Formula, insist
 from scalcg.checking.proving.hypotheses import State
 from scalcg.checking.proving.symbolic import Case, Real, real
 from scalcg.checking.proving.watching import Instruction
 from scalcg.checking.reach import CannotFollow
-from scalcg.checking.writes import quoted
 from scalcg.formulas.step import Step
 from scalcg.inputs.loading import explain
 
@@ -35,6 +35,7 @@ COUNTS = ("k", "n")  # A proof takes them for any reals, but the solver gives in
 # A walk makes many points that differ in one value, and making Z3's terms is what takes the time.
 _symbol = cache(z3.Real)
 _numeral = lru_cache(lambda value: z3.RealVal(str(value)))
+_names = lru_cache(lambda formula: sorted(map(str, get_vars(formula))))
 
 
 class Answer(NamedTuple):
@@ -119,7 +120,7 @@ class FloatCheck:
     ) -> Iterator[Point]:
         """A random walk within the case. Z3's own points are full of zeros, which hide a fault."""
         within = z3.And(*self.state.simple, *case.choices)
-        names = sorted(variables(z3.And(*(x.sign == 0 for x in _symbols(self.state).values()))))
+        names = _names(z3.And(*(x.sign == 0 for x in _symbols(self.state).values())))
         point = Point({name: start.get(name, Fraction(1)) for name in names}, case)
         while True:
             for name in names:
@@ -176,16 +177,12 @@ def _difference(expected: Answer | str, answer: Answer | str, size: float = 0) -
     if expected.trail != answer.trail:
         pairs = enumerate(zip(expected.trail, answer.trail, strict=False))
         fork = next((k for k, (one, other) in pairs if one != other), 1)
-        return f"floats and symbols go different ways at {_quoted(answer.trail[fork - 1])}"
+        return f"floats and symbols go different ways at {answer.trail[fork - 1]}"
     for name, number in expected.numbers.items():
         if not abs(answer.numbers[name] - number) <= TOLERANCE * max(abs(number), size):
-            place = f", in {_quoted(answer.trail[-1])}" if answer.trail else ""
+            place = f", in {answer.trail[-1]}" if answer.trail else ""
             return (
                 f"floats give {name} = {answer.numbers[name]:.12g} "
                 f"where symbols give {number:.12g}{place}"
             )
     return None
-
-
-def _quoted(instruction: Instruction) -> str:
-    return quoted(instruction.code.co_filename, instruction.line)

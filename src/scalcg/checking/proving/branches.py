@@ -1,6 +1,6 @@
 """A method's formulas as branches: one for each way through the code, with its hypotheses."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,8 +11,8 @@ import numpy as np
 import z3
 
 from scalcg.checking.proving.agreement import Answer, FloatCheck
-from scalcg.checking.proving.deciding import Decision, Formula, decide, insist, mentions
-from scalcg.checking.proving.expressions import Printer, tidy
+from scalcg.checking.proving.deciding import Decision, Formula, implies, insist, mentions
+from scalcg.checking.proving.expressions import Expression
 from scalcg.checking.proving.hypotheses import State, one_step, with_any_pair
 from scalcg.checking.proving.symbolic import Boxed, Case, Reading, Real, cases, real
 from scalcg.checking.proving.watching import Watched
@@ -95,6 +95,11 @@ class Branch:
         """The coefficients of the direction, or the scaling's theta."""
         return dict(self.case.value.numbers)
 
+    @property
+    def terms(self) -> dict[str, Expression]:
+        """How the code computed each of those that is not a plain zero."""
+        return {name: x.shown for name, x in self.numbers.items() if x.shown.head != 0}
+
     @cached_property
     def gd(self) -> Real:
         step = self.state.step
@@ -127,42 +132,34 @@ class Branch:
 
 
 class Formulas:
-    """A method's three formulas. Make it before the method first runs, so that state shows.
+    """A method's three formulas. Make it before the method first runs, so that state shows."""
 
-    Attributes:
-        floats: How each float that met a symbol was read.
-        scalings: The branches of the scaling.
-    """
-
-    def __init__(
-        self, method: Method, scaling: Scaling, slopes: Slopes, files: Iterable[str]
-    ) -> None:
-        self.slopes, self.has_pair = slopes, method.keeps_pair
+    def __init__(self, method: Method, scaling: Scaling, files: Iterable[str] = ()) -> None:
+        self.method, self.scaling = method, method.scaling or scaling
         self.watched = {
-            SCALING: Watched(method.scaling or scaling, files),
+            SCALING: Watched(self.scaling, files),
             RULE: Watched(method.direction, files),
             RESTART: Watched(method.restart_direction, files),
         }
-        self.floats: dict[float, Fraction] = {}
-        self.scalings: list[Branch] = []
         self._is_theta_boxed = False
 
-    def branches(self, read: Reading) -> list[Branch]:
-        """Of the rule and of the restart direction, once every case that fails is ruled out."""
-        plain, paired = one_step(self.slopes, False), one_step(self.slopes, self.has_pair)
-        if self.has_pair:
+    def branches(self, slopes: Slopes, read: Reading) -> dict[str, list[Branch]]:
+        """By role, once every case that fails is ruled out."""
+        has_pair = self.method.keeps_pair
+        plain, paired = one_step(slopes, False), one_step(slopes, has_pair)
+        if has_pair:
             plain = with_any_pair(plain)
-        if not decide(paired.simple + paired.others + paired.generic, True):
+        if implies(paired.simple + paired.others + paired.generic, False).outcome != "refuted":
             raise NotProved("the hypotheses were not shown to be satisfiable")
-        ways, self.scalings = [], self._follow(SCALING, plain, [], read)
-        for branch in self.scalings:
+        ways, scalings = [], self._follow(SCALING, plain, [], read)
+        for branch in scalings:
             theta = branch.numbers["theta"]
             branch.require(theta.sign > 0, "gives theta <= 0")
             ways.append(z3.And(*branch.case.conditions, (plain.theta - theta).sign == 0))
         scaled = [z3.Or(*ways)]
         # With a pair, theta is that of the last restart, of which this step says nothing.
-        standard = self._follow(RULE, paired, [] if self.has_pair else scaled, read)
-        return standard + self._follow(RESTART, plain, scaled, read)
+        rule = self._follow(RULE, paired, [] if has_pair else scaled, read)
+        return {SCALING: scalings, RULE: rule, RESTART: self._follow(RESTART, plain, scaled, read)}
 
     def _follow(
         self, role: str, state: State, scaled: list[Formula], read: Reading
@@ -176,7 +173,6 @@ class Formulas:
             found = cases(partial(self._on_symbols, role, state), state.simple, read)
             branches = [Branch(role, state, case, scaled) for case in found]
             for branch in branches:
-                self.floats |= branch.case.floats
                 if isinstance(error := branch.case.error, ArithmeticError):
                     branch.require(False, f"meets {_with_place(error)}")
                 elif error is not None and not branch.decide(False):
@@ -195,7 +191,7 @@ class Formulas:
         if self._is_theta_boxed:  # The solver hands on what the scaling returns, and keeps it.
             theta, step.theta_old = Boxed(theta), Boxed(step.theta_old)
         given = copy(step)
-        value, trail = _call(self.watched[role].on_symbols, role, step, theta)
+        value, trail = self.watched[role].on_symbols(step, *[theta] * (role != SCALING))
         if any(getattr(step, name) is not getattr(given, name) for name in Step.__slots__):
             raise CannotFollow("it changes its step, which the solver goes on to use")
         numbers = {name: real(x) for name, x in self._named(role, value).items()}
@@ -205,43 +201,15 @@ class Formulas:
         return Answer(numbers, trail)
 
     def _on_floats(self, role: str, step: Step, theta: float) -> Answer:
-        value, trail = _call(self.watched[role].on_floats, role, step, theta)
+        value, trail = self.watched[role].on_floats(step, *[theta] * (role != SCALING))
         return Answer(self._named(role, value), trail)
 
     def _named(self, role: str, value: Any) -> dict[str, Any]:
         if role == SCALING:
             return {"theta": value}
-        if error := misuse(value, self.has_pair and role == RULE):
+        if error := misuse(value, self.method.keeps_pair and role == RULE):
             raise CannotFollow(error)
         return {name: getattr(value, name) for name in Direction.__slots__}
-
-
-def written_out(branches: list[Branch]) -> list[str]:
-    """One formula's branches, each with the comparisons that tell it from the others."""
-    paths = [branch.case.tests for branch in branches]
-    forks = [
-        [t for k, t in enumerate(path) if any(p[:k] == path[:k] and p[k] != t for p in paths)]
-        for path in paths
-    ]
-    terms = [{v: c.shown for v, c in b.numbers.items() if c.shown.head != 0} for b in branches]
-    printer = Printer(x for f, t in zip(forks, terms, strict=True) for x in (*f, *t.values()))
-    lines = printer.definitions
-    for tests, term in zip(forks, terms, strict=True):
-        text = printer.bracketed
-        if "theta" in term:
-            line = f"theta = {text[term['theta']]}"
-        else:
-            line = "d = " + (
-                " + ".join(f"{text[c]} * {vector}" for vector, c in term.items()) or "0"
-            )
-        line = tidy(line).replace("= -1 * g", "= -g")
-        condition = " and ".join(dict.fromkeys(text[test] for test in tests))
-        lines.append(f"if {tidy(condition)}: {line}" if condition else line)
-    return lines
-
-
-def _call(formula: Callable[..., Any], role: str, step: Step, theta: Any) -> Any:
-    return formula(step) if role == SCALING else formula(step, theta)
 
 
 def _with_place(error: Exception) -> str:

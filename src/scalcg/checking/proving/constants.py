@@ -9,7 +9,7 @@ from typing import TypeVar
 import z3
 
 from scalcg.checking.proving.deciding import Decision, Formula, fails_for_every, insist
-from scalcg.checking.proving.symbolic import Real, real
+from scalcg.checking.proving.symbolic import Real, real, reals
 
 Part = TypeVar("Part")
 
@@ -97,15 +97,15 @@ def is_least(hypotheses: list[Formula], above: Real, below: Real, c: Fraction) -
     # let the ratio come within a hair of c. A limit on that slice is a limit on the whole.
     if (near := insist([hypotheses], exceeds(c + _HAIR), briefly=True)).outcome != "refuted":
         return False
-    bound = z3.Real("bound")
-    claim = z3.Implies(z3.And(*hypotheses), exceeds(real(bound)))
-    free = sorted(near.witness)
+    (bound,) = reals("bound")
+    claim = z3.Implies(z3.And(*hypotheses), exceeds(bound))
+    free, near_c = sorted(near.witness), real(c + _HAIR).sign
     for guess in (lambda _: Fraction(1), _rounded):
         for name in list(free):
             value = z3.RealVal(str(guess(near.witness.get(name, Fraction(1)))))
             fixed = z3.substitute(claim, (z3.Real(name), value))
-            trial = insist([[]], z3.substitute(fixed, (bound, real(c + _HAIR).sign)), briefly=True)
+            trial = insist([[]], z3.substitute(fixed, (bound.sign, near_c)), briefly=True)
             if trial.outcome == "refuted":
                 claim, near = fixed, trial
                 free.remove(name)
-    return fails_for_every(bound, (real(bound) - c).sign > 0, claim)
+    return fails_for_every((bound - c).sign > 0, claim, free)

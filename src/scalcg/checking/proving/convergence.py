@@ -6,13 +6,14 @@ any other. The direction -g, which starts a run and is its last resort, meets al
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
 import z3
 
 from scalcg.checking.proving.branches import Branch, NotProved
-from scalcg.checking.proving.deciding import Formula
+from scalcg.checking.proving.deciding import FOR_A_PROOF, Formula, Patience
 from scalcg.checking.proving.orders import FACTOR, SR_SR, Orders
 from scalcg.checking.proving.symbolic import Real, real
 from scalcg.checking.searches import Slopes
@@ -26,6 +27,7 @@ THEOREMS = {
 }
 """By their names in Coq."""
 
+NO_CONSTANT = "sufficient descent is not shown, for any c"
 SUFFICIENT_DESCENT = (
     "sufficient descent: g'd <= -c |g|^2 at every step, for some c > 0. That is not proved of this "
     "rule, and the line searches of this package do not enforce it"
@@ -36,16 +38,17 @@ Goal = Callable[[Branch], Formula]
 
 def assumptions(slopes: Slopes, is_conditional: bool) -> list[str]:
     smooth = "f has a bounded level set, and a Lipschitz continuous gradient on it"
-    sigma2 = f", sigma2={float(slopes.most)}" if slopes.most else ""
-    run = (
-        "every step of the run is a Wolfe step. By default `minimize` infers some steps, which "
-        f'need not be; `minimize(..., search="strong-wolfe"{sigma2})` takes only Wolfe steps'
-    )
-    if not slopes.most:
-        run = "every step is exact and meets the Wolfe conditions; no search of `minimize` is exact"
+    run = "every step is exact and meets the Wolfe conditions; `minimize` can only come near that"
+    if slopes.most:
+        run = (
+            "every step of the run is a Wolfe step. By default `minimize` infers some steps, which "
+            f'need not be; `minimize(..., search="strong-wolfe", sigma2={float(slopes.most)})` '
+            "takes only Wolfe steps, to within the error in f, unless `infer` or `max_step` is set"
+        )
     return [SUFFICIENT_DESCENT] * is_conditional + [smooth] * (not slopes.is_convex) + [run]
 
 
+@dataclass
 class Convergence:
     """Each `require_` method establishes hypotheses of a theorem, or raises `NotProved`.
 
@@ -53,24 +56,45 @@ class Convergence:
         require: Proves a goal of every branch, by induction if need be.
     """
 
-    def __init__(
-        self,
-        branches: list[Branch],
-        scalings: list[Branch],
-        slopes: Slopes,
-        require: Callable[[Goal], None],
-    ) -> None:
-        self.branches, self.scalings = branches, scalings
-        self.slopes, self.require = slopes, require
+    branches: list[Branch]
+    scalings: list[Branch]
+    slopes: Slopes
+    require: Callable[[Goal], None]
+
+    def __post_init__(self) -> None:
+        if self.slopes.most is None:
+            raise NotProved("our theorems need steps that meet the Wolfe conditions")
+
+    def theorem(self) -> tuple[str, bool]:
+        """The one that comes nearest to applying, and whether it lacks sufficient descent."""
+        forms = {BOUNDED: self.require_bounded_directions} if self.slopes.is_convex else {}
+        forms |= {PROPERTY_STAR: self.require_property_star, SLOW_GROWTH: self.require_slow_growth}
+        reasons, conditional = [], []
+        for theorem, require_form in forms.items():
+            try:
+                with Patience(FOR_A_PROOF):
+                    require_form()
+                    conditional.append(theorem)
+                    if theorem != SLOW_GROWTH:
+                        self.require_sufficient_descent(theorem)
+                return theorem, False
+            except NotProved as failure:
+                reasons.append(f"For `{theorem}`, {failure}.")
+        if not conditional:
+            raise NotProved(" ".join(["none of our theorems applies.", *reasons]))
+        return conditional[0], True
 
     def require_sufficient_descent(self, theorem: str) -> None:
         """g'd <= -c g'g, for some c > 0 that holds throughout a run."""
         is_theta_bounded = self._is_theta_bounded(theorem)
         if self.slopes.is_convex and all(_descends(b, is_theta_bounded) for b in self.branches):
             return
-        self.require(
-            lambda b: _at_most(b.unit if is_theta_bounded else b.state.step.gg, -FACTOR * b.gd)
-        )
+        try:
+            self.require(
+                lambda b: _at_most(b.unit if is_theta_bounded else b.state.step.gg, -FACTOR * b.gd)
+            )
+        except NotProved:  # Z3's witness breaks one c, and not the statement.
+            raise NotProved(NO_CONSTANT) from None
 
     def require_bounded_directions(self) -> None:
         """Given sufficient descent, |d| <= C |g|, since that holds of each term of d."""

@@ -18,6 +18,8 @@ EFFORT = 2_000_000  # In Z3's own count of resources, which is the same on every
 # Efforts and orders. In a long try, orders 3 and 4 can spend minutes on work that is not counted.
 _SHORT_TRIES = [(40_000, 0), (40_000, 1), (40_000, 3), (40_000, 4)]
 _LONG_TRIES = [(400_000, 0), (400_000, 1)]
+# Seconds for questions that stay open: in a proof, and in each search for a bound or a constant.
+FOR_A_PROOF, FOR_A_SEARCH = 4, 1.5
 # Once glibc has freed so large a block, it keeps the memory of one Z3 context for the next. To ask
 # the system for it each time would cost four times as much as a usual question does.
 bytes(30 << 20)
@@ -28,11 +30,10 @@ class Decision:
     """What became of a statement. It is true only if the statement is proved.
 
     Attributes:
-        outcome: "vacuous" means that nothing meets the hypotheses.
         witness: Values that refute it. An irrational one is given to 30 decimals.
     """
 
-    outcome: Literal["proved", "refuted", "unknown", "vacuous"]
+    outcome: Literal["proved", "refuted", "unknown"]
     witness: dict[str, Fraction] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
@@ -74,17 +75,6 @@ def implies(
     return Decision("refuted", {name: _fraction(value) for name, value in values.items()})
 
 
-def decide(hypotheses: Iterable[Formula], goal: Formula, effort: int = EFFORT) -> Decision:
-    """As `implies`, but a proof counts only once the hypotheses are shown to be satisfiable."""
-    hypotheses = list(hypotheses)
-    if not (decision := implies(hypotheses, goal, effort)):
-        return decision
-    outcome = implies(hypotheses, False, effort).outcome
-    if outcome == "refuted":
-        return decision
-    return Decision("vacuous" if outcome == "proved" else "unknown")
-
-
 def insist(premises: Sequence[list[Formula]], goal: Formula, briefly: bool = False) -> Decision:
     """As `implies` for the last set of hypotheses, of which the others are subsets.
 
@@ -102,9 +92,9 @@ def insist(premises: Sequence[list[Formula]], goal: Formula, briefly: bool = Fal
     return Decision("unknown")
 
 
-def fails_for_every(parameter: Term, where: Formula, claim: Formula) -> bool:
-    """Whether it is shown that for each such parameter, some values of the rest break the claim."""
-    rest = [z3.Real(name) for name in sorted(variables(claim) - {str(parameter)})]
+def fails_for_every(where: Formula, claim: Formula, names: list[str]) -> bool:
+    """Whether it is shown that wherever `where` holds, some values of these break the claim."""
+    rest = [z3.Real(name) for name in names]
     question = z3.And(where, z3.ForAll(rest, claim) if rest else claim)
     return bool(_check(question, "nlqsat", EFFORT // 5)[0] == z3.unsat)
 
@@ -115,19 +105,7 @@ def is_contradictory(linear: Formula) -> bool:
 
 
 def mentions(formula: Formula, name: str) -> bool:
-    """As `name in variables(formula)`, and far faster."""
     return not z3.substitute(formula, (z3.Real(name), z3.RealVal(0))).eq(formula)
-
-
-def variables(formula: Formula) -> set[str]:
-    names, seen, terms = set(), set(), [formula]
-    while terms:
-        if (term := terms.pop()).get_id() not in seen:
-            seen.add(term.get_id())
-            terms += term.children()
-            if term.decl().kind() == z3.Z3_OP_UNINTERPRETED:
-                names.add(term.decl().name())
-    return names
 
 
 def _check(question: Formula, tactic: str, effort: int, **options: int) -> tuple[Any, Any]:

@@ -43,9 +43,9 @@ def in_words(slopes: Slopes, has_pair: bool) -> list[str]:
         "g is not zero, and the last direction was downhill: g_old's < 0",
         "the step lowered f, and alpha and theta_old are positive",
         slopes.statement,
-        "k and n are any whole numbers from 1 up",
+        "k and n are any numbers from 1 up, whole or not, and a % b is 0 or between 1 and b - 1",
         *slopes.is_convex * [CONVEX],
-        *has_pair * ["the restart pair has y_r's_r > 0, and its theta is positive"],
+        *has_pair * ["the restart pair has y_r's_r > 0"],
     ]
 
 

@@ -24,6 +24,7 @@ from scalcg.checking.searches import Slopes
 FACTOR = 10**12  # Stands for "some constant". A large one leaves room for those of the rule.
 (SR_SR,) = reals("sr_sr")  # No rule can read it, but d may have a term in s_r.
 _OPERATIONS: dict[Any, Any] = {"+": add, "-": sub, "*": mul, "/": Real.over, "neg": neg}
+_ALONG_D = {"gs", "ys", "alpha", "gd_old", "f", "f_old", *_OPERATIONS}
 
 
 class Order(NamedTuple):
@@ -120,18 +121,10 @@ class Orders:
 
     def _despite_cancelling(self, total: Expression, order: Order) -> Iterator[Formula]:
         """What exact algebra adds about a sum of slopes and values of f, as in g's - g_old's."""
-        step = self.step
-        fields = {x: getattr(step, x) for x in ("gs", "ys", "alpha", "gd_old", "f", "f_old")}
-        if any(isinstance(leaf, str) and leaf not in fields for leaf in total.leaves()):
+        if not all(isinstance(head, Fraction) or head in _ALONG_D for head in total.heads()):
             return
-        values: dict[Expression, Any] = {}
-        for inner in total.walk(set()):
-            if inner.parts and inner.head not in _OPERATIONS:
-                return
-            parts = [values[part] for part in inner.parts]
-            leaf = fields.get(str(inner.head), inner.head)
-            values[inner] = _OPERATIONS[inner.head](*parts) if parts else real(leaf)
-        value, ys, alpha = values[total], self._of(step.ys.shown), self._of(step.alpha.shown)
+        step, value = self.step, self._value(total)
+        ys, alpha = self._of(step.ys.shown), self._of(step.alpha.shown)
         known = [(step.ys, ys.size), (step.ys.over(step.alpha), ys.size - alpha.size)]
         for unit, size in known:
             if self._holds(FACTOR * unit - value, FACTOR * unit + value):
@@ -142,6 +135,12 @@ class Orders:
             for sign in (1, -1):
                 if self._holds(sign * FACTOR * value - unit):
                     yield z3.And(order.sign == sign, order.size >= size)
+
+    def _value(self, expression: Expression) -> Any:
+        head, parts = expression.head, expression.parts
+        if isinstance(head, Fraction):
+            return real(head)
+        return _OPERATIONS[head](*map(self._value, parts)) if parts else getattr(self.step, head)
 
     def _holds(self, *numbers: Real) -> bool:
         return bool(self.branch.decide(z3.And([x.sign >= 0 for x in numbers]), briefly=True))

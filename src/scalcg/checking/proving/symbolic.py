@@ -141,14 +141,12 @@ def cases(
 
 
 def real(number: Any) -> "Real":
-    """A symbol, a Z3 term or a finite Python or NumPy number, as a `Real`."""
+    """A symbol or a finite Python or NumPy number, as a `Real`."""
     if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
         value = real(number.item()).typed(is_numpy=True)
         return Boxed(value) if isinstance(number, np.ndarray) else value
     if isinstance(number, Real):
         return number
-    if isinstance(number, z3.ArithRef):
-        return Real(number)
     if isinstance(number, float) and isfinite(number):
         run = _running.get(None)
         written = run.read(number) if run else as_written(number)
@@ -222,21 +220,8 @@ def _refusal(what: str) -> Any:
     return lambda *_: fail(CannotFollow(f"it {what}"))
 
 
-class _Factor:
-    """A Z3 term as a key. Z3's own `==` builds an equation."""
-
-    def __init__(self, term: Term) -> None:
-        self.term = term
-
-    def __hash__(self) -> int:
-        return int(self.term.get_id())
-
-    def __eq__(self, other: object) -> bool:
-        return hash(self) == hash(other)
-
-
-def _times(term: Term, factors: Counter[_Factor]) -> Term:
-    return prod((factor.term for factor in factors.elements()), start=term)
+def _times(term: Term, factors: Counter[Term]) -> Term:
+    return prod(factors.elements(), start=term)
 
 
 class Real:
@@ -250,7 +235,7 @@ class Real:
 
     __slots__ = ("_above", "_below", "is_numpy", "shown")
 
-    def __init__(self, above: Term, below: Counter[_Factor] | None = None) -> None:
+    def __init__(self, above: Term, below: Counter[Term] | None = None) -> None:
         self._above, self._below = above, below or Counter()
         self.is_numpy, self.shown = False, expression("?")
 
@@ -271,7 +256,7 @@ class Real:
 
     def at(self, evaluate: Callable[[Term], Fraction]) -> Fraction:
         """Its value, given a way to evaluate a polynomial."""
-        return evaluate(self._above) / prod(evaluate(f.term) ** k for f, k in self._below.items())
+        return evaluate(self._above) / prod(evaluate(f) ** k for f, k in self._below.items())
 
     @property
     def sign(self) -> Term:
@@ -300,12 +285,11 @@ class Real:
         if z3.is_rational_value(divisor):
             return Real(above * z3.simplify(1 / divisor), below)
         factors = divisor.children() if z3.is_mul(divisor) else [divisor]
-        return Real(above, below + Counter(map(_Factor, factors)))
+        return Real(above, below + Counter(factors))
 
     def _modulo(self, other: "Real") -> "Real":
         """For `step.k % step.n`. It is taken for any whole number that a remainder can be."""
-        inner = [x for number in (self, other) for x in number.shown.walk(set())]
-        heads = {x.head for x in inner} - {"k", "n", "+", "-", "*", "%", "neg"}
+        heads = (self.shown.heads() | other.shown.heads()) - {"k", "n", "+", "-", "*", "%", "neg"}
         if any(isinstance(head, str) or head % 1 for head in heads) or other < 0:
             fail(CannotFollow("it rounds a number other than a count, such as step.k"))
         self._over(other)  # Which fails at zero.

@@ -9,6 +9,7 @@ import reprlib
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import zip_longest
 from types import CodeType
 from typing import Any, NamedTuple
 
@@ -16,8 +17,8 @@ import numpy as np
 
 from scalcg.checking.guard import with_float_constants
 from scalcg.checking.proving.standins import STAND_INS
-from scalcg.checking.reach import CONSTANTS, CannotFollow, Place, Reach, is_plain_python
-from scalcg.checking.writes import MUTABLE, Writes
+from scalcg.checking.reach import CONSTANTS, CannotFollow, Reach, is_plain_python
+from scalcg.checking.writes import MUTABLE, Writes, quoted
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxother = 200
@@ -30,6 +31,10 @@ class Instruction(NamedTuple):
     code: CodeType
     offset: int
     line: int
+    lacks_attribute: bool
+
+    def __str__(self) -> str:
+        return quoted(self.code.co_filename, self.line)
 
 
 class Watched:
@@ -65,10 +70,9 @@ class Watched:
         """Raise `CannotFollow` unless every call so far has depended on its arguments alone."""
         if self.refusal:
             raise self.refusal
-        now = Reach(self.formula).places
-        for before, after in zip([*self.reach.places, None], [*now, None], strict=False):
-            if before is not after and not (before and after and _same(before, after)):
-                name = next(place.name for place in (after, before) if place)
+        for before, now in zip_longest(_snapshot(self.reach), _snapshot(Reach(self.formula))):
+            if before != now:
+                name = (now or before)[0]
                 raise CannotFollow(f"it keeps state between calls, in or near `{name}`. {_INSTEAD}")
 
     def on_symbols(self, *arguments: Any) -> tuple[Any, list[Instruction]]:
@@ -80,6 +84,9 @@ class Watched:
                     undo.callback(put, value)
             value = self.formula(*arguments)
         self.require_pure()
+        # No hypothesis could name an attribute that is not there yet, and no write to it is sought.
+        if missed := next((x for x in trail if x.lacks_attribute), None):
+            raise CannotFollow(f"it catches the lack of an attribute, at {missed}. {_INSTEAD}")
         return value, trail
 
     def on_floats(self, *arguments: Any) -> tuple[Any, list[Instruction]]:
@@ -96,9 +103,9 @@ def _require_unwritten(reach: Reach, files: Iterable[str]) -> None:
             raise CannotFollow(f"it keeps state in `{place.name}`, which {line} writes. {_INSTEAD}")
 
 
-def _same(before: Place, after: Place) -> bool:
-    a, b = before.value, after.value
-    return before.name == after.name and (a is b or (type(a) is type(b) is bytes and a == b))
+def _snapshot(reach: Reach) -> Iterator[tuple[str, bytes | int]]:
+    """What is at each place. An array's bytes are made anew each time, so they go by value."""
+    return ((name, x if type(x) is bytes else id(x)) for name, x, *_ in reach.places)
 
 
 @contextmanager
@@ -106,13 +113,14 @@ def _traced(codes: set[CodeType]) -> Iterator[list[Instruction]]:
     """List the instructions that this code carries out."""
     trail: list[Instruction] = []
 
-    def note(frame: Any, event: str, _: Any) -> Any:
+    def note(frame: Any, event: str, detail: Any) -> Any:
         if frame.f_code not in codes or frame.f_globals.get("__name__", "").startswith("scalcg."):
             return None
         frame.f_trace = note  # Python 3.13 wants this before the next line.
         frame.f_trace_opcodes = True
-        if event == "opcode":
-            trail.append(Instruction(frame.f_code, frame.f_lasti, frame.f_lineno))
+        lacks = event == "exception" and issubclass(detail[0], AttributeError)
+        if event == "opcode" or lacks:
+            trail.append(Instruction(frame.f_code, frame.f_lasti, frame.f_lineno, lacks))
         return note
 
     previous = sys.gettrace()

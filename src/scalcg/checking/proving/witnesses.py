@@ -10,16 +10,14 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-import z3
-
 from scalcg.checking.exact import Move, Turn, Walk, across, follow
 from scalcg.checking.guard import Breakdown
 from scalcg.checking.proving.agreement import Point
 from scalcg.checking.proving.branches import RESTART, Witness
-from scalcg.checking.proving.deciding import Patience, implies, insist
-from scalcg.checking.proving.symbolic import real
+from scalcg.checking.proving.deciding import FOR_A_SEARCH, Patience, implies, insist
+from scalcg.checking.proving.symbolic import reals
 from scalcg.checking.searches import Slopes
-from scalcg.checking.vectors import Array, array
+from scalcg.checking.vectors import array
 from scalcg.formulas.methods import Method
 
 _EFFORT = 100_000  # For each last step.
@@ -40,10 +38,11 @@ def facts(witness: Witness) -> dict[str, Fraction]:
 
 
 def walks_to(
-    witness: Witness, step: dict[str, Fraction], method: Method, slopes: Slopes, patience: Patience
+    witness: Witness, step: dict[str, Fraction], method: Method, slopes: Slopes
 ) -> Iterator[Walk]:
     """Walks of a guarded method that end as the witness does, whose `facts` are `step`."""
     assert method.scaling is not None
+    patience = Patience(FOR_A_SEARCH)
     for lead in _leads(step, slopes):
         try:
             turns = list(follow(method, method.scaling, lead))
@@ -81,7 +80,7 @@ def _last_move(witness: Witness, lead: Walk, turns: list[Turn], slopes: Slopes) 
         return None
     # The new gradient is ratio * g_old + u * sideways + w * the last axis, which no lead uses.
     sideways = across(g_old, d)
-    ratio, u, w, decrease = (real(z3.Real(name)) for name in ("ratio", "u", "w", "decrease"))
+    ratio, u, w, decrease = reals("ratio u w decrease")
     gg_old, gd_old, side = g_old @ g_old, g_old @ d, sideways @ sideways
     known = [
         (step.gg_old, gg_old),
@@ -99,7 +98,7 @@ def _last_move(witness: Witness, lead: Walk, turns: list[Turn], slopes: Slopes) 
     if not (found := implies(given, witness.goal, _EFFORT).witness):
         return None
     t, along, off = (found.get(name, Fraction(0)) for name in ("ratio", "u", "w"))
-    push: Array = sideways * along + _AXES[-1] * off
+    push = sideways * along + _AXES[-1] * off
     restart = branch.role == RESTART
     return Move(found["alpha"], slopes.nearest(t), found["decrease"], push, True, restart)
 
