@@ -1,17 +1,19 @@
 """Search for a counterexample to a property, and shrink it."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from random import Random
 from typing import Any, Literal
 
-from hypothesis import HealthCheck, Phase, find, settings, target
+from hypothesis import HealthCheck, Phase, currently_in_test_context, find, settings, target
 from hypothesis.errors import Flaky, NoSuchExample
 
 from scalcg.checking.exact import Walk
 from scalcg.checking.guard import Breakdown
-from scalcg.checking.properties import CONVERGES, GLOBAL_CONVERGENCE, Claim, Evidence
+from scalcg.checking.properties import CONVERGES, GLOBAL_CONVERGENCE, Claim
 
 
 @dataclass
@@ -108,7 +110,7 @@ def examine_further(
         return finding, proof
     claim, *weaker = forms[len(finding.refuted) :]
     further = replace(finding)
-    if not _try_cases(claim, proof.walks, further):
+    if not any(_refutes(claim, further, walk) for walk in proof.walks):
         return finding, proof
     if not weaker:
         proof.refute("Z3's witness led to a counterexample")
@@ -143,30 +145,27 @@ def reconcile(findings: dict[str, Finding], proofs: dict[str, Proof], c: Fractio
         )
 
 
-def _try_cases(claim: Claim, cases: Iterable[Any], finding: Finding) -> bool:
-    """Add these cases to the finding, up to a counterexample, and say whether one was."""
-    return any(_record(_gather(claim, case), finding) for case in cases)
-
-
-def _record(evidence: list[Evidence], finding: Finding) -> bool:
+def _refutes(claim: Claim, finding: Finding, case: Any) -> bool:
     """Add one case to the finding, and say whether it is a counterexample."""
+    evidence = []
+    with suppress(Breakdown):  # The property "defined" reports it.
+        for item in claim.judge(case):
+            evidence.append(item)
+            if not item.holds:
+                finding.counterexample = item.facts  # The last case run is the smallest.
+                break
     if not evidence:
         return False
+    if currently_in_test_context():
+        target(float(min(max(-1e6, *(item.strain for item in evidence)), 1e6)))
     finding.cases += not all(item.restarted for item in evidence)
     finding.rounded |= evidence[-1].rounded
-    if not evidence[-1].holds:
-        finding.counterexample = evidence[-1].facts  # The last case run is the smallest.
     return not evidence[-1].holds
 
 
 def _search(claim: Claim, examples: int, seed: int, shrink: bool) -> Finding:
     finding = Finding(claim.statement)
-
-    def refutes(case: Any) -> bool:
-        if evidence := _gather(claim, case):
-            target(float(min(max(-1e6, *(item.strain for item in evidence)), 1e6)))
-        return _record(evidence, finding)
-
+    refutes = partial(_refutes, claim, finding)
     phases = [Phase.generate, Phase.target, *([Phase.shrink] if shrink else [])]
     chosen = settings(
         max_examples=examples,
@@ -179,22 +178,9 @@ def _search(claim: Claim, examples: int, seed: int, shrink: bool) -> Finding:
     try:
         find(claim.cases, refutes, settings=chosen, random=Random(seed))
     except NoSuchExample:
-        _try_cases(claim, claim.extremes, finding)
+        any(map(refutes, claim.extremes))  # Up to the first that does.
     except Flaky:
         raise ValueError(
             "the rule gave two answers for one step; it must depend on step and theta alone"
         ) from None
     return finding
-
-
-def _gather(claim: Claim, case: Any) -> list[Evidence]:
-    """The evidence up to the first against the claim, or up to a breakdown of the rule."""
-    evidence = []
-    try:
-        for item in claim.judge(case):
-            evidence.append(item)
-            if not item.holds:
-                break
-    except Breakdown:
-        pass  # The property "defined" reports it.
-    return evidence

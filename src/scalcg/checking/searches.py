@@ -36,13 +36,9 @@ def strong_wolfe(sigma2: Fraction) -> Slopes:
     return Slopes(f"|g's| <= -{sigma2} g_old's, the strong Wolfe condition", -sigma2, sigma2)
 
 
-def weak_wolfe(sigma2: Fraction) -> Slopes:
-    return Slopes(f"g's >= {sigma2} g_old's, the weak Wolfe condition", most=sigma2)
-
-
 SEARCHES: dict[str, Callable[[Fraction], Slopes]] = {
     "strong-wolfe": strong_wolfe,
-    "wolfe": weak_wolfe,
+    "wolfe": lambda x: Slopes(f"g's >= {x} g_old's, the weak Wolfe condition", most=x),
     "armijo": lambda _: Slopes("y's > 0, without which the solver restarts along -g"),
     "exact": lambda _: Slopes("g's = 0, an exact search", Fraction(0), Fraction(0)),
 }

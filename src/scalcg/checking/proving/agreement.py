@@ -19,7 +19,7 @@ from z3.z3util import get_vars
 
 from scalcg.checking.proving.deciding import Formula, insist
 from scalcg.checking.proving.hypotheses import State
-from scalcg.checking.proving.symbolic import Case, Real, real
+from scalcg.checking.proving.symbolic import Case, real
 from scalcg.checking.proving.watching import Instruction
 from scalcg.checking.reach import CannotFollow
 from scalcg.formulas.step import Step
@@ -65,10 +65,6 @@ class Point:
     def meets(self, formula: Formula) -> bool:
         return bool(z3.is_true(self.model.eval(formula, True)))
 
-    def inputs(self, state: State) -> dict[str, Fraction]:
-        """The fields of the step, and theta."""
-        return {name: self.of(symbol) for name, symbol in _symbols(state).items()}
-
 
 def _derive(number: Fraction, modulus: Fraction | None = None) -> Fraction:
     """The remainder, or else the square root to 128 bits."""
@@ -76,11 +72,6 @@ def _derive(number: Fraction, modulus: Fraction | None = None) -> Fraction:
         return number % modulus
     above, below = abs(number).as_integer_ratio()
     return Fraction(isqrt(above * below << 256), below << 128)
-
-
-def _symbols(state: State) -> dict[str, Real]:
-    fields = {name: real(getattr(state.step, name)) for name in Step.__slots__}
-    return fields | {"theta": state.theta}
 
 
 @dataclass(frozen=True)
@@ -120,7 +111,7 @@ class FloatCheck:
     ) -> Iterator[Point]:
         """A random walk within the case. Z3's own points are full of zeros, which hide a fault."""
         within = z3.And(*self.state.simple, *case.choices)
-        names = _names(z3.And(*(x.sign == 0 for x in _symbols(self.state).values())))
+        names = _names(z3.And(*(x.sign == 0 for x in self.state.inputs.values())))
         point = Point({name: start.get(name, Fraction(1)) for name in names}, case)
         while True:
             for name in names:
@@ -133,7 +124,7 @@ class FloatCheck:
 
     def _agrees(self, case: Case, point: Point, types: tuple[type, ...], random: Random) -> bool:
         """False if rounding leaves it open. A true difference raises `CannotFollow`."""
-        exact = point.inputs(self.state)
+        exact = {name: point.of(x) for name, x in self.state.inputs.items()}
         numbers = {name: point.of(x) for name, x in case.value.numbers.items()}
         sizes = [abs(x) for x in (*exact.values(), *numbers.values()) if x]
         is_ordinary = all(1 / _ORDINARY < size < _ORDINARY for size in sizes)

@@ -1,6 +1,6 @@
 """A method's formulas as branches: one for each way through the code, with its hypotheses."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,7 +11,7 @@ import numpy as np
 import z3
 
 from scalcg.checking.proving.agreement import Answer, FloatCheck
-from scalcg.checking.proving.deciding import Decision, Formula, implies, insist, mentions
+from scalcg.checking.proving.deciding import Decision, Formula, implies, insist
 from scalcg.checking.proving.expressions import Expression
 from scalcg.checking.proving.hypotheses import State, one_step, with_any_pair
 from scalcg.checking.proving.symbolic import Boxed, Case, Reading, Real, cases, real
@@ -63,11 +63,13 @@ class Branch:
         branch.state = replace(self.state, simple=[*self.state.simple, *facts])
         return branch
 
-    def premises(self, *about: Formula) -> list[list[Formula]]:
+    def premises(self, goal: Formula) -> list[list[Formula]]:
         """Ever larger sets of hypotheses. A solution of the last is an actual step."""
         state, conditions = self.state, self.case.conditions
         sets = [state.simple + conditions, state.simple + conditions + state.others]
-        if self.scaled and mentions(z3.And(*conditions, *about), "theta"):
+        question = z3.And(*conditions, goal)
+        mentions_theta = not z3.substitute(question, (state.theta.sign, z3.RealVal(0))).eq(question)
+        if self.scaled and mentions_theta:
             sets += [sets[0] + self.scaled, sets[1] + self.scaled]
         return sets
 
@@ -167,7 +169,7 @@ class Formulas:
         """The cases in which a formula gives an answer, having ruled out the others."""
         formula = self.watched[role]
         theta_types = (float,) if self.watched[SCALING].is_plain else (float, np.float64)
-        on_floats = FloatCheck(partial(self._on_floats, role), state, theta_types)
+        on_floats = FloatCheck(partial(self._answer, role, formula.on_floats), state, theta_types)
         try:
             formula.require_pure()
             found = cases(partial(self._on_symbols, role, state), state.simple, read)
@@ -191,25 +193,22 @@ class Formulas:
         if self._is_theta_boxed:  # The solver hands on what the scaling returns, and keeps it.
             theta, step.theta_old = Boxed(theta), Boxed(step.theta_old)
         given = copy(step)
-        value, trail = self.watched[role].on_symbols(step, *[theta] * (role != SCALING))
+        answer = self._answer(role, self.watched[role].on_symbols, step, theta)
         if any(getattr(step, name) is not getattr(given, name) for name in Step.__slots__):
             raise CannotFollow("it changes its step, which the solver goes on to use")
-        numbers = {name: real(x) for name, x in self._named(role, value).items()}
+        numbers = {name: real(x) for name, x in answer.numbers.items()}
         for number in (theta, given.theta_old, *numbers.values()):
             number.item()  # Which fails if it was changed in place.
         self._is_theta_boxed |= isinstance(numbers.get("theta"), Boxed)
-        return Answer(numbers, trail)
+        return Answer(numbers, answer.trail)
 
-    def _on_floats(self, role: str, step: Step, theta: float) -> Answer:
-        value, trail = self.watched[role].on_floats(step, *[theta] * (role != SCALING))
-        return Answer(self._named(role, value), trail)
-
-    def _named(self, role: str, value: Any) -> dict[str, Any]:
+    def _answer(self, role: str, run: Callable[..., Any], step: Step, theta: Any) -> Answer:
+        value, trail = run(step) if role == SCALING else run(step, theta)
         if role == SCALING:
-            return {"theta": value}
+            return Answer({"theta": value}, trail)
         if error := misuse(value, self.method.keeps_pair and role == RULE):
             raise CannotFollow(error)
-        return {name: getattr(value, name) for name in Direction.__slots__}
+        return Answer({name: getattr(value, name) for name in Direction.__slots__}, trail)
 
 
 def _with_place(error: Exception) -> str:

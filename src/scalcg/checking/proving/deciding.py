@@ -104,10 +104,6 @@ def is_contradictory(linear: Formula) -> bool:
     return bool(_check(linear, "smt", EFFORT)[0] == z3.unsat)
 
 
-def mentions(formula: Formula, name: str) -> bool:
-    return not z3.substitute(formula, (z3.Real(name), z3.RealVal(0))).eq(formula)
-
-
 def _check(question: Formula, tactic: str, effort: int, **options: int) -> tuple[Any, Any]:
     patience, start = _patience.get(), process_time()
     if patience and patience.seconds <= 0:

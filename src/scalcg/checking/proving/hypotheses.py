@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from scalcg.checking.proving.deciding import Formula
-from scalcg.checking.proving.symbolic import Real, reals
+from scalcg.checking.proving.symbolic import Real, real, reals
 from scalcg.checking.searches import Slopes
 from scalcg.formulas.step import Step
 
@@ -35,6 +35,11 @@ class State:
     others: list[Formula]
     generic: list[Formula]
     parts_of_gg: list[Real]
+
+    @property
+    def inputs(self) -> dict[str, Real]:
+        fields = {name: real(getattr(self.step, name)) for name in Step.__slots__}
+        return fields | {"theta": self.theta}
 
 
 def in_words(slopes: Slopes, has_pair: bool) -> list[str]:

@@ -18,13 +18,14 @@ from scalcg.checking.proving.constants import is_least, largest
 from scalcg.checking.proving.convergence import BOUNDED, NO_CONSTANT, THEOREMS, Convergence, Goal
 from scalcg.checking.proving.deciding import FOR_A_PROOF, FOR_A_SEARCH, Formula, Patience
 from scalcg.checking.proving.expressions import written_out
-from scalcg.checking.proving.hypotheses import CONVEX, in_words
+from scalcg.checking.proving.hypotheses import in_words
 from scalcg.checking.proving.induction import Invariant, find_invariant
 from scalcg.checking.proving.symbolic import Reading, as_intended, as_written
 from scalcg.checking.refuting import Finding, Proof
 from scalcg.checking.searches import Slopes
 
 _CEILING = Fraction(10**6)  # No constant of sufficient descent is sought above it.
+_HINT = "--convex proves it for every strongly convex f with a Lipschitz gradient"
 _CONJUGACY: dict[str, Callable[[Any, Any], Formula]] = {
     SECANT: lambda yd, gs: (yd + gs).sign == 0,
     CONJUGATE: lambda yd, gs: yd.sign == 0,
@@ -99,8 +100,7 @@ class Prover:
         for name in proofs.keys() & {"sufficient-descent", GLOBAL_CONVERGENCE}:
             proof = proofs[name]
             if not (proof.proved or proof.best_c) and convex.prove(name, Finding(SOME_C)).proved:
-                some_c = ", with a c that depends on f" * (name != GLOBAL_CONVERGENCE)
-                proof.hint = f"--convex proves it where {CONVEX}{some_c}"
+                proof.hint = _HINT + ", for a c that depends on f" * (name != GLOBAL_CONVERGENCE)
 
     @cached_property
     def _followed(self) -> tuple[dict[str, list[Branch]], NotProved | None]:

@@ -103,12 +103,7 @@ class _Run:
 
 
 _running: ContextVar[_Run] = ContextVar("running")
-
-
-def _run() -> _Run:
-    if (run := _running.get(None)) is None:
-        raise RuntimeError("symbols can be compared, divided or rooted only within `cases`")
-    return run
+_run = _running.get  # Symbols can be compared, divided or rooted only within `cases`.
 
 
 def fail(error: Exception) -> NoReturn:

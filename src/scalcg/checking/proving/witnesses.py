@@ -32,7 +32,8 @@ def facts(witness: Witness) -> dict[str, Fraction]:
     if branch.scaled:  # Z3 may have done without the scaling, and then chosen theta freely.
         given = [*branch.premises(goal)[-1], *branch.scaled, *branch.state.generic]
         values = insist([given], goal).witness or values
-    inputs = Point(values, branch.case).inputs(branch.state)
+    point = Point(values, branch.case)
+    inputs = {name: point.of(x) for name, x in branch.state.inputs.items()}
     has_pair = bool(inputs["yr_sr"])
     return {name: x for name, x in inputs.items() if has_pair or not name.endswith(("_sr", "_yr"))}
 
