@@ -366,6 +366,25 @@ def test_counts_and_in_place_operators_are_followed_where_they_do_no_harm():
     assert attempt(rule).reason is None
 
 
+@pytest.mark.parametrize(
+    ("method", "hypothesis"),
+    [
+        (lambda step, _: Direction(-0.25 - (step.k - 1.5) ** 2), "whole or not"),
+        (lambda step, _: Direction(-(1 + step.k % 2 + (step.k + 1) % 2) / 4), "a % b is 0 or"),
+        (
+            Method(lambda _, theta: Direction(-0.25 - theta), keeps_pair=True, scaling=lambda _: 1),
+            "it is any positive number",
+        ),
+    ],
+)
+def test_a_constant_is_called_the_best_only_under_hypotheses_that_make_it_so(method, hypothesis):
+    """In a run, each of these has c >= 1/2."""
+    proofs = prover(method)
+    proof = proofs.prove("sufficient-descent", Finding(""))
+    assert (proof.best_c, proof.best_c_is_sharp) == (0.25, True)
+    assert hypothesis in " ".join(proofs.hypotheses())
+
+
 def test_a_proof_for_one_scaling_says_which():
     def rule(step, theta):
         return Direction(-1, (step.gy - theta * step.yy / step.ss * step.gs) / step.ys)

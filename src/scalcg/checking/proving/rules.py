@@ -56,7 +56,7 @@ class Prover:
         scaling, has_pair = self.formulas.scaling, self.formulas.method.keeps_pair
         yield from in_words(self.slopes, has_pair)
         name = getattr(scaling, "__name__", type(scaling).__name__)
-        kept = " at a restart; between restarts, only its sign and order of magnitude are known"
+        kept = " at a restart; in between, it is any positive number, bounded if the scaling is"
         yield f"theta is what the scaling `{name}` gives{kept * has_pair}"
         read = dict.fromkeys(x for w in self.formulas.watched.values() for x in w.readings())
         yield from (f"`{name}` stays {value}" for name, value in read if value is not None)
