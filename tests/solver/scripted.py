@@ -47,5 +47,5 @@ class Scripted:
 def set_clock(monkeypatch, clock):
     """In every module of the package that reads one."""
     for name, module in list(sys.modules.items()):
-        if name.startswith("scalcg.") and "perf_counter" in vars(module):
+        if name.startswith("scalcg.") and hasattr(module, "perf_counter"):
             monkeypatch.setattr(module, "perf_counter", clock)
