@@ -147,12 +147,20 @@ LIKELIEST = {
         )
     ),
     "formulas/restarts.py": _solver("criteria"),
-    "formulas/methods.py": _solver("methods"),
+    "formulas/methods.py": _solver("methods", "parts"),
     "formulas/wolfe.py": _solver("search_parts"),
     "formulas/stopping.py": _solver("criteria"),
     "solver/presets.py": _solver("loop", "original", "inference", "budgets"),
     "solver/options.py": _solver("loop"),
-    "solver/state.py": _solver("loop", "direction", "workspace", "inference_doubts", "going_back"),
+    "solver/state.py": _solver(
+        "loop",
+        "direction",
+        "workspace",
+        "inference_doubts",
+        "going_back",
+        "preconditioner",
+        "iterate",
+    ),
     "solver/direction.py": _solver("direction", "original", "workspace"),
     "solver/stagnation.py": _solver("stagnation"),
     "solver/safeguards.py": _solver(
@@ -175,7 +183,7 @@ LIKELIEST = {
     "solver/linesearch/programs.py": _solver("original"),
     "solver/linesearch/shanno_phua.py": _solver("shanno_phua", "edges"),
     "driver/conclusion.py": _solver("evidence", "best_point", "causes"),
-    "driver/refinement.py": _solver("differences", "best_point"),
+    "driver/refinement.py": _solver("refinement", "best_point", "differences"),
     "driver/observers.py": _solver("watching"),
 }
 UNITS = _solver("edges", "criteria", "direction", "methods", "loop", "original")

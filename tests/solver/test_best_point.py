@@ -144,3 +144,18 @@ def test_a_differenced_gradient_and_its_error_together_must_meet_gtol():
 def test_a_spent_budget_is_not_blamed_on_single_precision():
     result = scalcg.minimize(lambda x: (0.1, [np.float32(0.1)]), [0.1], jac=True, maxiter=0)
     assert "float32" not in result.message
+
+
+def test_a_success_that_the_differences_belie_returns_the_best_point_with_its_own_gradient():
+    """The iterate is at a kink, where the central difference is 0."""
+
+    def fun(x):
+        return bowl(x)[0] if x[0] < 2 else 1 + 1e-3 * rng.random() + 9 * abs(x[0] - 2.4)
+
+    rng = np.random.default_rng(0)
+    result = scalcg.minimize(fun, 0.4, preset=PASSING, gtol=0.1, eps=0.01, maxiter=1)
+    assert (result.success, result.x, result.jac) == (
+        False,
+        pytest.approx(1.4),
+        pytest.approx(-0.2),
+    )

@@ -38,7 +38,7 @@ class TestAim:
         for share, ending in ((0.999, ACCEPTS), (1.001, GOES_ON)):
             memory = SearchMemory()
             for cosine in cosines:
-                memory.note(SimpleNamespace(f_old=0, ss=4, yy=25, ys=10 * cosine))
+                memory.note(SimpleNamespace(f_old=0, ss=400, yy=0.25, ys=10 * cosine))
             assert fresh(answers((-2, share * ratio)), memory=memory).ending == ending
 
     def test_on_a_quadratic_it_is_a_hundred_thousandth(self):

@@ -144,6 +144,15 @@ def test_the_pair_is_the_s_and_y_of_the_step_before_the_last_restart(restarts, s
     assert (seen[-1].yr_sr, seen[-1].yr_yr) == pytest.approx((y_r @ s_r, y_r @ y_r))
 
 
+@pytest.mark.parametrize(
+    ("name", "vector"), [("s", [4, -3]), ("y", [3, -2]), ("sr", [-2, 0]), ("yr", [-4, 3])]
+)
+def test_each_vector_can_be_the_only_one_beside_g(name, vector):
+    method = replace(METHOD, direction=lambda *_: Direction(-9, **{name: 1}), keeps_pair=True)
+    run = course(START, FIRST, (5, (3, 1)), method=method)
+    assert run.d[2] == [vector[0] - 27, vector[1] - 9]
+
+
 def test_step_7_as_printed_stores_the_step_along_the_restart_direction():
     seen = []
 

@@ -81,6 +81,13 @@ def test_the_points_beside_x_are_at_distances_in_proportion_to_it():
     assert abs(moves[0][-1]) < 5e-3
 
 
+def test_no_variable_moves_by_over_a_thousandth_of_itself():
+    objective = script(*[(F, [1.0] * 100)] * 5)
+    scalcg.minimize(objective, np.ones(100), jac=True, search=taking())
+    moves = objective.points[-1] - 1
+    assert -1e-3 <= moves.min() < -0.9e-3 < 0.9e-3 < moves.max() <= 1e-3
+
+
 def test_under_max_step_they_are_those_of_an_x_a_hundred_times_as_large():
     limited = stall(x0=999.0, x=1000.0, max_step=2)[1][2:] - 1000
     assert limited == pytest.approx(stall(x=200.0)[1][2:] - 200)
@@ -167,3 +174,11 @@ def test_it_is_warned_of_if_g_is_orthogonal_to_x_halfway_back_to_0(radial, is_wa
     result, points = success(radial=radial)
     assert ("x has grown" in result.message) == is_warned
     assert points[-1].tolist() == [2, 32]
+
+
+def test_the_way_back_is_no_longer_than_max_step():
+    objective = script(
+        (9, [0, -8]), *[(8 - k, [0, -8]) for k in range(3)], (1, [0.25, 0]), (2, [8, 0])
+    )
+    scalcg.minimize(objective, [4, 0], jac=True, search=taking(2, 2, 2, 2), gtol=1, max_step=16)
+    assert objective.points[-2:].tolist() == [[4, 64], [3, 48]]

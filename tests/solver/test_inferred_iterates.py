@@ -8,6 +8,7 @@ import pytest
 
 import scalcg
 from scalcg.solver.presets import ROBUST
+from tests.solver.scripted import script
 
 F0 = 1024.0
 BOLD = replace(ROBUST, first_trial=lambda step, gd, dd, restarted: 1e3)
@@ -78,6 +79,39 @@ def test_a_contradicted_iterate_is_evaluated_and_kept_only_if_it_is_low(rise, sl
     }[goes_on]
     move = points[4] - start
     assert move / np.linalg.norm(move) == unit(direction)
+
+
+def corrected_to(g):
+    """At (2, 0) the inferred gradient is (0, 4). A trial belies it, and it proves to be g."""
+    return script((0, [-4, 0]), (-3, [-2, 2]), (nan, [nan, nan]), (-4, g), (-5, [0, 0]))
+
+
+def heading(objective):
+    move = objective.points[4] - [2, 0]
+    return (move / np.abs(move).max()).tolist()
+
+
+ALONG_MINUS_G = {"jac": True, "method": lambda *_: scalcg.Direction(-1), "restart": "none"}
+
+
+@pytest.mark.parametrize(
+    ("g", "onward"), [([1, 1], [0, -1]), ([1, 0], [-1, 0]), ([1e308, 1e308], [-1, -1])]
+)
+def test_the_old_direction_is_kept_only_if_its_slope_is_negative_and_finite(g, onward):
+    objective = corrected_to(g)
+    scalcg.minimize(objective, [0, 0], maxfev=5, **ALONG_MINUS_G)
+    assert heading(objective) == onward
+
+
+def test_a_run_that_converged_at_a_corrected_iterate_is_resumed_along_minus_g(tmp_path):
+    objective, path = corrected_to([0.25, -0.25]), tmp_path / "run.npz"
+    options = ALONG_MINUS_G | {"history": True}
+    run = scalcg.iterate(objective, [0, 0], gtol=0.25, **options)
+    list(run)
+    run.save(path)
+    assert run.result().success
+    result = scalcg.minimize(objective, [0, 0], resume=path, **options)
+    assert (heading(objective), result.history.restart[-1]) == ([-1, 1], True)
 
 
 def test_a_contradicted_iterate_that_proves_to_be_a_solution_ends_the_run():

@@ -11,7 +11,7 @@ from scalcg.solver import safeguards
 from scalcg.solver.linesearch import Outcome
 from scalcg.solver.presets import PAPER
 from tests.solver.objectives import ROSENBROCK_X0, Recorded, bowl, ellipse, rosenbrock
-from tests.solver.scripted import Scripted
+from tests.solver.scripted import Scripted, script, taking
 
 
 def run(objective, x0, **options):
@@ -124,3 +124,15 @@ def test_where_a_turn_fails_the_next_trial_is_as_long_as_the_last_step():
 def test_neither_x0_nor_a_searched_step_is_recorded_as_inferred():
     history = run(rosenbrock, ROSENBROCK_X0, infer=False, maxiter=5, history=True).history
     assert history.inferred == [False] * 6
+
+
+def test_a_paused_run_has_done_nothing_beyond_the_iteration_that_it_shows():
+    objective = Recorded(rosenbrock)
+    iterations = scalcg.iterate(objective, ROSENBROCK_X0, jac=True, infer=False, maxiter=5)
+    assert [len(objective.calls) - iterate.nfev for iterate in iterations] == [0] * 5
+
+
+def test_an_ftol_of_0_ends_no_run_even_if_the_change_in_f_underflows():
+    objective = script((1, 1e-90), (1, 1e-90))
+    result = run(objective, [0], search=taking(1e-200), gtol=0, ftol=0, maxiter=1)
+    assert result.status is Status.MAX_ITERATIONS

@@ -72,6 +72,11 @@ def test_a_stationary_trial_that_is_no_lower_is_neither_accepted_nor_a_hump(sear
     assert (len(searched.steps), searched.ending) == (2, ACCEPTS)
 
 
+@BOTH
+def test_nor_is_a_level_trial_that_still_falls(search):
+    assert search_along(search, answers((0.0, -1.0))).steps == [1, 2]
+
+
 @pytest.mark.parametrize("search", [AUTHORS, ConminSearch(1e-4, 0.9, 20)])
 def test_a_limited_search_settles_after_20_interpolations(search):
     searched = search_along(search, downhill)

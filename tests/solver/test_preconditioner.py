@@ -192,6 +192,12 @@ def test_it_is_not_blamed_for_a_bad_start_or_a_solution():
     assert start(bowl) is Status.CONVERGED
 
 
+@pytest.mark.parametrize("size", [1e-100, 1e100])
+def test_it_is_not_judged_by_a_gradient_too_extreme_to_square(size):
+    options = {"preconditioner": np.negative, "gtol": 0, "maxfev": 1}
+    assert scalcg.minimize(script((0, size)), [0], jac=True, **options).status is Status.STALLED
+
+
 def test_it_is_not_blamed_when_only_g_p_g_overflows():
     options = {"preconditioner": lambda g: 1e290 * g, "search": taking()}
     result = scalcg.minimize(lambda x: (1e10 * x @ x / 2, 1e10 * x), [1.0], jac=True, **options)

@@ -127,6 +127,10 @@ def test_a_search_that_gives_no_step_ends_the_run(answer):
     assert result.status is Status.STALLED  # A trial would have run out of the budget.
 
 
+def test_a_step_of_0_costs_no_evaluation():
+    assert run(bowl, [0], search=lambda phi, *_: phi(1) and 0, preset="paper").nfev == 2
+
+
 def test_a_step_to_outside_the_domain_is_not_taken():
     result = run(lambda x: (nan, x) if x else (1.0, [1.0]), [0], search=lambda *_: 1)
     assert (result.status, result.x) == (Status.NOT_FINITE, 0)

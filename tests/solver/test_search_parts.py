@@ -13,6 +13,7 @@ from scalcg.solver.linesearch.interpolation import cubic, secant
 @pytest.mark.parametrize(("f", "holds"), [(6, True), (7, True), (7.01, False), (nan, False)])
 def test_sufficient_decrease_asks_for_a_share_of_what_the_tangent_promises(f, holds):
     assert wolfe.sufficient_decrease(f0=10, slope0=-4, alpha=3, f=f, sigma1=0.25) is holds
+    assert wolfe.under_the_line(f0=10, slope0=-4, alpha=3, f=f, sigma1=0.25) is holds
 
 
 @pytest.mark.parametrize(("slope", "holds"), [(-5, True), (2, True), (2.01, False), (nan, False)])

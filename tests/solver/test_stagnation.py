@@ -119,7 +119,9 @@ def test_a_long_search_is_a_trouble_until_the_gradient_has_halved(trials, gnorm,
     assert probed(*course, 14)[0] == [probe]
 
 
-@pytest.mark.parametrize(("noise", "probes"), [(0, [8]), (2, [8, 24, 56]), (2.01, [8])])
+@pytest.mark.parametrize(
+    ("noise", "probes"), [(0, [8]), (0.5, [8, 24, 56]), (2, [8, 24, 56]), (2.01, [8])]
+)
 def test_a_second_gradient_confirms_noise_or_puts_off_the_next_test(noise, probes):
     found, result = probed(lambda k: -k, lambda k: 4, lambda k: 6, 60, noise)
     assert (found, "noisy" in result.message) == (probes, noise > 2)

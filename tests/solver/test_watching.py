@@ -1,5 +1,7 @@
 """The callback, the log, the history and the printed result."""
 
+from contextlib import redirect_stdout
+
 import numpy as np
 import pytest
 
@@ -102,6 +104,18 @@ def test_the_log_has_a_line_for_each_iterate(solve, capsys):
     assert float(lines[-1].split()[2]) == pytest.approx(result.fun)
     assert sum(line.endswith("restart") for line in lines) == result.restarts
     assert message == result.message
+    assert [len(line.split()) for line in lines[:2]] == [4, 6]  # No step has led to x0.
+
+
+def test_each_line_of_the_log_is_flushed_for_whoever_follows_it(solve, tmp_path):
+    path, written = tmp_path / "log", []
+
+    def callback(x):
+        written.append(len(path.read_text().splitlines()))
+
+    with path.open("w") as file, redirect_stdout(file):
+        solve(rosenbrock, ROSENBROCK_X0, disp=True, maxiter=3, callback=callback)
+    assert written == [3, 4, 5]
 
 
 @pytest.mark.filterwarnings("error")
