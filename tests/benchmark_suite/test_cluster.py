@@ -177,6 +177,8 @@ def test_a_worker_of_another_version_is_named(tmp_path, start_node):
         run(small_grid(), scheduler=address, progress=False)
 
     write(tmp_path / "other" / "dask-2020.1.dist-info" / "METADATA", "Name: dask\nVersion: 2020.1")
+    # Older releases of Dask ask the module, and not its metadata.
+    write(tmp_path / "other" / "sitecustomize.py", "import dask\ndask.__version__ = '2020.1'")
     worker = start_node(address, PYTHONPATH=path).stdout.readline().strip()
     with pytest.raises(ValueError, match=f"{worker} has other code.*dask 2020.1, not"):
         run(small_grid(), scheduler=address, progress=False)

@@ -150,7 +150,7 @@ def test_basinhopping_without_a_gradient_keeps_its_best_minimum():
         niter=15,
         minimizer_kwargs={"method": scalcg.scipy_method},
         callback=lambda x, f, accepted: minima.append(f),
-        rng=0,
+        seed=np.random.default_rng(0),
     )
     assert result.fun == pytest.approx(min(minima))
     assert result.fun < 150 < minima[0]  # A good fit to 100 points, from a bad one.
