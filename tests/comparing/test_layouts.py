@@ -2,6 +2,7 @@
 
 import cProfile
 import pstats
+from itertools import product
 from math import inf
 
 import pytest
@@ -250,6 +251,28 @@ def test_any_line_of_markdown_may_have_outer_bars(costs, head, rule, rows):
     body = map(rows.format, [r"\|p\| | 10 | 12", "q | 4 | "])
     text = "\n".join([head.format("problem | FR | PRP"), rule, *body])
     assert costs(text, "--missing-failed") == COSTS
+
+
+@pytest.mark.parametrize("rule", ["", "---|---|---|---"])
+@pytest.mark.parametrize(
+    ("row", "found"),
+    [
+        ("q | 20 | 4 | ", {"FR": [10, 4], "PRP": [12, inf]}),
+        ("q | 20 | 4", {"FR": [10, 4], "PRP": [12, inf]}),
+        (" | 20 | 4 | 5", {"FR": [10, 4], "PRP": [12, 5]}),
+    ],
+)
+def test_bars_that_differ_from_row_to_row_move_no_cost(costs, rule, row, found):
+    readings = []
+    for head, first, last in product(["{}", "| {}", "{} |", "| {} |"], repeat=3):
+        table = [head.format("problem | n | FR | PRP"), rule, first.format("p | 10 | 10 | 12")]
+        try:
+            readings.append(costs("\n".join([*table, last.format(row)]), "--missing-failed"))
+        except ValueError as error:
+            readings.append(str(error).partition("; ")[2])
+    advice = "give every row both outer bars and all its cells"
+    assert [reading for reading in readings if reading not in (found, advice)] == []
+    assert readings[0] == readings[-1] == found
 
 
 def test_a_short_line_is_never_read_in_silence(costs):

@@ -54,7 +54,9 @@ def read_text(file: Path, text: str) -> Sheet:
         rows = ((n, _latex_cells(line)) for n, line in enumerate(lines_of(text), 1) if "&" in line)
     else:
         lines: Iterable[str] = islice(lines_of(text), start, None)
-        rows = _csv_rows(sheet, _without_outer_bars(lines) if separator == "|" else lines, start)
+        if separator == "|":
+            lines = _without_outer_bars(sheet, lines, start)
+        rows = _csv_rows(sheet, lines, start)
     shared = lru_cache(maxsize=1 << 14)(tidy)  # So that a name is stored once.
     for number, row in rows:
         cells = trimmed([shared(cell) for cell in row])
@@ -118,15 +120,36 @@ def _csv_rows(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[tuple[
         raise ValueError(f"{sheet.where(number)}: {error}") from None
 
 
-def _without_outer_bars(lines: Iterable[str]) -> Iterator[str]:
+def _without_outer_bars(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[str]:
     """In Markdown any line may open with a bar. In other text that bar ends an empty cell."""
-    lines = [line.strip().replace(r"\|", "\N{DIVIDES}") for line in lines]  # As in \|g\|.
-    rules = [line for line in lines if re.fullmatch(r"[-:+= ]*\|[-:+= |]*", line) and "-" in line]
-    rule = next((line for line in rules if not re.search(r"\|\s*\|", line)), None)
-    counts = Counter(line.count("|") for line in lines if "|" in line[1:] and line[0] != "|")
-    inner = len(re.findall(r"[|+]", rule.strip("|+"))) if rule else max(counts, default=0)
-    for line in lines:
-        is_outer = line.count("|") > inner or (rule and rule[0] == "|" == line[-1:])
+    lines = [line.rstrip().replace(r"\|", "\N{DIVIDES}") for line in lines]  # As in \|g\|.
+    rules = [line for line in lines if re.fullmatch(r"[-:+=\s]*\|[-:+= |]*", line) and "-" in line]
+    rule = next((line for line in rules if not re.search(r"\|\s*\|", line)), "")
+    rows = [line for line in lines if "|" in line and line != rule] or [""]
+    # The bars between the cells of a whole row, and the most in a row that opens with a cell.
+    whole = [rule.replace("+", "|")] if rule else rows
+    inner = max(row.strip("| \t").count("|") for row in whole)
+    bare = max((row.count("|") for row in rows if not row.lstrip().startswith("|")), default=0)
+    margin = min((len(row) - len(row.lstrip()) for row in rows[1:]), default=0)
+
+    def overflows(row: str) -> bool:
+        return row.count("|") > inner + row.endswith("|")
+
+    is_framed = any(row.lstrip().startswith("|") and overflows(row) for row in rows[1:])
+    for number, typed in enumerate(lines, start + 1):
+        line, bars = typed.lstrip(), typed.count("|")
+        if not line.startswith("|") or overflows(line) or typed == rule:
+            is_outer, is_clear = True, True
+        elif typed.index("|") > margin or (bare and not is_framed and line[1:2] != " "):
+            is_outer, is_clear = False, bars <= max(bare, inner)
+        else:  # The header's first cell is often empty.
+            is_outer = bars > min(bare, inner)
+            is_clear = is_outer or typed == rows[0]
+        if not is_clear:
+            raise ValueError(
+                f"{sheet.where(number)}: its first bar may be an outer one, or may end an empty "
+                "cell; give every row both outer bars and all its cells"
+            )
         yield line.removeprefix("|") if is_outer else line
 
 
