@@ -6,10 +6,12 @@ import pickle
 import shutil
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from scalcg.benchmark import Family, Solver, read_run, run
+from scalcg.benchmark.running import provenance
 from scalcg.cli import main
 from scalcg.inputs import loading, programs
 from tests.benchmark_suite.support import BOWL, RULE, SCALCG, python, run_here, small_grid, write
@@ -265,3 +267,76 @@ def test_a_worker_that_finds_another_version_of_a_module_adds_no_row(monkeypatch
     monkeypatch.syspath_prepend(os.path.abspath("there"))
     with pytest.raises(ValueError, match=r"worker has other code.*module models"):
         digests([SCALCG], [family], workers=1)
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "exec(open('far/params.py').read())",
+        "import runpy; T = runpy.run_path('far/params.py')['T']",
+        "from importlib import util; spec = util.spec_from_file_location('p', 'far/params.py')\n"
+        "spec.loader.exec_module(p := util.module_from_spec(spec)); T = p.T",
+    ],
+)
+def test_a_file_that_runs_another_by_its_path_vouches_for_no_row(top, capsys):
+    for t in (0.25, 0.5):
+        write(Path("far/params.py"), f"T = {t}")
+        file = write(Path(f"v{t}/rule.py"), top + WITH_T)
+        assert digests(rules(file), folder="out") == [by_hand(t)]
+    assert "rule.py may run files that no import statement shows" in capsys.readouterr().err
+
+
+MOVING = "import sys\n" + WITH_T.replace(
+    "    return", "    sys.path.insert(0, 'far')\n    from params import T\n    return"
+)
+
+
+@pytest.mark.parametrize("in_notebook", [False, True])
+def test_nor_does_an_object_whose_function_changes_the_path(in_notebook, monkeypatch):
+    write(Path("models.py"), MOVING)
+    monkeypatch.syspath_prepend(os.getcwd())
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    exec(MOVING, notebook := {})
+    rule = notebook["rule"] if in_notebook else importlib.import_module("models").rule
+    path = sys.path.copy()
+    for t in (0.25, 0.5):
+        write(Path("far/params.py"), f"T = {t}")
+        importlib.invalidate_caches()
+        assert digests([Solver("s", {"method": rule})], folder="out") == [by_hand(t)]
+        del sys.modules["params"]  # As in a new process.
+        sys.path[:] = path
+
+
+def test_a_neighbour_is_not_run_in_place_of_a_module_that_a_function_puts_on_the_path():
+    write(Path("far/params.py"), "T = 0.25")
+    write(Path("v/params.py"), "T = 0.5")
+    [row] = run_here(small_grid(rules(write(Path("v/rule.py"), MOVING)), ["tridia"], [8]))
+    assert "cannot tell which params is meant" in row.message
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_number_that_is_set_in_a_module_counts(workers, monkeypatch):
+    write(Path("models.py"), "T = 1 / 4" + WITH_T)
+    monkeypatch.syspath_prepend(os.getcwd())
+    models = importlib.import_module("models")
+    solvers = [Solver("s", {"method": models.rule})]
+    for models.T in (0.25, 0.5):
+        assert digests(solvers, folder="out", workers=workers) == [by_hand(models.T)]
+
+
+def test_objects_of_one_name_are_told_apart(monkeypatch):
+    source = """
+def rule(step, theta): return 1
+first = rule
+def rule(step, theta): return 2
+
+class Scaled:
+    def __init__(self, t): self.__wrapped__, self.t = rule, t
+
+rules = [first, rule, Scaled(1), Scaled(2), lambda step, theta: 1.0, lambda step, theta: 2.0]
+"""
+    write(Path("models.py"), source)
+    monkeypatch.syspath_prepend(os.getcwd())
+    families = [Family(f"p{k}", r) for k, r in enumerate(importlib.import_module("models").rules)]
+    grid = SimpleNamespace(settings=small_grid().settings, solvers=[], problems=families)
+    assert len(set(map(str, provenance.describe(grid)["problems"].values()))) == 6

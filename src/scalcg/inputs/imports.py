@@ -12,11 +12,16 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import resolve_name
 from inspect import getattr_static
 from itertools import accumulate
+from numbers import Real
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+import numpy as np
+
 _BY_COMPUTED_NAME = re.compile(rb"import_module|__import__|spec_from_file|run_path|run_module")
+_BY_PATH = r"\b(spec_from_file_location|run_path|SourceFileLoader)\(|\bexec\(.*\bread"
+_NEW_PATH = r"\bsys\.path\b|\baddsitedir\("
 
 
 class Source(NamedTuple):
@@ -114,12 +119,8 @@ def gather(names: Iterable[str], found: Sources, homes: Collection[str] = ()) ->
 @cache
 def imports_in(name: str, source: Source) -> list[tuple[str, bool]]:
     """Each module that an import statement may name, and whether that is inside a function."""
-    try:
-        tree = ast.parse(source.text)
-    except (SyntaxError, ValueError):
-        return []  # Importing the file will report this.
-    functions = (n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.AsyncFunctionDef))
-    late = {node for function in functions for node in ast.walk(function)}
+    tree = _parsed(source)
+    late = {node for function in _functions(tree) for node in ast.walk(function)}
     found = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -130,6 +131,47 @@ def imports_in(name: str, source: Source) -> list[tuple[str, bool]]:
                 names = [base, *(f"{base}.{alias.name}" for alias in node.names)]
                 found += [(each, node in late) for each in names]
     return found
+
+
+@cache
+def hides_imports(source: Source, by_new_path: bool) -> bool:
+    """Whether it runs a file by its path or, if that counts, uses `sys.path` in a function."""
+    tree = _parsed(source)
+    late = map(ast.unparse, _functions(tree) if by_new_path else ())
+    return bool(re.search(_BY_PATH, ast.unparse(tree)) or re.search(_NEW_PATH, "\n".join(late)))
+
+
+def reassigned(name: str, source: Source) -> dict[str, float]:
+    """The numbers that a loaded module holds in place of those of lines such as `T = 1 / 8`."""
+    held = vars(sys.modules[name]) if loaded(name) else {}
+    found = {}
+    for node in _parsed(source).body:
+        match node:
+            case ast.Assign([ast.Name(key)], value) | ast.AnnAssign(ast.Name(key), _, value):
+                if not value or any(isinstance(part, ast.Name) for part in ast.walk(value)):
+                    continue
+                now = np.asarray(held[key]).item() if isinstance(held.get(key), Real) else None
+                if now is not None and now != eval(ast.unparse(value)):
+                    found[key] = now
+    return found
+
+
+def names_hide_imports(names: set[str]) -> bool:
+    """The same of a function that has no source, from the names that its code uses."""
+    loaders = {"spec_from_file_location", "run_path", "SourceFileLoader", "exec", "addsitedir"}
+    return bool(names & loaders or (names >= {"sys", "path"} and names & {"insert", "append"}))
+
+
+@cache
+def _parsed(source: Source) -> ast.Module:
+    try:
+        return ast.parse(source.text)
+    except (SyntaxError, ValueError):
+        return ast.Module([], [])  # Importing the file will report this.
+
+
+def _functions(tree: ast.AST) -> list[ast.AST]:
+    return [n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.AsyncFunctionDef)]
 
 
 def _within_reach(name: str, source: Source) -> Iterator[str]:

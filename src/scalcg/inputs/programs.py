@@ -130,7 +130,14 @@ class _View:
 
     def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
         owner = self._owner(name)
+        added = {folder for program in self.programs for folder in program.folders}
         if owner and name in owner.sources:
+            # A function may have put another module of this name on `sys.path`.
+            rival = PathFinder.find_spec(
+                name, [f for f in sys.path if f not in {*added, *self.path}]
+            )
+            if "." not in name and rival and rival.origin not in (None, owner.sources[name].file):
+                raise _unclear(name)
             return _spec(name, owner.sources[name])
         if "." in name and not owner:
             return None
@@ -140,9 +147,7 @@ class _View:
         is_claimed = any(name in program.sources for program in self.programs)
         is_by_user = any(is_users(frame) for frame, _ in traceback.walk_stack(None))
         if is_claimed or (source and source.file and is_by_user):
-            # No ImportError, which the user's code may well catch.
-            raise ValueError(f"cannot tell which {name} is meant; import it at the top of the file")
-        added = {folder for program in self.programs for folder in program.folders}
+            raise _unclear(name)
         return None if owner else imports.search(name, added - set(self.path))
 
 
@@ -179,6 +184,11 @@ def check_apart(*groups: Sources) -> None:
 
 def is_users(frame: FrameType) -> bool:
     return isinstance(getattr(frame.f_globals.get("__spec__"), "loader", None), _Loader)
+
+
+def _unclear(name: str) -> ValueError:
+    """No ImportError, which the user's code may well catch."""
+    return ValueError(f"cannot tell which {name} is meant; import it at the top of the file")
 
 
 def _top(name: str) -> str:

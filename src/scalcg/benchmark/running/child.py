@@ -26,7 +26,7 @@ from scalcg.benchmark.running.pickling import dumps
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.scoring import failed_row, timed_out_row
 from scalcg.benchmark.running.timelimit import Reporting, TimeLimit
-from scalcg.benchmark.running.worker import Code, Lot, check_code, work
+from scalcg.benchmark.running.worker import Code, Lot, check_code, set_numbers, work
 from scalcg.inputs.extras import require
 
 DIED = "The worker died: a crash, or no memory"
@@ -226,6 +226,7 @@ def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
             tasks = pickle.loads(batch.pickled)[chosen]
         except Exception as error:
             raise _unsendable(error) from error
+        set_numbers(batch.code)
         return work(
             tasks, Reporting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
         )

@@ -1,6 +1,7 @@
 """Say what decides a run's rows, in terms that hold no path and no host name."""
 
 import hashlib
+import json
 import os
 import platform
 import re
@@ -34,6 +35,8 @@ _SCORING = {f"benchmark/running/{name}.py" for name in ("grid", "peers", "pertur
 _UNUSED_FOLDERS = ("benchmark", "cli", "checking", "tablereader")  # By a solve, as are the files.
 _UNUSED_FILES = ("history.py", "gradient_check.py", "scipy_adapter.py")
 MODULE = "module "  # Before the name of a user's module, in what a worker checks.
+NUMBERS = "numbers "  # The same, for those that were set in it after its import.
+_HIDES = "may run files that no import statement shows"
 _ARITHMETIC_VARIABLES = (
     "NUMBA_CPU_NAME",
     "NUMBA_CPU_FEATURES",
@@ -112,6 +115,7 @@ class Describer:
 
     def __init__(self) -> None:
         self._modules: imports.Sources = {}
+        self._doubts: dict[str, None] = {}  # Why some rows can never be reused.
 
     def grid(self, grid: Grid) -> dict[str, Any]:
         return {
@@ -123,13 +127,14 @@ class Describer:
         }
 
     def vouch(self, grid: Grid) -> dict[str, str]:
-        """The hashes that a worker must find of those modules, which it imports for itself."""
+        """What a worker must know of those modules, since it imports them for itself."""
         modules = self._modules
         for programs in {tuple(task.programs) for task in grid.tasks}:
             check_apart(modules, *(program.sources for program in programs))
-        for name in filter(self._is_outdated, modules):
-            say(f"{modules[name].file} was edited after its import, so its rows will not be reused")
-        return {MODULE + name: imports.digest({name: modules[name]}) for name in modules}
+        for doubt in self._doubts:
+            say(f"{doubt}, so its rows will not be reused")
+        hashes = {MODULE + name: imports.digest({name: modules[name]}) for name in modules}
+        return hashes | {NUMBERS + name: json.dumps(n) for name, n in _numbers(modules).items()}
 
     def _solver(self, solver: Solver) -> Any:
         if solver.peer is None:
@@ -152,7 +157,10 @@ class Describer:
             case None | str() | int() | float():
                 return value
             case UserCode():
-                return f"{value.reference()} {imports.digest(value.program.sources)}"
+                sources = value.program.sources  # It is refused an import from a new `sys.path`.
+                return (
+                    f"{value.reference()} {imports.digest(sources)}{self._hidden(sources, False)}"
+                )
             case np.ndarray():
                 return f"array {value.shape} {_digest(value.tobytes())}"
             case Mapping():
@@ -172,7 +180,9 @@ class Describer:
                 return {"call": name, "with": inner(bound)} if bound else name
             case type():
                 return self._definition(value)
-        if hasattr(value, "__wrapped__"):  # Compiled or cached.
+        home = type(value).__module__.partition(".")[0]
+        is_users = home == "__main__" or imports.is_own(home)
+        if hasattr(value, "__wrapped__") and not is_users:  # Compiled or cached.
             return inner(value.__wrapped__)
         if is_dataclass(value):
             state = {field.name: getattr(value, field.name) for field in fields(value)}
@@ -183,11 +193,10 @@ class Describer:
     def _definition(self, definition: FunctionType | type) -> str:
         """Its name, and for code outside this package a digest of the files that it comes from."""
         module, name = definition.__module__ or "__main__", definition.__qualname__
-        if name.endswith("<lambda>") and isinstance(definition, FunctionType):
-            body = definition.__code__
-            name += f" {_digest(body.co_code)} line {body.co_firstlineno}"
-        if module.partition(".")[0] in ("scalcg", "builtins"):
+        if module.partition(".")[0] in ("scalcg", "builtins") and "<lambda>" not in name:
             return f"{module}.{name}"
+        if isinstance(definition, FunctionType):  # A name, and even a line, may serve for several.
+            name += f" {_digest(repr([*definition.__code__.co_positions()]).encode())}"
         file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
         if module != "__main__" and file.is_file():
             return f"{file.name}:{name} {_file_digest(file)}{self._imported([module])}"
@@ -202,14 +211,27 @@ class Describer:
         # A pickle holds only the names of the modules that it uses.
         words = {word for _, word, _ in genops(pickled) if isinstance(word, str)}
         names = (word for word in words if all(map(str.isidentifier, word.split("."))))
-        return _digest(pickled) + self._imported(name for name in names if name != "__main__")
+        doubt = self._doubt(f"{value!r} {_HIDES}") if imports.names_hide_imports(words) else ""
+        return _digest(pickled) + self._imported(n for n in names if n != "__main__") + doubt
 
     def _imported(self, names: Iterable[str]) -> str:
         found = {name: s for name, s in imports.gather(names, {}).items() if s.file}
         self._modules |= found
-        if any(map(self._is_outdated, found)):
-            return f" {uuid4().hex}"
-        return f" {imports.digest(found)}" if found else ""
+        text = f" {imports.digest(found)}" if found else ""
+        for name in filter(self._is_outdated, found):
+            text += self._doubt(f"{found[name].file} was edited after its import")
+        if numbers := _numbers(found):
+            text += f" {json.dumps(numbers, sort_keys=True)}"
+        return text + self._hidden(found, True)
+
+    def _hidden(self, sources: imports.Sources, by_new_path: bool) -> str:
+        files = (s.file for s in sources.values() if imports.hides_imports(s, by_new_path))
+        return "".join(self._doubt(f"{file} {_HIDES}") for file in files)
+
+    def _doubt(self, reason: str) -> str:
+        """An ending that no other description has."""
+        self._doubts[reason] = None
+        return f" {uuid4().hex}"
 
     def _is_outdated(self, name: str) -> bool:
         """Whether this process may hold an earlier version. A reload gives a module a new spec."""
@@ -221,6 +243,10 @@ class Describer:
             is_newer = os.stat(str(source.file)).st_mtime > os.stat(str(spec.cached)).st_mtime
         first = None if is_newer and not sys.dont_write_bytecode else source
         return bool(vars(spec).setdefault("scalcg_first_saw", first) != source)
+
+
+def _numbers(modules: imports.Sources) -> dict[str, dict[str, float]]:
+    return {name: found for name in modules if (found := imports.reassigned(name, modules[name]))}
 
 
 def _file_digest(file: Traversable) -> str:

@@ -1,8 +1,11 @@
 """A worker's side of a run: check that it has the right code, then score a batch of tasks."""
 
+import json
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from scalcg.benchmark.running import provenance
@@ -48,12 +51,23 @@ def work(tasks: Sequence[Task], limit: TimeLimit, announce: Callable[[int], obje
 
 def check_code(expected: Code, worker: str = "a worker") -> None:
     for name, wanted in expected.items():
+        if name.startswith(provenance.NUMBERS):
+            continue
         if name.startswith(provenance.MODULE):  # One that is missing may be sent by value.
             found = provenance.module_digest(name.removeprefix(provenance.MODULE)) or wanted
         else:
             found = _own_code()[name] if name in _own_code() else provenance.version(name)
         if found != wanted:
             raise other_code(worker, f"{name} {found}, not {wanted}")
+
+
+def set_numbers(code: Code) -> None:
+    """Repeat here what the caller did with lines such as `models.T = 2`."""
+    for entry, numbers in code.items():
+        if entry.startswith(provenance.NUMBERS):
+            with suppress(ImportError):  # Then it was sent by value.
+                module = import_module(entry.removeprefix(provenance.NUMBERS))
+                vars(module).update(json.loads(str(numbers)))
 
 
 def other_code(worker: str, difference: str) -> ValueError:
