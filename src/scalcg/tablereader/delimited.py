@@ -24,9 +24,8 @@ _MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first.
 _SEPARATORS = "\t;|&,"  # A tie goes to the first: a comma may be a decimal mark.
 _SAMPLE = 200  # Lines.
 _END = "\x1a"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b" + _END))
-# Unicode's box drawing, as the | - + of a plain table.
-_PLAIN_RULES = {
+# Invisible characters go, and Unicode's box drawing becomes the | - + of a plain table.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b" + _END)) | {
     code: "+" if " AND " in name else "|" if "VERTICAL" in name else "-"
     for code in range(0x2500, 0x2580)
     for name in [unicodedata.name(chr(code))]
@@ -178,15 +177,11 @@ def _latex_cells(line: str) -> list[str]:
 
 
 def decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:
-    return _decode(file, content, encoding, say).translate(_INVISIBLE | _PLAIN_RULES)
-
-
-def _decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str], None]) -> str:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if not marked and content.count(0) > len(content) // 8:
         marked = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
-        return content.decode(marked or encoding or "utf-8")
+        return content.decode(marked or encoding or "utf-8").translate(_PLAIN)
     except LookupError:
         raise ValueError(f"unknown encoding {encoding!r}; try one such as cp1250") from None
     except UnicodeDecodeError as error:
@@ -200,4 +195,4 @@ def _decode(file: Path, content: bytes, encoding: str | None, say: Callable[[str
     if partly_utf8 or "\ufffd" in text:
         raise ValueError(f"{problem}; save it as UTF-8, or name its code page with --encoding")
     say(f"{problem}, so read as Windows-1252; if names look wrong, use --encoding")
-    return text
+    return text.translate(_PLAIN)

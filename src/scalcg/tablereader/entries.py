@@ -11,9 +11,9 @@ from typing import NamedTuple
 from scalcg.tablereader import cells
 from scalcg.tablereader.layouts import Layout, Series
 from scalcg.tablereader.marks import Told
-from scalcg.tablereader.outcomes import Witness, find_witnesses
+from scalcg.tablereader.outcomes import Witnesses, find_witnesses
 from scalcg.tablereader.records import Records
-from scalcg.tablereader.sheet import UNSAVED, Choices, Line, Sheet, listed
+from scalcg.tablereader.sheet import UNSAVED, Line, Sheet, listed
 
 
 class Entry(NamedTuple):
@@ -37,17 +37,15 @@ class Entries:
         return map(Entry, self.solvers, self.problems, self.costs, self.lines)
 
 
-def read_layout(
-    layout: Layout, records: Records, told: Told, choices: Choices
-) -> tuple[Entries, str]:
+def read_layout(layout: Layout, records: Records, told: Told) -> tuple[Entries, str]:
     """The runs, and one line on how they were found."""
-    entries = Entries(layout.header.sheet)
+    entries = Entries(layout.sheet)
     texts: list[str] = []  # Their costs; empty for a failure.
     failures: Counter[str] = Counter()
     for series in layout.series:
-        witnesses = find_witnesses(layout, series, records, told, choices)
+        witnesses = find_witnesses(layout, series, records, told)
         if not layout.is_wide:
-            used = [series.cost.column, *(w.field.column for w in witnesses)]
+            used = [series.cost.column, *(f.column for f, _ in witnesses)]
             layout.left_out += [f.column for f in series.others if f.column not in used]
         entries.solvers += [solver or series.name for solver in records.solvers]
         if layout.problem:
@@ -55,25 +53,20 @@ def read_layout(
         else:  # The rows give no more than the size.
             entries.problems += [cells.sized(series.name, "") + size for size in records.problems]
         for line in records.lines:
-            text, failure = _cost(layout, series, line, witnesses, told, choices)
+            text, failure = _cost(layout, series, line, witnesses, told)
             entries.lines.append(line.number)
             texts.append(text)
             if failure:
                 failures[failure] += 1
-    entries.costs.extend(_numbers(layout, entries.lines, texts, choices))
+    entries.costs.extend(_numbers(layout, entries.lines, texts))
     return entries, _account(layout, records, entries, failures)
 
 
 def _cost(
-    layout: Layout,
-    series: Series,
-    line: Line,
-    witnesses: Sequence[Witness],
-    told: Told,
-    choices: Choices,
+    layout: Layout, series: Series, line: Line, witnesses: Witnesses, told: Told
 ) -> tuple[str, str]:
     """The text of a run's cost, or else what marks it as a failure."""
-    sheet, text = layout.header.sheet, series.cost.text(line)
+    sheet, text = layout.sheet, series.cost.text(line)
     cell = line.at(series.cost.column)
     # A footnote on any part of a packed cell is on the whole run.
     pieces = cells.parts(cell) if series.cost.parts > 1 else [text]
@@ -85,15 +78,15 @@ def _cost(
         return "", repr(text)
     if cell != text and cell in told.failure:
         return "", repr(cell)
-    for witness in witnesses:
-        if (value := witness.field.text(line)) in witness.failures:
-            return "", f"{witness.field.label} {value!r}"
+    for f, failures in witnesses:
+        if (value := f.text(line)) in failures:
+            return "", f"{f.label} {value!r}"
     if text == UNSAVED:
         raise sheet.error(line, f"{_name(series)} {cells.complaint(text)}")
     if not text:
         # Any of a short line's cells may be the missing one, and the rest may have moved up.
         is_short = line.written < layout.header.rows[-1].written
-        if choices.missing_failed:
+        if layout.choices.missing_failed:
             return "", f"the early end of line {line.number}" if is_short else "an empty cell"
         if is_short:
             raise sheet.error(line, "fewer cells than the header; write every cell, even if empty")
@@ -117,18 +110,14 @@ def _name(series: Series) -> str:
     return f"{series.cost.owner} {series.cost.measure.casefold()}".strip()
 
 
-def _numbers(
-    layout: Layout, lines: Sequence[int], texts: Sequence[str], choices: Choices
-) -> Iterator[float]:
-    sheet = layout.header.sheet
-
+def _numbers(layout: Layout, lines: Sequence[int], texts: Sequence[str]) -> Iterator[float]:
     def about(text: str) -> str:
         index = texts.index(text)
         series = layout.series[index * len(layout.series) // len(texts)]
-        return f"{sheet.where(lines[index])}: {_name(series)}"
+        return f"{layout.sheet.where(lines[index])}: {_name(series)}"
 
-    marks = choices.decimal or ".,"
-    mark = cells.decimal_mark(filter(None, texts), marks, sheet.point_is_usual, about)
+    marks = layout.choices.decimal or ".,"
+    mark = cells.decimal_mark(filter(None, texts), marks, layout.sheet.point_is_usual, about)
     for text in texts:
         cost = cells.number(text, mark) if text else None
         if cost is not None and cost < 0:
@@ -153,9 +142,8 @@ def _account(layout: Layout, records: Records, entries: Entries, failures: Count
     ]
     if layout.left_out:
         advice = " (see --keep)" if layout.is_wide else ""
-        clauses.append(
-            f"columns not used{advice}: {listed(map(header.label, sorted(layout.left_out)))}"
-        )
+        labels = listed(map(header.label, sorted(layout.left_out)))
+        clauses.append(f"columns not used{advice}: {labels}")
     if records.left_out:
         rows = listed(repr(label[:30]) for label in records.left_out)
         clauses.append(f"rows left out (see --keep): {rows}")

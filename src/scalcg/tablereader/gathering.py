@@ -13,7 +13,7 @@ from scalcg.tablereader.cells import sized
 from scalcg.tablereader.entries import Entries, Entry, read_layout
 from scalcg.tablereader.files import read_sheets
 from scalcg.tablereader.headers import given_columns
-from scalcg.tablereader.layouts import find_layout
+from scalcg.tablereader.layouts import Layout, find_layout
 from scalcg.tablereader.marks import Told
 from scalcg.tablereader.records import find_records
 from scalcg.tablereader.sheet import MOST_BYTES, Choices, Runs, Sheet, is_among, listed
@@ -26,13 +26,6 @@ def read_costs(
 
     A failure costs infinity. `say` gets a line on how each file was understood.
     """
-    tables, measure = _read_entries(sources, choices, say)
-    return _tabulate(tables, choices, say), measure, words.cost_kind(measure) == "seconds"
-
-
-def _read_entries(
-    sources: Sequence[Path | Runs], choices: Choices, say: Callable[[str], None]
-) -> tuple[list[Entries], str]:
     tables: list[Entries] = []
     measures: dict[str, tuple[str, str]] = {}  # By meaning: the name, and where it is.
     # An option may suit only one of the files, but one that suits none is a mistake.
@@ -46,26 +39,18 @@ def _read_entries(
             continue
         for sheet in read_sheets(file, choices, say):
             layout = find_layout(sheet, choices)
-            records = find_records(layout, choices)
-            told = Told.about(layout, records.lines, choices)
-            entries, account = read_layout(layout, records, told, choices)
+            records = find_records(layout)
+            told = Told.about(layout, records.lines)
+            entries, account = read_layout(layout, records, told)
             matched |= told.failure.matched
             say(account)
             tables.append(entries)
-            measure = layout.measure.casefold()
+            measure = layout.series[0].cost.measure.casefold() or "cost"
             measures.setdefault(words.cost_kind(measure) or measure, (measure, sheet.source))
             columns -= {f.measure for series in layout.series for f in series.others}
             columns = {name for name in columns if not given_columns(layout.header, [name])}
-            has_workbook = has_workbook or not sheet.separator
-            has_success = (
-                has_success
-                or bool(told.success.matched)
-                or any(
-                    is_among(cell, choices.success) or cell.endswith(tuple(choices.success))
-                    for line in layout.header.body
-                    for cell in line.cells
-                )
-            )
+            has_workbook |= not sheet.separator
+            has_success |= bool(told.success.matched) or _says(layout, choices.success)
             # The entries keep the sheet only to say where they are.
             sheet.lines = entries.sheet.lines = layout.header.body = records.lines = []
     if columns:
@@ -86,7 +71,13 @@ def _read_entries(
             "if they share a measure, say which with --cost"
         )
     _lend_sizes(tables, say)
-    return tables, choices.cost or measure
+    measure = choices.cost or measure
+    return _tabulate(tables, choices, say), measure, words.cost_kind(measure) == "seconds"
+
+
+def _says(layout: Layout, marks: Sequence[str]) -> bool:
+    cells = (cell for line in layout.header.body for cell in line.cells)
+    return bool(marks) and any(is_among(c, marks) or c.endswith(tuple(marks)) for c in cells)
 
 
 def _measure_in(runs: Runs, choices: Choices) -> str:
@@ -129,9 +120,7 @@ def _tabulate(
                 "if a column tells them apart, name it with --columns or --cost"
             )
         costs[place] = entry.cost
-    rows = {
-        solver: lookup("solver", solver, all_solvers) for solver in choices.solvers or all_solvers
-    }
+    rows = {name: lookup("solver", name, all_solvers) for name in choices.solvers or all_solvers}
     problems = dict.fromkeys(entry.problem for entry in chain(*tables) if entry.solver in rows)
     costs = costs[np.ix_(list(rows.values()), [all_problems[name] for name in problems])]
     from_perprof = {table.sheet.name for table in tables if table.sheet.is_perprof}

@@ -23,6 +23,7 @@ class Series:
 @dataclass
 class Layout:
     header: Header
+    choices: Choices
     solver: list[int]  # Columns.
     problem: list[int]
     size: list[int]
@@ -32,8 +33,8 @@ class Layout:
     left_out: list[int] = field(default_factory=list)
 
     @property
-    def measure(self) -> str:
-        return self.series[0].cost.measure or "cost"
+    def sheet(self) -> Sheet:
+        return self.header.sheet
 
     @property
     def is_wide(self) -> bool:
@@ -67,7 +68,7 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
     if not solver and not problem:
         problem = [_unlabelled_problem(header, sorted(free.difference(size)))]
     status = given_columns(header, choices.columns.get("status", ()))
-    layout = Layout(header, solver, problem, size, set(status))
+    layout = Layout(header, choices, solver, problem, size, set(status))
     is_long = bool(solver and problem)
 
     columns = []
@@ -87,8 +88,8 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
         f for f in fields if not any(is_among(n, choices.ignore) for n in (f.owner, f.measure) if n)
     ]
     if any(f.owner for f in fields):
-        layout.series = _wide_series(layout, fields, choices)
-    elif not problem and not _is_one_problem(layout, fields, choices):
+        layout.series = _wide_series(layout, fields)
+    elif not problem and not _is_one_problem(layout, fields):
         raise header.error(
             "no column names the problem; say which does with --columns problem=NAME"
         )
@@ -99,23 +100,20 @@ def find_layout(sheet: Sheet, choices: Choices) -> Layout:
     return layout
 
 
-def _is_one_problem(layout: Layout, fields: Sequence[Field], choices: Choices) -> bool:
+def _is_one_problem(layout: Layout, fields: Sequence[Field]) -> bool:
     """Whether the file names the problem: no solver comes twice, and no other column could."""
     header, naming = layout.header, (*layout.solver, *layout.size, *layout.starts)
     runs = [run for line in header.body if all(run := tuple(map(line.at, naming)))]
     has_names = any(header.is_text(f.column) for f in fields if not words.is_measure(f.measure))
-    return len(set(runs)) == len(runs) and ("solver" in choices.columns or not has_names)
+    return len(set(runs)) == len(runs) and ("solver" in layout.choices.columns or not has_names)
 
 
 def _unlabelled_problem(header: Header, free: Sequence[int]) -> int:
     named = [column for column in free if header.values(column)]
     first = next((column for column in named[:2] if header.is_text(column)), None)
-    if (
-        first is None
-        and named
-        and (header.counts_rows(named[0]) or header.is_called(named[0], words.SERIAL))
-    ):
-        return named[0]
+    for column in named[:1] if first is None else ():
+        if header.counts_rows(column) or header.is_called(column, words.SERIAL):
+            return column
     # With no word to go by, the problems are taken to be the more numerous.
     is_flat = len(header.rows) == 1 and len(header.body) < len(named) - 1
     if first is None or is_flat or sum(header.is_text(c) for c in named[:3]) > 1:
@@ -133,8 +131,8 @@ def _is_serial(layout: Layout, column: int) -> bool:
     return column < min(layout.problem or layout.solver) and header.counts_rows(column)
 
 
-def _wide_series(layout: Layout, fields: Sequence[Field], choices: Choices) -> list[Series]:
-    header = layout.header
+def _wide_series(layout: Layout, fields: Sequence[Field]) -> list[Series]:
+    header, choices = layout.header, layout.choices
     groups: dict[str, list[Field]] = {}
     for f in fields:
         groups.setdefault(f.owner, []).append(f)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from scalcg.tablereader import cells
 from scalcg.tablereader.layouts import Layout
-from scalcg.tablereader.sheet import Choices, Line, is_among
+from scalcg.tablereader.sheet import Line, is_among
 
 
 @dataclass
@@ -37,13 +37,14 @@ class Told(NamedTuple):
     success: Marks
 
     @classmethod
-    def about(cls, layout: Layout, lines: Sequence[Line], choices: Choices) -> Self:
+    def about(cls, layout: Layout, lines: Sequence[Line]) -> Self:
+        choices = layout.choices
         decimals = choices.decimal or ".,"
         if (choices.failure or choices.success) and not choices.decimal:
             fields = [f for series in layout.series for f in series.others]
             costs = [f for f in fields if f.is_cost] + [series.cost for series in layout.series]
             texts = (f.text(line) for f in costs for line in lines)
-            decimals = _decimals(texts, layout.header.sheet.point_is_usual)
+            decimals = _decimals(texts, layout.sheet.point_is_usual)
         return cls(Marks(choices.failure, decimals), Marks(choices.success, decimals))
 
     def is_failure(self, text: str) -> bool:

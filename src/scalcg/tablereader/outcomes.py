@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 from scalcg.tablereader import cells, words
@@ -10,60 +9,51 @@ from scalcg.tablereader.fields import Field
 from scalcg.tablereader.layouts import Layout, Series
 from scalcg.tablereader.marks import Told
 from scalcg.tablereader.records import Records
-from scalcg.tablereader.sheet import UNSAVED, Choices, Line, is_among
+from scalcg.tablereader.sheet import UNSAVED, Line, is_among
+
+Witnesses = list[tuple[Field, set[str]]]  # Each field, with the values that mark a failure.
 
 _BITS = {"1": True, "0": False, "1.0": True, "0.0": False}
 
 
-@dataclass(frozen=True)
-class Witness:
-    """A field, and those of its values that mark a failure."""
-
-    field: Field
-    failures: set[str]
-
-
-def find_witnesses(
-    layout: Layout, series: Series, records: Records, told: Told, choices: Choices
-) -> list[Witness]:
-    given = choices.columns.get("status", ())
+def find_witnesses(layout: Layout, series: Series, records: Records, told: Told) -> Witnesses:
+    sheet, given = layout.sheet, layout.choices.columns.get("status", ())
     chosen = [f for f in series.others if f.column in layout.status or is_among(f.measure, given)]
     # These have the last word: our own `solved` overrules the solver's `status`.
     for name in ("solved", "success"):
         chosen = chosen or [f for f in series.others if f.measure.casefold() == name]
     named = [f for f in series.others if words.is_outcome(f.measure)]
-    named.sort(
-        key=lambda f: (
-            f.measure.casefold() != "status",
-            words.outcome_key(f.measure) in words.STATUS,
-        )
-    )
+    named.sort(key=_precedence)
     for fields in (chosen, named):
         if len(fields) > 1 and fields[0].measure.casefold() == fields[1].measure.casefold():
             raise layout.header.error(f"the column {fields[0].measure.casefold()!r} appears twice")
 
-    witnesses: list[Witness] = []
+    witnesses: Witnesses = []
     for f in chosen or named:
         values = _first_lines(f, records.lines)
-        if not chosen and not _can_be_outcome(layout, f, values, choices):
+        if not chosen and not _can_be_outcome(layout, f, values):
             continue
         verdicts = _verdicts(layout, f, list(values), told) | {UNSAVED: None}
         for value, line in values.items():
             if verdicts[value] is not None or _is_settled(series, f, value, records, told):
                 continue
             if not witnesses:
-                raise layout.header.sheet.error(line, _question(f, value))
+                raise sheet.error(line, _question(f, value))
             # A second column can add failures, and need not be understood in full.
-            remark = f"{f.measure} {value!r} is taken for no failure (see --columns)"
-            layout.header.sheet.remarks.append(remark)
+            sheet.remarks.append(f"{f.measure} {value!r} is taken for no failure (see --columns)")
             break
-        witnesses.append(Witness(f, {value for value in values if verdicts[value] is False}))
+        witnesses.append((f, {value for value in values if verdicts[value] is False}))
     # A status overrules the other columns, but not the cost's own cell.
     others = [f for f in series.others if not witnesses or f.column == series.cost.column]
     marks = _marks_in_costs(layout, series, [f for f in others if f.is_cost], records, told)
     if not witnesses:
         _ask_about_the_rest(layout, series, records, marks)
     return witnesses + marks
+
+
+def _precedence(f: Field) -> tuple[bool, bool]:
+    """`status` itself, then a yes or no, then any other code."""
+    return f.measure.casefold() != "status", words.outcome_key(f.measure) in words.STATUS
 
 
 def _first_lines(f: Field, lines: Sequence[Line]) -> dict[str, Line]:
@@ -73,7 +63,7 @@ def _first_lines(f: Field, lines: Sequence[Line]) -> dict[str, Line]:
     return values
 
 
-def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: Choices) -> bool:
+def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line]) -> bool:
     """Not so a `result` that is f, a `timeout` that is a setting, or a code that never varies."""
     if f.measure.casefold() == "status":
         return True
@@ -91,7 +81,7 @@ def _can_be_outcome(layout: Layout, f: Field, values: dict[str, Line], choices: 
         return True
     if words.outcome_key(f.measure) == "info":  # LAPACK's code, or else a remark.
         return any(cells.is_numeric(v) or words.verdict(v) is not None for v in values)
-    if len(values) == 1 and layout.solver and not choices.success:
+    if len(values) == 1 and layout.solver and not layout.choices.success:
         [value] = values
         return words.outcome_key(f.measure) in words.YES_OR_NO or words.verdict(value) is not None
     return True
@@ -113,7 +103,7 @@ def _verdicts(
         return obvious
     if any(value in told.success for value in values):
         return {value: value in told.success and value not in failed for value in values}
-    if own := layout.header.sheet.success:
+    if own := layout.sheet.success:
         return {value: value in own and value not in failed for value in values}
     if told.success.given:  # Its words are another file's, or this solver never succeeds.
         return {value: bool(verdict) for value, verdict in obvious.items()}
@@ -148,7 +138,7 @@ def _question(f: Field, value: str) -> str:
 
 def _marks_in_costs(
     layout: Layout, series: Series, costs: Sequence[Field], records: Records, told: Told
-) -> list[Witness]:
+) -> Witnesses:
     """A run with F or >1000 for its iterations failed, though its time may be given."""
     witnesses = []
     for f in costs:
@@ -157,36 +147,32 @@ def _marks_in_costs(
         is_reported = any(map(cells.is_numeric, values))
         if not is_reported or not (layout.is_wide or f.parts > 1):  # Then a dash is just a gap.
             failures = {v for v in failures if not cells.is_absent(v) or v in told.failure}
-        witnesses.append(Witness(f, failures))
+        witnesses.append((f, failures))
         if not any(told.is_solved_cost(value) for value in values):
             continue
         for value in values:
             is_clear = value in failures or told.is_solved_cost(value)
             if not is_clear and not _is_settled(series, f, value, records, told):
                 remark = f"{value!r} under {f.label} is no failure (see --failure)"
-                layout.header.sheet.remarks.append(remark)
+                layout.sheet.remarks.append(remark)
                 break
     return witnesses
 
 
-def _ask_about_the_rest(
-    layout: Layout, series: Series, records: Records, witnesses: Sequence[Witness]
-) -> None:
+def _ask_about_the_rest(layout: Layout, series: Series, records: Records, marks: Witnesses) -> None:
     """Whatever its name, a column of yes and no or of words for failure may be the outcome."""
-    for f in series.others:
-        if f.is_cost:
-            continue
+    for f in (f for f in series.others if not f.is_cost):
         counted = [
             index
             for index, line in enumerate(records.lines)
             if cells.is_numeric(series.cost.text(line))
-            and not any(w.field.text(line) in w.failures for w in witnesses)
+            and not any(cost.text(line) in failures for cost, failures in marks)
         ]
         texts = [f.text(records.lines[index]) for index in counted]
         values = set(texts)
         kind = _resemblance(f, values)
         if kind == "binary" and (len(values) == 1 or _is_trait(texts, counted, records)):
-            layout.header.sheet.remarks.append(f"{f.measure!r} is not the status (see --columns)")
+            layout.sheet.remarks.append(f"{f.measure!r} is not the status (see --columns)")
         elif kind:
             raise layout.header.error(
                 f"{f.measure!r} may say which runs failed; "

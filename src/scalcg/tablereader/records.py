@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from scalcg.tablereader import cells, words
 from scalcg.tablereader.layouts import Layout
-from scalcg.tablereader.sheet import SPACES, Choices, Line, is_among
+from scalcg.tablereader.sheet import SPACES, Line, is_among
 
 _NOTE = re.compile(r"[`*†‡§#%(\[^]|(notes?|source|table|continued)\b|.*[:=]|(\S+ ){3}", re.I)
 _SIZE_HEADING = re.compile(r"(?:n|dim(?:ension)?) ?[=:] ?(\d[\d ,.]*)", re.IGNORECASE)
@@ -26,29 +26,33 @@ class Records:
     left_out: list[str] = field(default_factory=list)
 
 
-def find_records(layout: Layout, choices: Choices) -> Records:
-    records = _records(layout, choices, [])
-    _check_last_is_no_total(layout, records, choices)
+def find_records(layout: Layout) -> Records:
+    records = _records(layout, [])
+    _check_last_is_no_total(layout, records)
     runs = zip(records.solvers, records.problems, strict=True)
     if layout.starts and len(set(runs)) < len(records.lines):
-        return _records(layout, choices, layout.starts)
+        return _records(layout, layout.starts)
     layout.left_out += layout.starts
     return records
 
 
-def _records(layout: Layout, choices: Choices, starts: Sequence[int]) -> Records:
+def _records(layout: Layout, starts: Sequence[int]) -> Records:
     header, records, names = layout.header, Records(), _Names(layout, starts)
     for line, following in pairwise([*header.body, Line(0, ())]):
         if not _has_results(layout, line):
             first = next(filter(None, line.cells))
             if names.take_heading(first, line, following):
                 continue
-            if _NOTE.match(first) or is_among(first, choices.ignore) or words.is_summary(first):
+            if (
+                _NOTE.match(first)
+                or is_among(first, layout.choices.ignore)
+                or words.is_summary(first)
+            ):
                 records.left_out.append(first)
                 continue
-        if label := _label_to_leave_out(layout, line, choices):
+        if label := _label_to_leave_out(layout, line):
             records.left_out.append(label)
-            names.forget()
+            names.above.clear()
             continue
         _check_shape(layout, line)
         solver, problem = names.of(line)
@@ -67,7 +71,7 @@ class _Names:
         self.layout, self.starts = layout, starts
         self.naming = [*layout.solver, *layout.problem]
         self.is_merged = cache(partial(_is_merged, layout.header.body))
-        self.name = lru_cache(maxsize=4096)(self._name)
+        self.sized = lru_cache(maxsize=4096)(cells.sized)  # So that a name is stored once.
         self.above: dict[int, str] = {}
         self.size_heading = ""
 
@@ -76,18 +80,11 @@ class _Names:
         column = self.naming[-1]
         if size := _SIZE_HEADING.fullmatch(text):
             self.size_heading = size[1]
-        elif (
-            text == line.at(column) == line.cells[-1]
-            and following.cells
-            and not following.at(column)
-        ):
+            return True
+        is_name = text == line.at(column) == line.cells[-1]
+        if is_heading := bool(is_name and following.cells and not following.at(column)):
             self.above[column] = text
-        else:
-            return False
-        return True
-
-    def forget(self) -> None:
-        self.above.clear()
+        return is_heading
 
     def of(self, line: Line) -> tuple[str, str]:
         layout, above = self.layout, self.above
@@ -107,9 +104,9 @@ class _Names:
         for column in layout.size:
             if (cell := line.at(column)) not in _DITTO or not self._spans(column, line):
                 above[column] = cell
-        solver = self.name(*[above[column] for column in layout.solver])
+        solver = " ".join([above[column] for column in layout.solver])
         size = " ".join([above.get(column, "") for column in layout.size]) or self.size_heading
-        problem = self.name(*[above[column] for column in layout.problem], size=size)
+        problem = self.sized(" ".join([above[column] for column in layout.problem]), size)
         for column in self.starts:
             problem += f", {layout.header.label(column)} {line.at(column)}"
         return solver, problem
@@ -120,16 +117,12 @@ class _Names:
             return True
         return size < max(self.naming) and not self.layout.solver and self.is_merged(size)
 
-    @staticmethod
-    def _name(*parts: str, size: str | None = None) -> str:
-        return " ".join(parts) if size is None else cells.sized(" ".join(parts), size)
-
     def _error(self, line: Line, column: int, fault: str) -> ValueError:
-        header = self.layout.header
-        return header.sheet.error(line, f"{header.label(column).casefold()} {fault}")
+        label = self.layout.header.label(column).casefold()
+        return self.layout.sheet.error(line, f"{label} {fault}")
 
 
-def _check_last_is_no_total(layout: Layout, records: Records, choices: Choices) -> None:
+def _check_last_is_no_total(layout: Layout, records: Records) -> None:
     """Under a label that we do not know, a total still adds up."""
     *lines, last = records.lines
     if len(layout.series) < 2 or len(lines) < 3:
@@ -142,8 +135,8 @@ def _check_last_is_no_total(layout: Layout, records: Records, choices: Choices) 
         if total <= max(costs) or not math.isclose(total, sum(costs), rel_tol=1e-3):
             return
     label = next(filter(None, map(last.at, (*layout.problem, *layout.solver))), "")
-    if label and not is_among(label, choices.keep):
-        raise layout.header.sheet.error(
+    if label and not is_among(label, layout.choices.keep):
+        raise layout.sheet.error(
             last, f"{label!r} is the sum of the rows above; give it to --ignore or --keep"
         )
 
@@ -154,7 +147,7 @@ def _is_merged(lines: Sequence[Line], column: int) -> bool:
 
 
 def _has_results(layout: Layout, line: Line) -> bool:
-    if layout.header.sheet.separator == SPACES and len(line.cells) != layout.header.width:
+    if layout.sheet.separator == SPACES and len(line.cells) != layout.header.width:
         return bool(line.cells) and cells.is_numeric(line.cells[-1]) and "=" not in line.cells
     return cells.is_numeric(line.at(layout.series[0].cost.column)) or any(
         cells.is_cost(cell) or words.verdict(cell) is not None
@@ -164,18 +157,18 @@ def _has_results(layout: Layout, line: Line) -> bool:
     )
 
 
-def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | None:
+def _label_to_leave_out(layout: Layout, line: Line) -> str | None:
     naming = [*layout.solver, *layout.problem]
     labels = [line.at(column) for column in naming]
     if "" in labels:  # "Total" may stand under the serial number or the size.
         labels += line.cells[: layout.series[0].cost.column]
     for label in labels:
-        if is_among(label, choices.ignore):
+        if is_among(label, layout.choices.ignore):
             return label
-        if layout.header.sheet.is_perprof:
+        if layout.sheet.is_perprof:
             continue
         # A solver may be called "best", and a row with a size is a problem.
-        if words.is_summary(label, layout.is_wide) and not is_among(label, choices.keep):
+        if words.is_summary(label, layout.is_wide) and not is_among(label, layout.choices.keep):
             is_solver = layout.problem and label in map(line.at, layout.solver)
             is_sized = any(cells.is_numeric(line.at(column)) for column in layout.size)
             if is_solver and all(map(line.at, layout.problem)):
@@ -186,7 +179,7 @@ def _label_to_leave_out(layout: Layout, line: Line, choices: Choices) -> str | N
 
 
 def _check_shape(layout: Layout, line: Line) -> None:
-    header, sheet = layout.header, layout.header.sheet
+    header, sheet = layout.header, layout.sheet
     if sheet.separator == SPACES and any(len(r.cells) != len(line.cells) for r in header.rows):
         raise sheet.error(
             line, "between spaces, each line needs as many cells as the header; use commas or tabs"
