@@ -35,28 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", type=Path, metavar="FILE")
     add("--cost", metavar="COLUMN", help="what to compare (default cost, or else evaluations)")
     add("--solvers", nargs="+", metavar="NAME", help="only these; the first is the reference")
-    add(
-        "-o",
-        "--out",
-        nargs="+",
-        action="extend",
-        type=Path,
-        metavar="FILE",
-        help=f"what to write, by suffix: {' '.join(_FORMATS)} (default profile.png)",
-    )
+    written = f"what to write, by suffix: {' '.join(_FORMATS)} (default profile.png)"
+    add("-o", "--out", nargs="+", action="extend", type=Path, metavar="FILE", help=written)
     add("--title", help="the figure's title")
     add("--json", action="store_true", help="print the table and ratios as JSON; no default figure")
 
     add = parser.add_argument_group("where a table can be read in two ways").add_argument
     add_list = partial(add, nargs="+", action="extend", default=[])
-    add(
-        "--sheet",
-        dest="sheets",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="repeat for more",
-    )
+    add_one = partial(add, action="append", default=[])
+    add_one("--sheet", dest="sheets", metavar="NAME", help="repeat for more")
     add_list("--columns", type=_role, metavar="ROLE=NAME", help=f"which is the {', '.join(ROLES)}")
     add_list("--success", metavar="WORD", help="the statuses or footnote marks of solved runs")
     add_list(
@@ -111,10 +98,11 @@ def read(files: list[Path], args: argparse.Namespace) -> tuple[dict[str, list[fl
     options["columns"] = {r: [n for role, n in args.columns if role == r] for r, _ in args.columns}
     beside = (file.parent for file in files if file.name == store.ROWS)
     made = {f: store.read_metadata(f) for f in beside if (f / store.METADATA).exists()}
-    sources = list(map(_source, files))
+    ours = {file: [vars(row) for row in store.own_rows(file)] for file in files}
     # With no other table at hand, these options ask to judge our rows otherwise than by `solved`.
-    if (args.columns or args.success or args.failure) and not set(files) & set(sources):
-        sources = list(files)
+    if (args.columns or args.success or args.failure) and all(ours.values()):
+        ours = {}
+    sources = [Runs(str(file), ours[file]) if ours.get(file) else file for file in files]
     costs, measure, is_time = read_costs(sources, Choices(**options), say)
     for (folder, one), (other, two) in pairwise(made.items()):
         for section in ("settings", "environment"):
@@ -140,9 +128,3 @@ def _loops(run: dict[str, Any]) -> Iterator[tuple[str, bool]]:
             backends = (options.get("backend"), run["settings"].get("backend"))
             backend = next((b for b in backends if b not in (None, "auto")), "numba")
             yield name, bool(is_built_in and backend == "numba" and run["code"].get("numba"))
-
-
-def _source(file: Path) -> Path | Runs:
-    if not (found := store.own_rows(file)):
-        return file
-    return Runs(str(file), [vars(row) for row in found])

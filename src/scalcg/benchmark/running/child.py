@@ -227,9 +227,8 @@ def _solve(folder: Path, batch: Batch, chosen: slice) -> Lot:
         except Exception as error:
             raise _unsendable(error) from error
         set_numbers(batch.code)
-        return work(
-            tasks, Reporting(batch.timeout, trace) if batch.timeout else TimeLimit(), announce
-        )
+        limit = Reporting(batch.timeout, trace) if batch.timeout else TimeLimit()
+        return work(tasks, limit, announce)
 
 
 @cache

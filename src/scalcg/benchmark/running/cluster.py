@@ -105,12 +105,12 @@ class _Cluster(Workers):
                     raise other_code(machine, f"{package} {theirs}, not {ours}")
         with self._connected():
             installed = self._client.run(find_spec, "scalcg", on_error="ignore")
-            call = _sealed(_compare, self._code)
+            call = _sealed(check_code, self._code, "the worker")
             answers = self._client.run(pickle.loads, call, on_error="return")
         if lacking := [name for name, spec in installed.items() if spec is None]:
             raise ValueError(f"scalcg is not installed on {', '.join(lacking)}")
         for name, answer in answers.items():
-            if isinstance(answer, str):
+            if isinstance(answer, ValueError):
                 raise ValueError(f"at {name}, {answer}")
             if isinstance(answer, Exception) and not isinstance(answer, OSError):
                 raise other_code(f"the worker {name}", f"another version of scalcg: {answer}")
@@ -161,14 +161,6 @@ def _serve(run: str, batch: Batch) -> Lot:
         child = _children[thread][1] if thread in _children else Child()
         _children[thread] = run, child
     return child.run(batch)
-
-
-def _compare(code: Code) -> str | None:
-    try:
-        check_code(code, "the worker")
-    except ValueError as error:
-        return str(error)
-    return None
 
 
 def _current(run: str) -> list[Key]:

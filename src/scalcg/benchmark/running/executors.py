@@ -13,7 +13,11 @@ from scalcg.benchmark.running.worker import Code, Lot, check_code, work
 
 
 class Workers:
-    """The seam between the runner and the machines."""
+    """The seam between the runner and the machines. This one solves in the runner's process."""
+
+    def __init__(self, limit: TimeLimit) -> None:
+        self._limit = limit
+        self._current: list[Key] = []
 
     def slots(self) -> int:
         """How many batches to keep submitted. A cluster may grow."""
@@ -21,24 +25,7 @@ class Workers:
 
     def submit(self, tasks: Sequence[Task]) -> Any:
         """A future of the batch's lot."""
-        raise NotImplementedError
 
-    def finished(self, futures: Collection[Any]) -> Iterator[tuple[Any, Lot | None]]:
-        """Wait a moment for some to end. None stands for a batch that was lost with its machine."""
-        for future in wait(futures, timeout=1, return_when=FIRST_COMPLETED).done:
-            yield future, future.result()
-
-    def current(self) -> list[Key]:
-        """The runs under way."""
-        raise NotImplementedError
-
-
-class _ThisProcess(Workers):
-    def __init__(self, limit: TimeLimit) -> None:
-        self._limit = limit
-        self._current: list[Key] = []
-
-    def submit(self, tasks: Sequence[Task]) -> Future[Lot]:
         def announce(index: int) -> None:
             self._current = [tasks[index].key]
 
@@ -47,7 +34,13 @@ class _ThisProcess(Workers):
         self._current = []
         return future
 
+    def finished(self, futures: Collection[Any]) -> Iterator[tuple[Any, Lot | None]]:
+        """Wait a moment for some to end. None stands for a batch that was lost with its machine."""
+        for future in wait(futures, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield future, future.result()
+
     def current(self) -> list[Key]:
+        """The runs under way."""
         return self._current
 
 
@@ -82,4 +75,4 @@ class Children(Workers):
 def this_process(code: Code, timeout: float | None) -> Iterator[Workers]:
     check_code(code)
     with Raising(timeout).installed() if timeout else nullcontext(TimeLimit()) as limit:
-        yield _ThisProcess(limit)
+        yield Workers(limit)

@@ -105,17 +105,11 @@ class Store:
         if old.metadata["format"] != FORMAT:  # Its rows have no digests.
             changes = ["format"]
         if not changes:
-            solvers = self._merge("solvers", old.metadata)
-            problems = self._merge("problems", old.metadata)
-            self.rows = {
-                row.key: row
-                for row in old.rows
-                if row.solver in solvers and row.problem in problems
-            }
-            changes += sorted({f"solver {r.solver}" for r in old.rows if r.solver not in solvers})
-            changes += sorted(
-                {f"problem {r.problem}" for r in old.rows if r.problem not in problems}
-            )
+            solvers, problems = (self._merge(key, old.metadata) for key in ("solvers", "problems"))
+            held = (row for row in old.rows if row.solver in solvers and row.problem in problems)
+            self.rows = {row.key: row for row in held}
+            changes += sorted(f"solver {s}" for s in {row.solver for row in old.rows} - solvers)
+            changes += sorted(f"problem {p}" for p in {row.problem for row in old.rows} - problems)
         # An error may be the machine's, or the time limit's, so its run is tried again.
         errors = {key for key in wanted & self.rows.keys() if self.rows[key].status == ERROR}
         # A row's seconds are CPU time, and so cannot show that a fresh run would end in time.
@@ -197,17 +191,14 @@ def locked_store(folder: Path, description: dict[str, Any]) -> Iterator[Store]:
     """The folder for this process alone. The system releases the lock even after kill -9."""
     filelock = require("filelock", "reproduce")
     folder.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(folder / ".lock")
     try:
-        lock.acquire(timeout=0)
+        lock = filelock.FileLock(folder / ".lock").acquire(timeout=0)
     except filelock.Timeout:
         raise ValueError(
             f"another run is writing to {folder}; wait for it, or choose another folder"
         ) from None
-    try:
+    with lock:
         yield Store(folder, description)
-    finally:
-        lock.release()
 
 
 def _crc(line: bytes) -> bytes:
