@@ -340,3 +340,12 @@ rules = [first, rule, Scaled(1), Scaled(2), lambda step, theta: 1.0, lambda step
     families = [Family(f"p{k}", r) for k, r in enumerate(importlib.import_module("models").rules)]
     grid = SimpleNamespace(settings=small_grid().settings, solvers=[], problems=families)
     assert len(set(map(str, provenance.describe(grid)["problems"].values()))) == 6
+
+
+def test_profile_says_when_two_folders_mean_different_problems_by_one_name(capsys):
+    for name, t in (("a", 0.25), ("b", 0.25), ("c", 0.5)):
+        digests([Solver(name)], [f"{variant(name, t)}:bowl"], f"out_{name}")
+    assert main(["profile", "out_a", "out_b", "--json"]) == 0
+    assert capsys.readouterr().err == ""
+    assert main(["profile", "out_a", "out_c", "--json"]) == 0
+    assert "out_c ran different code for the problem bowl" in capsys.readouterr().err

@@ -14,7 +14,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import partial
-from itertools import pairwise
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -104,10 +104,13 @@ def read(files: list[Path], args: argparse.Namespace) -> tuple[dict[str, list[fl
         ours = {}
     sources = [Runs(str(file), ours[file]) if ours.get(file) else file for file in files]
     costs, measure, is_time = read_costs(sources, Choices(**options), say)
-    for (folder, one), (other, two) in pairwise(made.items()):
+    for (folder, one), (other, two) in combinations(made.items(), 2):
         for section in ("settings", "environment"):
             if one[section] != two[section]:
                 say(f"{folder} and {other} differ in their {section}, so may not be comparable")
+        codes = one["problems"].items()
+        if unlike := [name for name, code in codes if two["problems"].get(name, code) != code]:
+            say(f"{folder} and {other} ran different code for the problem {', '.join(unlike)}")
     loops = {name: loop for run in made.values() for name, loop in _loops(run) if name in costs}
     slow = [name for name, is_compiled in loops.items() if not is_compiled]
     if is_time and 0 < len(slow) < len(loops):

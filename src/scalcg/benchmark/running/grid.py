@@ -247,4 +247,5 @@ def _check_distinct(kind: str, values: Sequence[object]) -> None:
         raise ValueError(f"a grid needs at least one {kind}")
     [(value, count)] = Counter(values).most_common(1)
     if count > 1:
-        raise ValueError(f"the {kind} {value!r} appears {count} times")
+        advice = "; give each a name, as in scg,name=old" * (kind == "solver")
+        raise ValueError(f"the {kind} {value!r} appears {count} times{advice}")
