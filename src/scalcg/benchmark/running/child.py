@@ -7,14 +7,13 @@ Whatever processes a run has started end with the child.
 import multiprocessing
 import os
 import pickle
-import shutil
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -42,15 +41,13 @@ _THREAD_LIMITS = (
 _PID, _TURN, _TRACE = "pid", "turn", "trace"  # The files in a child's folder.
 _WATCH_SECONDS = 0.05
 
-# A child that holds the GIL cannot notice that its parent is gone. This third process can: its
-# input ends when the parent does, even by kill -9.
+# A third process cleans up, when told to or when its input ends with the parent, even by kill -9:
+# a child that holds the GIL cannot notice that. The child's group includes its orphaned processes.
 _WARDEN = f"""
-import os, pathlib, shutil, sys
-sys.stdin.read()
-try:
-    getattr(os, "killpg", os.kill)(int(pathlib.Path(sys.argv[1], {_PID!r}).read_text()), 9)
-except (OSError, ValueError):
-    pass
+import contextlib, os, pathlib, shutil, sys
+if not sys.stdin.read(1) or hasattr(os, "killpg"):
+    with contextlib.suppress(OSError, ValueError):
+        getattr(os, "killpg", os.kill)(int(pathlib.Path(sys.argv[1], {_PID!r}).read_text()), 9)
 shutil.rmtree(sys.argv[1], ignore_errors=True)
 """
 
@@ -80,7 +77,6 @@ class Child:
         self._lock = threading.Lock()
         self._closed = False
         self._pool: Any = None
-        self._cleanup = ExitStack()
         self._keys: Sequence[Key] = ()
 
     def run(self, batch: Batch) -> Lot:
@@ -132,10 +128,8 @@ class Child:
             has_begun = (self._folder / _TURN).read_bytes()[1]
             living = (process.pid for process in multiprocessing.active_children())
             can_hide = has_begun and sys.platform != "win32"
-            return self._has_timed_out() or bool(can_hide and self._pid() not in living)
-
-    def _pid(self) -> int:
-        return int((self._folder / _PID).read_text(encoding="ascii"))
+            is_dead = can_hide and int((self._folder / _PID).read_bytes()) not in living
+            return self._has_timed_out() or bool(is_dead)
 
     def _check_open(self) -> None:
         if self._closed:
@@ -154,17 +148,12 @@ class Child:
 
     def _start(self) -> None:
         self._folder = Path(mkdtemp(prefix="scalcg-"))
-        self._cleanup.callback(shutil.rmtree, self._folder, ignore_errors=True)
         for name in (_PID, _TURN, _TRACE):
             (self._folder / name).touch()
         command = [sys.executable, "-I", "-S", "-c", _WARDEN, str(self._folder)]
-        warden = self._cleanup.enter_context(
-            subprocess.Popen(
-                command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
-            )
+        self._warden = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
         )
-        self._cleanup.callback(warden.kill)
-        self._cleanup.callback(self._kill_group)
         self._pool = require("loky", "reproduce").ProcessPoolExecutor(
             max_workers=1,
             env=dict.fromkeys(_THREAD_LIMITS, "1"),
@@ -173,16 +162,37 @@ class Child:
         )
 
     def _stop(self) -> None:
-        with self._cleanup:
-            pool, self._pool = self._pool, None
-            if pool is not None:
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            try:
                 pool.shutdown(kill_workers=bool(self._keys))  # With all that descends from them.
+            finally:
+                self._warden.communicate(b"!")
 
-    def _kill_group(self) -> None:
-        """End the processes that no longer descend from the child, since their parent is gone."""
-        if sys.platform != "win32":
-            with suppress(OSError, ValueError):  # There are none, or the child never signed in.
-                os.killpg(self._pid(), signal.SIGKILL)
+
+class Crew:
+    """A run's children: one for each thread that serves it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._children: dict[int, Child] = {}
+        self._closed = False
+
+    def serve(self, batch: Batch) -> Lot:
+        with self._lock:
+            if self._closed:
+                return Lot([])
+            child = self._children.setdefault(threading.get_ident(), Child())
+        return child.run(batch)
+
+    def current(self) -> list[Key]:
+        return [key for child in list(self._children.values()) for key in child.current()]
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for child in self._children.values():
+            child.close()
 
 
 @contextmanager

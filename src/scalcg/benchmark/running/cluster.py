@@ -6,7 +6,6 @@ Dask could not say which run killed a worker: it blames every task assigned ther
 import os
 import pickle
 import re
-import threading
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -15,7 +14,7 @@ from importlib.util import find_spec
 from typing import Any
 from uuid import uuid4
 
-from scalcg.benchmark.running.child import Batch, Child
+from scalcg.benchmark.running.child import Batch, Crew
 from scalcg.benchmark.running.executors import Workers
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.rows import Key
@@ -145,35 +144,20 @@ def _sealed(function: Callable[..., Any], *arguments: Any) -> bytes:
 
 # The rest runs on a Dask worker.
 
-_lock = threading.Lock()
-_children: dict[int, tuple[str, Child]] = {}  # By thread, with the run that it last served.
-_dismissed: set[str] = set()
+_crews: dict[str, Crew] = {}  # By run. One that is closed stays, to turn away a late batch.
 
 
 def _serve(run: str, batch: Batch) -> Lot:
     # Dask's nanny sets this, and a child that inherits it maps fresh pages for every large array,
     # which multiplies its times. The worker itself read it at its start, and keeps the setting.
     os.environ.pop("MALLOC_TRIM_THRESHOLD_", None)
-    with _lock:
-        if run in _dismissed:
-            return Lot([])
-        thread = threading.get_ident()
-        child = _children[thread][1] if thread in _children else Child()
-        _children[thread] = run, child
-    return child.run(batch)
+    return _crews.setdefault(run, Crew()).serve(batch)
 
 
 def _current(run: str) -> list[Key]:
-    with _lock:
-        children = [child for served, child in _children.values() if served == run]
-    return [key for child in children for key in child.current()]
+    return _crews.setdefault(run, Crew()).current()
 
 
 def _dismiss(run: str) -> None:
     """End the run's children, so that one that hangs does not keep its worker from the next."""
-    with _lock:
-        _dismissed.add(run)
-        threads = [thread for thread, (served, _) in _children.items() if served == run]
-        children = [_children.pop(thread)[1] for thread in threads]
-    for child in children:
-        child.close()
+    _crews.setdefault(run, Crew()).close()

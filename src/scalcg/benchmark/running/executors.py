@@ -5,7 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from scalcg.benchmark.running.child import Batch, Child
+from scalcg.benchmark.running.child import Batch, Crew
 from scalcg.benchmark.running.grid import Task
 from scalcg.benchmark.running.rows import Key
 from scalcg.benchmark.running.timelimit import Raising, TimeLimit
@@ -47,27 +47,19 @@ class Workers:
 class Children(Workers):
     def __init__(self, count: int, code: Code, timeout: float | None) -> None:
         self._count, self._code, self._timeout = count, code, timeout
-        self._threads = ThreadPoolExecutor(count)
-        self._latest: dict[Child, Future[Lot]] = {}
+        self._threads, self._crew = ThreadPoolExecutor(count), Crew()
 
     def slots(self) -> int:
         return self._count
 
     def submit(self, tasks: Sequence[Task]) -> Future[Lot]:
-        child = next((child for child, last in self._latest.items() if last.done()), None)
-        if child is None:
-            child = Child()
-            self._latest[child] = Future()  # So that it is closed, however soon Ctrl-C comes.
-        batch = Batch.pack(tasks, self._code, self._timeout)
-        self._latest[child] = self._threads.submit(child.run, batch)
-        return self._latest[child]
+        return self._threads.submit(self._crew.serve, Batch.pack(tasks, self._code, self._timeout))
 
     def current(self) -> list[Key]:
-        return [key for child in self._latest for key in child.current()]
+        return self._crew.current()
 
     def close(self) -> None:
-        for child in self._latest:
-            child.close()
+        self._crew.close()
         self._threads.shutdown()
 
 

@@ -5,7 +5,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -184,14 +184,8 @@ def _timed(task: Task, limit: TimeLimit, solve: Callable[[], T]) -> tuple[list[T
         outcomes.append(solve())
         return clock() - start
 
-    compilations: list[float] = []
-    with _watch_numba(compilations.append):
-        seconds = once()
-    if compilations or (seconds < _SHORT_SECONDS and task.settings.repeats is None):
+    compilations, seconds = limit.compilations, once()
+    is_short = seconds < _SHORT_SECONDS and task.settings.repeats is None
+    if is_short or limit.compilations > compilations:
         seconds = min(seconds, once())
     return outcomes, seconds
-
-
-def _watch_numba(report: Callable[[float], None]) -> AbstractContextManager[object]:
-    events = sys.modules.get("numba.core.event")
-    return events.install_timer("numba:compiler_lock", report) if events else nullcontext()

@@ -24,7 +24,7 @@ class TimeLimit:
 
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = seconds
-        self._compiling = 0
+        self.compilations = self._compiling = 0
         self.longest = self._spent = self._since = 0.0
 
     @contextmanager
@@ -49,6 +49,7 @@ class TimeLimit:
     def notify(self, event: Any) -> None:
         """Numba's compiler takes its lock, perhaps once more, or releases it."""
         if not self._compiling:
+            self.compilations += 1
             self._pause()
         self._compiling += 1 if event.is_start else -1
         if not self._compiling:
