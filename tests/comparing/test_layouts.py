@@ -275,6 +275,12 @@ def test_bars_that_differ_from_row_to_row_move_no_cost(costs, rule, row, found):
     assert readings[0] == readings[-1] == found
 
 
+@pytest.mark.parametrize("bar", ["|", "| ", " | "])
+def test_a_first_bar_may_end_an_empty_cell(costs, bar):
+    table = lines("problem,n,FR,PRP / p,10,10,12 / ,20,4,F")
+    assert costs(table.replace(",", bar)) == COSTS
+
+
 def test_a_short_line_is_never_read_in_silence(costs):
     assert costs(lines(WIDE.removesuffix(",-")), "--missing-failed") == COSTS
     assert "1 failure, marked by the early end of line 3" in costs.said[0]

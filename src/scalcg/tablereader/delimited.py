@@ -137,9 +137,10 @@ def _without_outer_bars(sheet: Sheet, lines: Iterable[str], start: int) -> Itera
     is_framed = any(row.lstrip().startswith("|") and overflows(row) for row in rows[1:])
     for number, typed in enumerate(lines, start + 1):
         line, bars = typed.lstrip(), typed.count("|")
+        is_padded = line.startswith("| ") and " |" in line  # As in Markdown.
         if not line.startswith("|") or overflows(line) or typed == rule:
             is_outer, is_clear = True, True
-        elif typed.index("|") > margin or (bare and not is_framed and line[1:2] != " "):
+        elif typed.index("|") > margin or (bare and not is_framed and not is_padded):
             is_outer, is_clear = False, bars <= max(bare, inner)
         else:  # The header's first cell is often empty.
             is_outer = bars > min(bare, inner)
