@@ -279,6 +279,7 @@ def test_bars_that_differ_from_row_to_row_move_no_cost(costs, rule, row, found):
 def test_a_first_bar_may_end_an_empty_cell(costs, bar):
     table = lines("problem,n,FR,PRP / p,10,10,12 / ,20,4,F")
     assert costs(table.replace(",", bar)) == COSTS
+    assert costs(table.replace("PRP\n", "PRP\n,-,-,\n").replace(",", bar)) == COSTS
 
 
 def test_a_short_line_is_never_read_in_silence(costs):

@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 from scalcg.tablereader import words
@@ -122,12 +122,10 @@ def _csv_rows(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[tuple[
 def _without_outer_bars(sheet: Sheet, lines: Iterable[str], start: int) -> Iterator[str]:
     """In Markdown any line may open with a bar. In other text that bar ends an empty cell."""
     lines = [line.rstrip().replace(r"\|", "\N{DIVIDES}") for line in lines]  # As in \|g\|.
-    rules = [line for line in lines if re.fullmatch(r"[-:+=\s]*\|[-:+= |]*", line) and "-" in line]
-    rule = next((line for line in rules if not re.search(r"\|\s*\|", line)), "")
+    rule = next((line for above, line in pairwise(["", *lines]) if _is_rule(line, above)), "")
     rows = [line for line in lines if "|" in line and line != rule] or [""]
     # The bars between the cells of a whole row, and the most in a row that opens with a cell.
-    whole = [rule.replace("+", "|")] if rule else rows
-    inner = max(row.strip("| \t").count("|") for row in whole)
+    inner = _inner_bars(rule.replace("+", "|")) if rule else max(map(_inner_bars, rows))
     bare = max((row.count("|") for row in rows if not row.lstrip().startswith("|")), default=0)
     margin = min((len(row) - len(row.lstrip()) for row in rows[1:]), default=0)
 
@@ -151,6 +149,17 @@ def _without_outer_bars(sheet: Sheet, lines: Iterable[str], start: int) -> Itera
                 "cell; give every row both outer bars and all its cells"
             )
         yield line.removeprefix("|") if is_outer else line
+
+
+def _inner_bars(line: str) -> int:
+    return line.strip("| \t").count("|")
+
+
+def _is_rule(line: str, above: str) -> bool:
+    """Not so a row of units, such as |-|-|, which has gaps or is too short."""
+    is_ruled = re.fullmatch(r"[-:+=\s]*\|[-:+= |]*", line) and not re.search(r"\|\s*\|", line)
+    is_whole = "-" in line and _inner_bars(line.replace("+", "|")) >= _inner_bars(above)
+    return bool(is_ruled and is_whole)
 
 
 def _spaced_rows(text: str) -> Iterator[tuple[int, list[str]]]:
