@@ -151,6 +151,7 @@ def _admit_the_source() -> None:
         for owner in (*modules, *(base for cls in LAYOUTS for base in cls.__mro__))
         for function in vars(owner).values()
         if inspect.isfunction(function)
+        and function.__name__ != "__annotate__"  # From Python 3.14, annotations are a function.
         and function.__module__.startswith((*rooms, objectives.__name__))
         and function.__module__ not in sources.NEVER_COMPILED
     }
