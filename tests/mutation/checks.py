@@ -167,7 +167,7 @@ LIKELIEST = {
         "going_back", "inferred_iterates", "original", "stagnation", "evidence"
     ),
     "solver/loop.py": Tests(
-        _solver("loop", "original", "watching", "inferred_iterates").paths
+        _solver("loop", "original", "watching", "inferred_iterates", "going_back").paths
         + tuple(f"tests/solver/test_checkpoints.py::test_{name}" for name in _GOING_ON)
     ),
     "solver/workspace.py": _solver(
@@ -175,7 +175,7 @@ LIKELIEST = {
     ),
     "solver/inference.py": _solver("inference_doubts", "inferred_iterates", "inference"),
     "solver/preconditioned.py": _solver("preconditioner", "inference"),
-    "solver/linesearch/__init__.py": _solver("search_parts", "bracketing"),
+    "solver/linesearch/__init__.py": _solver("search_parts", "bracketing", "search_functions"),
     "solver/linesearch/bracketing.py": _solver("bracketing"),
     "solver/linesearch/first_trial.py": _solver("search_parts"),
     "solver/linesearch/functions.py": _solver("search_functions", "parts"),

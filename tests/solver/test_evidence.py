@@ -97,7 +97,7 @@ def test_under_max_step_they_are_those_of_an_x_a_hundred_times_as_large():
     ("run", "is_unbounded"),
     [
         ({}, True),
-        ({"x0": 0.0, "x": 1.1e12}, True),
+        ({"x0": 0.0, "x": 1e12 + 1}, True),
         ({"x0": 0.0, "x": 1e12}, False),
         ({"x": 3.9e12}, False),
         ({"f": -9.0}, False),

@@ -60,3 +60,16 @@ def test_it_goes_back_only_once():
 def test_it_does_not_go_back_if_f_looks_unbounded():
     tried = points_tried([(0, 1), (-1, 1e4)], Outcome.UNBOUNDED, Status.UNBOUNDED)
     assert tried == pytest.approx([0, -1])
+
+
+def test_a_run_that_stagnates_goes_back_too():
+    """Its first search passes a deep trial by, and the next 21 steps set no record."""
+    objective = script((1, 1), (-9, 1e4), *[(1, 1)] * 22, (-10, 0))
+
+    def search(phi, f0, slope0, alpha):
+        if len(objective.calls) == 1:
+            phi(100)
+        return alpha
+
+    result = scalcg.minimize(objective, [0.0], jac=True, search=search)
+    assert (result.success, result.x) == (True, pytest.approx(-101))

@@ -136,3 +136,13 @@ def test_an_ftol_of_0_ends_no_run_even_if_the_change_in_f_underflows():
     objective = script((1, 1e-90), (1, 1e-90))
     result = run(objective, [0], search=taking(1e-200), gtol=0, ftol=0, maxiter=1)
     assert result.status is Status.MAX_ITERATIONS
+
+
+def test_a_run_that_converged_at_x0_is_resumed_from_step_1(tmp_path):
+    loose = scalcg.iterate(ellipse, [30, 40], jac=True, gtol=100)
+    assert loose.result().success
+    loose.save(tmp_path / "run.npz")
+    resumed, plain = Recorded(ellipse), Recorded(ellipse)
+    run(resumed, [30, 40], resume=tmp_path / "run.npz")
+    run(plain, [30, 40])
+    assert np.array_equal(resumed.points, plain.points[1:])

@@ -10,7 +10,7 @@ from pytest import approx  # noqa: PT013
 
 import scalcg
 from scalcg import Direction, Status, problems
-from scalcg.formulas.directions import guarded_memoryless_bfgs
+from scalcg.formulas.directions import guarded_memoryless_bfgs, memoryless_bfgs
 from scalcg.formulas.restarts import strict_powell
 from scalcg.formulas.scaling import bounded_spectral
 from scalcg.solver.linesearch import Outcome
@@ -133,6 +133,8 @@ def test_the_spectral_theta_is_bounded(ys, theta):
 
 def test_with_no_curvature_the_restart_direction_is_minus_theta_g():
     assert guarded_memoryless_bfgs(SimpleNamespace(ys=0), 3) == Direction(-3)
+    step = SimpleNamespace(ys=1, yy=2, gs=3, gy=4)
+    assert guarded_memoryless_bfgs(step, 3) == memoryless_bfgs(step, 3)
 
 
 @pytest.mark.parametrize(("overlap", "restarts"), [(2, False), (2.01, True), (-2.01, True)])

@@ -112,6 +112,14 @@ def test_a_failure_returns_the_measured_gradient_if_it_is_finite(reviewed, found
     assert (result.x, result.jac) == (x, g)
 
 
-def test_going_on_loses_no_lower_trial(reviewed):
-    result = reviewed((-8, 0), (-8, 9), answer=best_point).result
+def test_going_on_from_the_iterate_loses_no_lower_trial(reviewed):
+    def answer(state):
+        return best_point(state) if state.searches > 1 else last_iterate(state)
+
+    result = reviewed((-8, 0), (-8, 9), answer=answer).result
     assert (result.x, result.fun) == (-1, -4)
+
+
+def test_going_on_from_the_best_point_gives_it_the_measured_gradient(reviewed):
+    result = reviewed((-8, 0), answer=best_point, maxfev=6).result
+    assert (result.status, result.x, result.jac) == (Status.MAX_EVALUATIONS, -1, -8)
