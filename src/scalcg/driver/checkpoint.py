@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass
 from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 
@@ -140,10 +141,22 @@ def _vectors(state: State) -> dict[str, Vector]:
 
 def _choices(driver: Driver) -> dict[str, str]:
     """All that a resumed run must share with the saved one, as far as that can be written down."""
-    objective = driver.objective
-    jac = None if isinstance(objective, DifferencedObjective) else "given"
-    choices = {"shape": objective.shape, **driver.options.choices, "jac": jac}
+    objective, units = driver.objective, driver.units
+    choices = {"shape": objective.shape, **driver.options.choices}
+    choices["x_scale"] = units and _fingerprint(units.scale)
+    if isinstance(objective, DifferencedObjective):
+        choices |= {"eps": _fingerprint(objective.eps), "jac": None}
+    else:
+        choices |= {"eps": None, "jac": "given"}
     return {f"options.{name}": _described(choice) for name, choice in choices.items()}
+
+
+def _fingerprint(numbers: Vector | None) -> str | None:
+    """Tells them from others in a checkpoint, and in the message that refuses one."""
+    if numbers is None:
+        return None
+    checksum = crc32(numbers.astype("<f8", copy=False).data)
+    return f"{numbers.min():g} to {numbers.max():g} (checksum {checksum:08x})"
 
 
 def _described(choice: Any) -> str:

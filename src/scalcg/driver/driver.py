@@ -6,11 +6,9 @@ from dataclasses import replace
 from math import inf
 from time import perf_counter
 from typing import Any
-from zlib import crc32
 
 from numpy.typing import ArrayLike
 
-from scalcg.arithmetic.sums import Vector
 from scalcg.compiler.backends import Backend
 from scalcg.driver.conclusion import conclude
 from scalcg.driver.observers import watching
@@ -47,12 +45,10 @@ class Driver:
         self.units = units = None if options.x_scale is None else Units(options.x_scale, shape)
         if units:
             objective, start = units.objective(objective), units.z_at(start)
-        arrays = {"x_scale": units and _fingerprint(units.scale), "eps": None}
         eps = None if options.eps is None else per_variable("eps", options.eps, shape)
-        if eps is not None and isinstance(objective, DifferencedObjective):
-            objective.eps, arrays["eps"] = eps, _fingerprint(eps)
-        self.options = replace(options, choices={**options.choices, **arrays})
-        self.objective = objective
+        if isinstance(objective, DifferencedObjective):
+            objective.eps = eps
+        self.options, self.objective = options, objective
         usual_budget = options.preset.budget(start.size) * objective.calls_per_point
         objective.maxfev = options.maxfev or usual_budget
         keeps_pair = options.update.method.keeps_pair
@@ -138,12 +134,6 @@ class Driver:
             negative_gammas=state.negative_gammas,
             history=deepcopy(self.history),
         )
-
-
-def _fingerprint(numbers: Vector) -> str:
-    """Tells them from others in a checkpoint, and in the message that refuses one."""
-    checksum = crc32(numbers.astype("<f8", copy=False).data)
-    return f"{numbers.min():g} to {numbers.max():g} (checksum {checksum:08x})"
 
 
 def _as_stop(status: Status | None) -> Stop | None:

@@ -29,7 +29,7 @@ def non_negative(name: str, value: Any) -> float:
 
 
 def count(name: str, value: Any, least: int) -> float:
-    """A budget: a whole number, which may be written like 1e5, or inf for no limit."""
+    """A whole number, which may be written like 1e5, or inf for no limit."""
     number = non_negative(name, value)
     if number < least or not (number == inf or number.is_integer()):
         raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}")
